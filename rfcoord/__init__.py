@@ -1,0 +1,28 @@
+"""Conditional commitments: invest only if others do.
+
+The names here need no chain. `rfcoord.chain` drives the contract, `rfcoord.games` holds the paper's theory and
+`rfcoord.evolution` its simulation. Anything that none of these four lists in `__all__` is private.
+"""
+
+from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.core.fast import solve
+from rfcoord.core.reactions import Promise, Promises, Reaction
+from rfcoord.core.reference import solve_reference
+from rfcoord.core.scenario import Basis, Outcome, Player, Rounding, Scenario
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Basis",
+    "InputError",
+    "Outcome",
+    "Player",
+    "Promise",
+    "Promises",
+    "Reaction",
+    "RfcoordError",
+    "Rounding",
+    "Scenario",
+    "solve",
+    "solve_reference",
+]

@@ -1,0 +1,56 @@
+"""What every command prints with: results on stdout, notes and progress on stderr."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TextIO
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with control characters spelt out so that a name can't steer the terminal."""
+    text = str(text)
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+
+
+def _write(line: object, stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
+    print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def say(line: object = "") -> None:
+    """Print a line of the result."""
+    _write(line, sys.stdout)
+
+
+def note(line: object = "") -> None:
+    """Print a line that is not part of the result."""
+    _write(line, sys.stderr)
+
+
+def say_json(document: object) -> None:
+    """Print the result as one JSON document."""
+    print(json.dumps(document))
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns. A column that holds integers is set to the right."""
+    rows = list(rows)
+    numeric = [any(isinstance(row[column], int) for row in rows) for column in range(len(header))]
+    lines = [[f"{cell:,}" if isinstance(cell, int) else printable(cell) for cell in row] for row in [header, *rows]]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = zip(line, widths, numeric, strict=True)
+        say("  ".join(cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells).rstrip())
+
+
+@contextmanager
+def progress(label: str, total: int, *, done: int = 0) -> Iterator[Callable[[int], object]]:
+    """Show a bar with the time left, once work has taken two seconds. Call the result with each amount done."""
+    from tqdm import tqdm
+
+    interval = 0.1 if sys.stderr.isatty() else 10
+    with tqdm(desc=label, total=total, initial=done, delay=2, mininterval=interval, leave=False, unit="") as bar:
+        yield bar.update

@@ -1,0 +1,76 @@
+"""The one place where a user's file becomes text, and where text becomes a file."""
+
+import codecs
+import os
+from pathlib import Path
+
+from rfcoord.core.errors import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The file's content, or an `InputError` that names it."""
+    try:
+        with Path(path).open("rb") as file:
+            # A pipe has no size to look at, so the read is bounded too.
+            if os.fstat(file.fileno()).st_size <= limit and len(data := file.read(limit + 1)) <= limit:
+                return data
+    except OSError as error:
+        raise InputError(f"{path}: can't be read: {error.strerror}") from None
+    raise InputError(f"{path}: the file is larger than the limit of {limit / 2**20:g} MiB")
+
+
+def read_text(path: str | Path, limit: int = MAX_FILE_BYTES) -> str:
+    """The file as text with "\\n" line ends, whether it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    data = read_bytes(path, limit)
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # UTF-16 without a mark shows by the zero half of each ASCII character.
+    head = data[:1024]
+    if 0 in head:
+        return ("utf-16-le",) if head[1::2].count(0) > head[::2].count(0) else ("utf-16-be",)
+    return ("utf-8", "cp1252")
+
+
+def write_bytes(path: str | Path, data: bytes, *, private: bool = False) -> None:
+    """Write the file whole or not at all, and make it durable. A `private` one is for its owner's eyes only."""
+    target = Path(path)
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600 if private else 0o666)) as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(target)
+        if os.name == "posix":  # the new name survives a power cut only once its folder is synced
+            folder = os.open(target.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+    except OSError as error:
+        if partial.exists():
+            partial.unlink()
+        raise InputError(f"{path}: can't be written: {error.strerror}") from None
