@@ -9,6 +9,7 @@ from rfcoord.core.fast import solve
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.reference import solve_reference
 from rfcoord.core.scenario import Basis, Outcome, Player, Rounding, Scenario
+from rfcoord.files.scenario import read_scenario, write_scenario
 
 __version__ = "0.1.0"
 
@@ -23,6 +24,8 @@ __all__ = [
     "RfcoordError",
     "Rounding",
     "Scenario",
+    "read_scenario",
     "solve",
     "solve_reference",
+    "write_scenario",
 ]

@@ -1,0 +1,24 @@
+"""Whole numbers as people and spreadsheets write them."""
+
+import re
+
+from rfcoord.core.errors import InputError
+
+_WHOLE = re.compile(r"([+-]?[0-9]{1,78})(?:[.,](0*))?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([.,])[0-9]{3}(?:\1[0-9]{3}){0,24}|(?:[ '’_\u00a0\u202f][0-9]{3}){1,25})")
+_DECIMALS = re.compile(r"(.+)([.,])0{1,2}")
+
+
+def parse_whole(text: str) -> int:
+    """The whole number that `text` spells: `5`, `5.0`, `5,0`, `1 000` or `1,000.00`, but never by a guess."""
+    text = text.strip()
+    decimals = _DECIMALS.fullmatch(text)
+    if grouped := _GROUPED.fullmatch(decimals[1] if decimals else text):
+        digits = re.sub("[^0-9]", "", grouped[0])
+        if not decimals and grouped[1] and text.count(grouped[1]) == 1:
+            raise InputError(f"{text!r} could be {digits} or a thousandth of that; write it without the {grouped[1]!r}")
+        if not decimals or decimals[2] != grouped[1]:
+            return int(digits)
+    elif plain := _WHOLE.fullmatch(text):
+        return int(plain[1])
+    raise InputError(f"{text!r:.60} is not a whole number" if text else "a number is missing")
