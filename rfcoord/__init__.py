@@ -5,7 +5,9 @@ The names here need no chain. `rfcoord.chain` drives the contract, `rfcoord.game
 """
 
 from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.core.explain import Explanation, explain
 from rfcoord.core.fast import solve
+from rfcoord.core.gifts import Gift
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.reference import solve_reference
 from rfcoord.core.scenario import Basis, Outcome, Player, Rounding, Scenario
@@ -15,6 +17,8 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Basis",
+    "Explanation",
+    "Gift",
     "InputError",
     "Outcome",
     "Player",
@@ -24,6 +28,7 @@ __all__ = [
     "RfcoordError",
     "Rounding",
     "Scenario",
+    "explain",
     "read_scenario",
     "solve",
     "solve_reference",
