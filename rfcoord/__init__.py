@@ -12,6 +12,7 @@ from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.reference import solve_reference
 from rfcoord.core.scenario import Basis, Outcome, Player, Rounding, Scenario
 from rfcoord.files.scenario import read_scenario, write_scenario
+from rfcoord.files.sheet import Sheet, read_sheet
 
 __version__ = "0.1.0"
 
@@ -28,8 +29,10 @@ __all__ = [
     "RfcoordError",
     "Rounding",
     "Scenario",
+    "Sheet",
     "explain",
     "read_scenario",
+    "read_sheet",
     "solve",
     "solve_reference",
     "write_scenario",

@@ -32,14 +32,20 @@ def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 def read_text(path: str | Path, limit: int = MAX_FILE_BYTES) -> str:
     """The file as text with "\\n" line ends, whether it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    data = read_bytes(path, limit)
+    return decode(read_bytes(path, limit), path)
+
+
+def decode(data: bytes, path: str | Path) -> str:
+    """What `read_text` makes of `data`, which came from `path`."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            # Some tools add a second mark, or a second CR, to a file that had one; DOS ones end it with Ctrl-Z.
+            text = text.lstrip("\ufeff").removesuffix("\x1a")
+            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252")
 
 
@@ -54,10 +60,29 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return ("utf-8", "cp1252")
 
 
+def check_writable(path: str | Path) -> None:
+    """Refuse a path that `write_bytes` could not write, without touching what is there."""
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: can't be written: it is {'a folder' if target.is_dir() else 'not a file'}")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path}: can't be written: it is read-only")
+        probe = _partial(target)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: can't be written: {error.strerror}") from None
+
+
+def _partial(target: Path) -> Path:
+    return target.parent / f".{target.name}.{os.getpid()}.partial"
+
+
 def write_bytes(path: str | Path, data: bytes, *, private: bool = False) -> None:
     """Write the file whole or not at all, and make it durable. A `private` one is for its owner's eyes only."""
     target = Path(path)
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    partial = _partial(target)
     try:
         with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600 if private else 0o666)) as file:
             file.write(data)

@@ -1,0 +1,36 @@
+"""Counts, lists and numbers as the reports spell them."""
+
+from collections.abc import Sequence
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+LISTED = 50
+"""The most players or rounds that are listed in full."""
+
+SAMPLED = 10
+"""How many stand for a longer list."""
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 player" or "1,200 players"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def worth(units: int, unit: Decimal) -> str:
+    """What `units` come to in the round's asset, exactly."""
+    with localcontext(prec=len(unit.as_tuple().digits) + len(str(units))):
+        return f"{(units * unit).normalize():,f}"
+
+
+def rounded(number: Fraction, places: int) -> Decimal:
+    """`number` to at most so many decimal places, without zeros at the end."""
+    scaled = round(number * 10**places)
+    while places and scaled % 10 == 0:
+        scaled, places = scaled // 10, places - 1
+    return Decimal(f"{scaled}e-{places}")
