@@ -1,0 +1,11 @@
+"""The paper's evolutionary simulation: `evolve(Settings(...))` returns a `Study`."""
+
+from rfcoord.extras import require
+
+require("evolve")
+
+from rfcoord.evolution.figure import save_figure  # noqa: E402
+from rfcoord.evolution.settings import Game, Repair, Settings  # noqa: E402
+from rfcoord.evolution.study import Study, evolve  # noqa: E402
+
+__all__ = ["Game", "Repair", "Settings", "Study", "evolve", "save_figure"]

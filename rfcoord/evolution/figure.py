@@ -1,0 +1,61 @@
+"""The paper's figure, drawn for a study."""
+
+from io import BytesIO
+from pathlib import Path
+
+from rfcoord.core.errors import InputError
+from rfcoord.evolution.settings import Game
+from rfcoord.evolution.study import Study
+from rfcoord.extras import require
+from rfcoord.files.text import write_bytes
+
+# For each game: what is read, the reaction that matches the others, and the predicted one.
+_WORDS = {
+    Game.PUBLIC_GOOD: ("Total investment of the others", "Plain average", "Average rounded down"),
+    Game.WEAKEST_LINK: ("Lowest investment of the others", None, "Match the minimum"),
+}
+
+
+def figure_format(path: str | Path) -> str:
+    """The format that `path` asks for, if it can be drawn."""
+    if (suffix := Path(path).suffix.lower()) not in (".png", ".svg"):
+        raise InputError(f"{path}: a figure's name must end in .png or .svg")
+    require("plot")
+    return suffix[1:]
+
+
+def save_figure(study: Study, path: str | Path) -> None:
+    """Draw the mean and the median against the paper's prediction, as PNG or SVG by the name's ending."""
+    kind = figure_format(path)
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
+    settings, readings = study.settings, range(study.settings.readings)
+    read, matching, predicted = _WORDS[settings.game]
+    size = min(7, 430 / settings.readings)  # so that neighbouring circles never overlap
+
+    figure = Figure(figsize=(8, 5.2), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(readings, study.matching, "--", color="grey", linewidth=1, label=matching)
+    axes.plot(readings, study.predicted, "o", color="black", markersize=size, fillstyle="none", label=predicted)
+    axes.plot(readings, study.mean, color="tab:blue", linewidth=1.8, label="Mean of the evolved tables")
+    axes.plot(readings, study.median, "o", color="tab:red", markersize=size / 2, label="Median of the evolved tables")
+    axes.set(xlabel=read, ylabel="Own investment")
+    axes.set_title(
+        f"{settings.game.value.capitalize()} game, {settings.players} players, return {settings.marginal_return:f}\n"
+        f"{settings.runs:,} × {settings.pool:,} tables after {settings.batches:,} batches of {settings.games:,} games; "
+        f"repair: {settings.repair.value}",
+        fontsize=10,
+    )
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.margins(0.02)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="best")
+
+    # No date and no random ids, so that one seed gives one file.
+    image = BytesIO()
+    with rc_context({"svg.hashsalt": "rfcoord", "svg.fonttype": "none"}):
+        figure.savefig(image, format=kind, dpi=150, metadata={"Date": None})
+    write_bytes(path, image.getvalue())
