@@ -1,0 +1,146 @@
+"""The properties that section 5 asks of one player's reaction in an investment game."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfcoord.core.reactions import Promises, Reaction
+from rfcoord.core.scenario import Basis, Rounding
+from rfcoord.games.exact import spell
+from rfcoord.games.investment import InvestmentGame
+from rfcoord.games.norm_proofness import norm_proofness
+from rfcoord.games.situations import Situations, situations_of, spell_others
+from rfcoord.games.tables import ReactionLike, find_asymmetry, find_decrease
+from rfcoord.games.verdict import Verdict, no, yes
+from rfcoord.games.weak_dominance import weak_dominance
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Properties:
+    """A verdict on each property. Weak dominance is against monotone play, and welfare is given safe play."""
+
+    monotone: Verdict
+    symmetric: Verdict
+    safe: Verdict
+    norm_proof: Verdict
+    conditionally_collaborative: Verdict
+    payoff_consistent: Verdict
+    weakly_dominant: Verdict
+    welfare_maximising: Verdict
+
+
+def check_reaction(
+    game: InvestmentGame,
+    reaction: Reaction | Promises | ReactionLike,
+    *,
+    basis: Basis | str | None = None,
+    rounding: Rounding | str = Rounding.DOWN,
+    others: Sequence[str] | None = None,
+) -> Properties:
+    """Decide each property exactly.
+
+    A `Reaction` reads the others on `basis`, by default their total, as it would in a round. For `Promises`,
+    `others` names the other players in the order that witnesses list them; by default those whom the promises name
+    come first, sorted. Any other reaction, monotone or not, is a constant, a table or a function, as in a `Profile`.
+    """
+    situations = situations_of(game, reaction, basis, rounding, others)
+    monotone = _monotone(situations)
+    return Properties(
+        monotone=monotone,
+        symmetric=_symmetric(situations),
+        safe=_safe(situations),
+        norm_proof=(
+            norm_proofness(situations) if monotone else no("only a monotone reaction can be", **monotone.witness)
+        ),
+        conditionally_collaborative=_conditionally_collaborative(situations),
+        payoff_consistent=_payoff_consistent(situations),
+        weakly_dominant=weak_dominance(situations),
+        welfare_maximising=_welfare_maximising(situations),
+    )
+
+
+def _monotone(situations: Situations) -> Verdict:
+    table = situations.table
+    if table is None or not (decrease := find_decrease(table)):
+        return yes()
+    lower, higher = decrease
+    return no(
+        f"it falls from {table[lower]} to {table[higher]} as the others go from {spell_others(lower)} "
+        f"to {spell_others(higher)}",
+        lower=lower,
+        higher=higher,
+    )
+
+
+def _symmetric(situations: Situations) -> Verdict:
+    table = situations.table
+    if table is None or not (pair := find_asymmetry(table)):
+        return yes()
+    others, alike = pair
+    return no(
+        f"it invests {table[others]} against {others}, but {table[alike]} against {alike}", others=others, alike=alike
+    )
+
+
+def _safe(situations: Situations) -> Verdict:
+    # The common value never falls, so the worst that the others can do is to invest nothing, as in row 0.
+    safe_amount = int(situations.payoffs[0].argmax())
+    earned = situations.chosen(situations.payoffs)
+    row = int(earned.argmin())
+    if earned[row] >= situations.payoffs[0, safe_amount]:
+        return yes()
+    others, amount = situations.at(row)
+    payoff, maxmin = situations.payoff(row), situations.payoff(0, safe_amount)
+    return no(
+        f"against {spell_others(others)} it invests {amount} and earns {spell(payoff)}, "
+        f"below the maxmin payoff of {spell(maxmin)}",
+        others=others,
+        invests=amount,
+        payoff=payoff,
+    )
+
+
+def _conditionally_collaborative(situations: Situations) -> Verdict:
+    outside = (situations.amounts < situations.others.min(axis=1)) | (
+        situations.amounts > situations.others.max(axis=1)
+    )
+    if not outside.any():
+        return yes()
+    others, amount = situations.at(int(outside.argmax()))
+    return no(
+        f"against {spell_others(others)} it invests {amount}, {'less' if amount < min(others) else 'more'} than anyone",
+        others=others,
+        invests=amount,
+    )
+
+
+def _payoff_consistent(situations: Situations) -> Verdict:
+    first_rows: dict[tuple[int, ...], int] = {}
+    for row, payoffs in enumerate(situations.payoffs):
+        earlier = first_rows.setdefault(tuple(payoffs.tolist()), row)
+        if situations.amounts[row] != situations.amounts[earlier]:
+            (others, amount), (alike, another) = situations.at(earlier), situations.at(row)
+            return no(
+                f"it invests {amount} against {spell_others(others)}, but {another} against {spell_others(alike)}, "
+                "where your payoffs are the same",
+                others=others,
+                alike=alike,
+            )
+    return yes()
+
+
+def _welfare_maximising(situations: Situations) -> Verdict:
+    is_safe = situations.payoffs >= situations.payoffs[0].max()
+    welfare = np.where(is_safe, situations.welfare, situations.welfare.min() - 1)
+    short = situations.chosen(welfare) < welfare.max(axis=1)
+    if not short.any():
+        return yes()
+    row = int(short.argmax())
+    (others, amount), best = situations.at(row), int(welfare[row].argmax())
+    return no(
+        f"against {spell_others(others)} it invests {amount}, but {best} is the safe amount that is best for the group",
+        others=others,
+        invests=amount,
+        best=best,
+    )
