@@ -1,0 +1,265 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+/// @notice What a reaction reads of the other players' investments.
+enum Basis {
+    Total,
+    Average,
+    Minimum,
+    Named
+}
+
+/// @notice How the others' average becomes a whole reading. `Nearest` takes a half up.
+enum Rounding {
+    Down,
+    Nearest,
+    Up
+}
+
+/// @notice Where a round stands. A phase includes its first second and excludes its last.
+/// @dev `Commit` ends at the deadline, or when the seats are full. `Reveal` ends at the deadline plus the reveal
+/// window, or at the last reveal. A round that is not `Settled` one settle window after that is `Void`. An early
+/// start never moves an end. `Settled` and `Void` are final.
+enum Phase {
+    Commit,
+    Reveal,
+    Settle,
+    Settled,
+    Void
+}
+
+/// @notice A round's terms, fixed for good when it opens.
+/// @param unit What one unit is worth, in wei or in the token's smallest amount.
+/// @param deadline When commitments end, as a timestamp: after the round opens, by at most 90 days.
+/// @param seats The roster's length if there is one. Otherwise 0 for `Total`, and at least 2 for `Average` and
+/// `Minimum`. `Named` needs a roster of 2 to 32. An empty seat is a player who invests 0.
+/// @param minDeposit The least deposit, in units.
+/// @param rounding `Down` unless the basis is `Average`.
+/// @param beneficiary Who receives the investments.
+/// @param settleWindow Seconds to settle in, from 1 to 90 days.
+/// @param revealWindow Seconds to reveal in, from 1 to 90 days; 0 for a round that is not sealed.
+/// @param bond Units that a sealed commitment loses if it is not revealed; 0 for a round that is not sealed.
+/// @param asset The ERC-20 token, or the zero address for ETH.
+struct Terms {
+    uint128 unit;
+    uint40 deadline;
+    uint32 seats;
+    uint32 minDeposit;
+    Basis basis;
+    Rounding rounding;
+    address beneficiary;
+    uint32 settleWindow;
+    uint32 revealWindow;
+    uint32 bond;
+    address asset;
+}
+
+/// @notice An EIP-2612 signature by the sender, for exactly the deposit and bond.
+struct Permit {
+    uint256 deadline;
+    uint8 v;
+    bytes32 r;
+    bytes32 s;
+}
+
+/// @notice A round as it stands.
+/// @param rosterRoot The roster's Merkle root, or 0 if anyone may commit.
+/// @param openedAt The number of the block whose `Opened` event has the roster, the creator and the salt.
+/// @param changedAt The number of the block of the last commitment or reveal, or else `openedAt`.
+/// @param count The number of commitments.
+/// @param unrevealed How many of them are still sealed.
+/// @param total The sum of the investments in units, once settled.
+/// @param owed What the beneficiary has yet to receive, in the asset.
+struct RoundView {
+    Terms terms;
+    Phase phase;
+    bytes32 rosterRoot;
+    uint256 openedAt;
+    uint256 changedAt;
+    uint256 count;
+    uint256 unrevealed;
+    uint256 total;
+    uint256 owed;
+}
+
+/// @notice A commitment as it stands.
+/// @param deposit In units.
+/// @param invested In units, once the round is settled.
+/// @param owed What the player has yet to receive, in the asset, once the round is settled or void.
+/// @param content The reaction as it was sent, or the seal while `isSealed`.
+struct CommitmentView {
+    address player;
+    bool isSealed;
+    uint256 deposit;
+    uint256 invested;
+    uint256 owed;
+    bytes content;
+}
+
+/// @notice How far an unfinished settlement has come: what a settler needs to resume its hints.
+/// @param bound What the outcome is known not to exceed: its total, or under `Minimum` its second lowest investment.
+/// @param untallied Commitments to be read before hints count. Only under `Total` and `Average`, as are the next two.
+/// @param walked The sum of the rises of the steps in the settler's own walk.
+/// @param lastRank The rank of the last of those steps, or 0 before the first.
+struct Progress {
+    uint256 bound;
+    uint256 untallied;
+    uint256 walked;
+    uint256 lastRank;
+}
+
+/// @title Conditional commitments, settled at the greatest fixed point
+/// @notice Players commit a reaction (how much I invest, given what the others invest) and escrow a deposit. The
+/// coordinator finds the greatest outcome consistent with every reaction, pays it to the beneficiary and refunds the
+/// rest. It has no owner, no fee and no upgrade. Amounts are whole units unless they are said to be in the asset.
+///
+/// @dev A reaction is bytes, with big-endian numbers, in one of three encodings. None is 32 bytes long, as a seal is.
+/// - Steps: up to 256 times `uint64 threshold, uint32 amount`, both strictly rising, and no amount 0.
+/// - A table, which is cheaper: 11 bytes, whose hex digit r is how much the amount rises at reading r, for r from 0 to
+///   20; the last digit is 0. The rises add up to at most 31, and the deposit is at most 1,023.
+/// - Promises, for `Named` rounds and the only encoding there: up to 256 times `uint32 invest, uint32 minimum,
+///   uint64 total, uint32 n`, each followed by its n conditions `uint8 seat, uint32 amount`. Promises never rise in
+///   `invest`, which is not 0. A promise's seats strictly rise, and are not the player's own. There are at most 1,024
+///   conditions in all.
+///
+/// For every player to get the right amount, a round's token must be such that:
+/// - the coordinator's balance falls only by its own transfers (no negative rebase, no confiscation);
+/// - a transfer lowers the sender's balance by exactly its amount, and raises the recipient's by as much.
+/// For every player to be paid at all, it must be such that:
+/// - it does not block, pause or freeze the coordinator;
+/// - `transfer` returns true or nothing when it succeeds.
+/// A deposit that does not arrive exactly is refused. No token can affect a round in another asset.
+interface ICoordinator {
+    /// @notice A round was opened. `roster` is as given to `open`.
+    event Opened(bytes32 indexed id, address indexed creator, Terms terms, bytes roster, bytes32 salt);
+    /// @notice Commitment `index` was made. `content` is its reaction, or in a sealed round its seal.
+    event Committed(bytes32 indexed id, address indexed player, uint256 index, uint256 deposit, bytes content);
+    /// @notice Sealed commitment `index` was revealed.
+    event Revealed(bytes32 indexed id, uint256 index, bytes reaction);
+    /// @notice The outcome was found. `total` is in units.
+    event Settled(bytes32 indexed id, uint256 total);
+    /// @notice The investments, `amount` of the asset, were paid to the beneficiary or where it chose.
+    event Funded(bytes32 indexed id, address indexed to, uint256 amount);
+    /// @notice The refund and any bond of commitment `index`, `amount` of the asset, were paid.
+    event Refunded(bytes32 indexed id, address indexed to, uint256 index, uint256 amount);
+    /// @notice A pushed payment failed, and is still owed.
+    event PaymentFailed(bytes32 indexed id, address indexed to, uint256 amount);
+
+    error UnknownRound(bytes32 id);
+    error RoundExists(bytes32 id);
+    error WrongPhase(Phase phase);
+
+    error BadRecipient(address recipient);
+    error NotAToken(address asset);
+    error ZeroUnit();
+    error BadDeadline(uint256 deadline);
+    error BadWindow(uint256 window);
+    error BadSeats(uint256 seats);
+    error RoundingWithoutAverage();
+    error BondWithoutSeal();
+    error BadRosterLength(uint256 length);
+    error RosterNotAscending(uint256 seat);
+
+    error DepositTooSmall(uint256 deposit, uint256 least);
+    error WrongValue(uint256 sent, uint256 expected);
+    error DepositNotExact(uint256 balance, uint256 expected);
+    error NotOnRoster(address player);
+    error AlreadyCommitted(address player);
+    error NotASeal(uint256 length);
+    error UnknownCommitment(uint256 index);
+    error AlreadyRevealed(uint256 index);
+    error WrongSecret(uint256 index);
+
+    error MalformedReaction(uint256 length);
+    error ReactionTooLong();
+    error ReactionDecreases(uint256 step);
+    error ReactionOutOfOrder(uint256 step);
+    error ReactionExceedsDeposit(uint256 largest, uint256 deposit);
+    error TableOutOfRange(uint256 largest, uint256 deposit);
+    error BadCondition(uint256 step, uint256 seat);
+
+    error SameBlock();
+    error BadHint(uint256 position);
+
+    error NotOwner(address owner);
+    error NothingOwed();
+    error NotEnoughGas();
+    error OnlySelf();
+
+    /// @notice Opens a round.
+    /// @param roster Empty, or the only addresses that may commit, once each: up to 4,096, strictly ascending, packed
+    /// at 20 bytes each so that the longest fits in the 128 KiB that nodes relay. An address's place is its seat.
+    /// @return id `keccak256(abi.encode(block.chainid, coordinator, msg.sender, terms, keccak256(roster), salt))`.
+    function open(Terms calldata terms, bytes calldata roster, bytes32 salt) external returns (bytes32 id);
+
+    /// @notice Commits a reaction for the sender and escrows the deposit and any bond: as the call's value in an ETH
+    /// round, from the sender's allowance in a token round. It can't be changed or taken back.
+    /// @param content The reaction. In a sealed round it is the seal instead:
+    /// `keccak256(abi.encode(block.chainid, coordinator, id, msg.sender, keccak256(reaction), salt))`.
+    /// @param seat The sender's place on the roster. Ignored without one, as is `proof`.
+    /// @param proof The Merkle proof of the leaf `keccak256(abi.encodePacked(uint16(seat), msg.sender))`. Each level
+    /// of the tree hashes neighbours as a sorted pair, and an odd last node moves up as it is.
+    /// @return index The commitment's place in the round.
+    function commit(bytes32 id, uint32 deposit, bytes calldata content, uint16 seat, bytes32[] calldata proof)
+        external
+        payable
+        returns (uint256 index);
+
+    /// @notice `commit` in a token round, with the allowance given by a permit.
+    /// @dev A permit that fails is ignored, since anyone may have submitted it first; the allowance decides.
+    function commitWithPermit(
+        bytes32 id,
+        uint32 deposit,
+        bytes calldata content,
+        uint16 seat,
+        bytes32[] calldata proof,
+        Permit calldata permit
+    ) external returns (uint256 index);
+
+    /// @notice Reveals a sealed commitment, which earns its bond back. Anyone who has the secret may.
+    /// @dev A commitment that is never revealed invests 0 and gets its deposit back. Its bond is burnt: it stays in
+    /// the coordinator, and no function can move it.
+    function reveal(bytes32 id, uint256 index, bytes calldata reaction, bytes32 salt) external;
+
+    /// @notice Works towards the outcome, and records it once it is proved. Anyone may, in any block after that of the
+    /// last commitment or reveal. It moves no money. Repeated calls without hints always finish.
+    /// @param limit How many times this call may read a commitment, apart from what its hints name.
+    /// @param hints Any number of `uint32 index, uint16 step`. They save work and can't change the outcome.
+    /// - `Total` and `Average`: the steps (numbered from 0) of the reactions that are not tables, by descending rank,
+    ///   which is `(threshold * divisor + amount) << 32 | index` with divisor 1 or `seats - 1`. A call continues the
+    ///   sender's own walk if its first rank is below the last, and otherwise starts a new one.
+    /// - `Minimum`: a commitment to look at, and how many of its steps fire.
+    /// - `Named`: a commitment whose current promise fails; `step` is ignored.
+    /// @return settled Whether the round is now settled.
+    function settle(bytes32 id, uint256 limit, bytes calldata hints) external returns (bool settled);
+
+    /// @notice Pushes what is owed for up to `count` commitments from `start`, and with `start` 0 the beneficiary's
+    /// total too. Anyone may, once the round is settled or void.
+    /// @dev Each payment gets 100,000 gas in ETH and 300,000 in a token, and the call reverts if it can't offer that.
+    /// A payment that fails stays owed, and holds up no other.
+    function payout(bytes32 id, uint256 start, uint256 count) external;
+
+    /// @notice Pays what commitment `index` is owed to `to`, with no limit on gas. Only its player may.
+    function withdrawRefund(bytes32 id, uint256 index, address to) external;
+
+    /// @notice Pays the investments to `to`, with no limit on gas. Only the beneficiary may.
+    function withdrawTotal(bytes32 id, address to) external;
+
+    /// @notice The version of this interface and its encodings.
+    function version() external pure returns (uint256);
+
+    /// @notice The number of rounds ever opened.
+    function roundCount() external view returns (uint256);
+
+    /// @notice Up to `count` round ids from `start`, oldest first.
+    function roundIds(uint256 start, uint256 count) external view returns (bytes32[] memory);
+
+    /// @notice The round as it stands.
+    function roundOf(bytes32 id) external view returns (RoundView memory);
+
+    /// @notice Up to `count` of the round's commitments from `start`, oldest first.
+    function commitmentsOf(bytes32 id, uint256 start, uint256 count) external view returns (CommitmentView[] memory);
+
+    /// @notice How far settlement has come, for `settler`. It means nothing outside the phase `Settle`.
+    function progressOf(bytes32 id, address settler) external view returns (Progress memory);
+}

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
+import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
+
+import {ICoordinator, Progress} from "../ICoordinator.sol";
+import {Book} from "../libraries/Book.sol";
+import {Hints} from "../libraries/Hints.sol";
+import {SavedTally, Tally, TallyLib} from "./Tally.sol";
+
+/// @dev A pass over the steps at one level. It takes no hints, so everyone shares it.
+/// @param cursor The next commitment to read; 0 between sweeps.
+/// @param level Where the steps are being looked up.
+/// @param firing The sum of the amounts found so far.
+/// @param highest The highest key among them.
+struct Sweep {
+    uint32 cursor;
+    uint64 level;
+    uint64 firing;
+    uint64 highest;
+}
+
+/// @dev One settler's way down the steps, in the order of their hints.
+/// @param walked The sum of the rises passed.
+/// @param dropped The part of that which can't fire.
+/// @param lastRank The rank of the last step passed. Ranks strictly fall, so no step counts twice.
+struct Walk {
+    uint64 walked;
+    uint64 dropped;
+    uint128 lastRank;
+}
+
+/// @param tallied How many commitments the tally has read.
+/// @param excluded How far the total is known to be below the sum of the largest amounts. It only grows.
+struct SumState {
+    uint32 tallied;
+    uint64 excluded;
+    Sweep sweep;
+    mapping(address settler => Walk) walks;
+    SavedTally tally;
+}
+
+using SumSolver for SumState global;
+
+/// @dev The bases `Total` and `Average`, where the outcome is one number.
+///
+/// A reading is `(others' sum + offset) / divisor`, and a level is the grand total plus the offset. A step fires exactly
+/// when the level reaches its key. The outcome's level is the highest that the steps firing at it add up to.
+///
+/// So start with every step standing, and drop those whose key is above the level that the standing ones add up to.
+/// No step of the outcome is ever dropped, in whatever order that is done, and once none is left to drop, what stands
+/// is the outcome. Tables are dropped through their tally. Other steps are dropped by sweeps or by a walk.
+library SumSolver {
+    using Hints for bytes;
+    using SafeCast for uint256;
+
+    /// @dev What one call knows. `base` is the level with every table standing and no other step.
+    struct Search {
+        Tally tally;
+        uint256 base;
+        uint256 bound;
+        bool exact;
+    }
+
+    function settle(
+        SumState storage self,
+        Book storage book,
+        uint256 divisor,
+        uint256 offset,
+        uint256 limit,
+        bytes calldata hints
+    ) internal returns (bool settled, uint256 total) {
+        Search memory search;
+        search.tally = TallyLib.create(divisor, book.tablesTop != 0);
+        search.base = offset + book.tablesTop;
+        search.bound = search.base + book.stepsTop - self.excluded;
+        if (self.tallied != 0) search.tally.restore(self.tally);
+
+        uint256 tallied = self.tallied + Math.min(limit, _untallied(self, book));
+        if (tallied != self.tallied) search.tally.addAll(book, self.tallied, tallied);
+        limit -= tallied - self.tallied;
+
+        if (book.tablesTop == 0 || tallied == book.count) {
+            if (book.stepsTop == 0) _lower(search, 0, 0);
+            else if (hints.length != 0) _walk(self.walks[msg.sender], book, search, hints);
+            if (!search.exact && limit != 0) _sweep(self, book, search, limit);
+            if (search.exact) return (true, search.bound - offset);
+        }
+
+        if (tallied != self.tallied) search.tally.save(self.tally);
+        self.tallied = tallied.toUint32();
+        self.excluded = (search.base + book.stepsTop - search.bound).toUint64();
+    }
+
+    function progress(SumState storage self, Book storage book, address settler)
+        internal
+        view
+        returns (Progress memory)
+    {
+        return Progress({
+            bound: uint256(book.tablesTop) + book.stepsTop - self.excluded,
+            untallied: _untallied(self, book),
+            walked: self.walks[settler].walked,
+            lastRank: self.walks[settler].lastRank
+        });
+    }
+
+    /// @dev Sweeps, each time at the bound, until the bound is exact or `limit` commitments are read.
+    function _sweep(SumState storage self, Book storage book, Search memory search, uint256 limit) private {
+        Sweep memory sweep = self.sweep;
+        uint256 count = book.count;
+        while (limit != 0) {
+            if (sweep.cursor == 0) {
+                sweep = Sweep({cursor: 0, level: search.bound.toUint64(), firing: 0, highest: 0});
+            }
+            uint256 reads = Math.min(limit, count - sweep.cursor);
+            _read(sweep, book, search.tally.divisor, sweep.cursor + reads);
+            limit -= reads;
+            if (sweep.cursor == count) {
+                _lower(search, sweep.firing, sweep.highest);
+                if (search.exact) return;
+                sweep.cursor = 0;
+            }
+        }
+        self.sweep = sweep;
+    }
+
+    function _read(Sweep memory sweep, Book storage book, uint256 divisor, uint256 end) private view {
+        (uint256 level, uint256 firing, uint256 highest) = (sweep.level, sweep.firing, sweep.highest);
+        unchecked {
+            for (uint256 index = sweep.cursor; index < end; ++index) {
+                (uint256 amount, uint256 key) = book.lastFiring(index, book.commitments[index], divisor, level);
+                firing += amount;
+                if (key > highest) highest = key;
+            }
+        }
+        (sweep.cursor, sweep.firing, sweep.highest) = (end.toUint32(), firing.toUint64(), highest.toUint64());
+    }
+
+    /// @dev Lowers the bound, given that the steps still standing add up to `standing` and have keys up to `highest`.
+    function _lower(Search memory search, uint256 standing, uint256 highest) private pure {
+        (uint256 level,,) = search.tally.descend(search.base + standing, search.tally.cells.length);
+        search.bound = Math.min(search.bound, level);
+        search.exact = highest <= level;
+    }
+
+    /// @dev Walks down the hinted steps. Whatever they leave out stays standing, so the bound is sound regardless. It
+    /// is exact only once the rises passed add up to all there are: rises are positive, so none was left out.
+    function _walk(Walk storage saved, Book storage book, Search memory search, bytes calldata hints) private {
+        Walk memory walk = saved;
+        uint256 level = _follow(walk, book, search, hints);
+        search.bound = Math.min(search.bound, level);
+        search.exact = walk.walked == book.stepsTop;
+        if (!search.exact) (saved.walked, saved.dropped, saved.lastRank) = (walk.walked, walk.dropped, walk.lastRank);
+    }
+
+    function _follow(Walk memory walk, Book storage book, Search memory search, bytes calldata hints)
+        private
+        view
+        returns (uint256 level)
+    {
+        uint256 count = book.count;
+        uint256 divisor = search.tally.divisor;
+        uint256 length = hints.count();
+        (uint256 walked, uint256 dropped, uint256 lastRank) = (walk.walked, walk.dropped, walk.lastRank);
+        (uint256 firstRank,) = _ranked(book, hints, 0, count, divisor);
+        if (firstRank >= lastRank) (walked, dropped, lastRank) = (0, 0, type(uint256).max);
+
+        uint256 cells;
+        uint256 cellKey;
+        (level, cells, cellKey) = search.tally.descend(search.base + book.stepsTop - dropped, search.tally.cells.length);
+        // Each rise is part of `stepsTop` and of the level, and is passed at most once.
+        unchecked {
+            for (uint256 position = 0; position < length; ++position) {
+                (uint256 rank, uint256 rise) = _ranked(book, hints, position, count, divisor);
+                if (rise == 0 || rank >= lastRank) revert ICoordinator.BadHint(position);
+                lastRank = rank;
+                walked += rise;
+                if (rank >> 32 > level) {
+                    dropped += rise;
+                    level -= rise;
+                    if (cellKey > level) (level, cells, cellKey) = search.tally.descend(level, cells);
+                }
+            }
+        }
+        (walk.walked, walk.dropped, walk.lastRank) = (walked.toUint64(), dropped.toUint64(), lastRank.toUint128());
+    }
+
+    /// @dev A rank orders steps by key, and those of different commitments with one key by index.
+    function _ranked(Book storage book, bytes calldata hints, uint256 position, uint256 count, uint256 divisor)
+        private
+        view
+        returns (uint256 rank, uint256 rise)
+    {
+        (uint256 index, uint256 step) = hints.get(position, count);
+        (rank, rise) = book.riseAt(index, step, divisor);
+        rank = rank << 32 | index;
+    }
+
+    function _untallied(SumState storage self, Book storage book) private view returns (uint256) {
+        return book.tablesTop == 0 ? 0 : book.count - self.tallied;
+    }
+}
