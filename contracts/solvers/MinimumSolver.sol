@@ -40,17 +40,10 @@ library MinimumSolver {
         returns (bool settled, uint256 total)
     {
         MinimumState memory state = self.load(book, seats);
-        uint256 count = book.count;
-        uint256 length = hints.count();
-        for (uint256 position = 0; position < length; ++position) {
-            (uint256 index, uint256 firing) = hints.get(position, count);
-            _lower(state, index, _hinted(book, index, firing, _reading(state, index), position));
-        }
-        _turn(state, book, count, limit);
-
-        (self.started, self.lowest, self.second, self.holder) = (true, state.lowest, state.second, state.holder);
-        (self.cursor, self.quiet, self.total) = (state.cursor, state.quiet, state.total);
-        return (state.quiet == count, state.total);
+        _follow(state, book, hints);
+        _turn(state, book, limit);
+        _save(self, state);
+        return (state.quiet == book.count, state.total);
     }
 
     /// @dev In a settled round.
@@ -74,11 +67,26 @@ library MinimumSolver {
         else (state.lowest, state.second) = (type(uint32).max, type(uint32).max);
     }
 
-    function _turn(MinimumState memory state, Book storage book, uint256 count, uint256 limit) private view {
+    function _save(MinimumState storage self, MinimumState memory state) private {
+        (self.started, self.lowest, self.second, self.holder) = (true, state.lowest, state.second, state.holder);
+        (self.cursor, self.quiet, self.total) = (state.cursor, state.quiet, state.total);
+    }
+
+    function _follow(MinimumState memory state, Book storage book, bytes calldata hints) private view {
+        for (uint256 position = 0; position < hints.count(); ++position) {
+            (uint256 index, uint256 firing) = hints.get(position, book.count);
+            uint256 reading = _reading(state, index);
+            _lower(state, index, _hinted(book, index, firing, reading, position));
+        }
+    }
+
+    function _turn(MinimumState memory state, Book storage book, uint256 limit) private view {
+        uint256 count = book.count;
         (uint256 cursor, uint256 quiet, uint256 total) = (state.cursor, state.quiet, state.total);
         unchecked {
             for (; limit != 0 && quiet < count; --limit) {
-                uint256 amount = book.amountAtReading(cursor, book.commitments[cursor], _reading(state, cursor));
+                uint256 reading = _reading(state, cursor);
+                uint256 amount = book.amountAtReading(cursor, book.commitments[cursor], reading);
                 (quiet, total) = _lower(state, cursor, amount) ? (0, 0) : (quiet + 1, total + amount);
                 cursor = (cursor + 1) % count;
             }

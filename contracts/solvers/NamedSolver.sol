@@ -39,19 +39,16 @@ library NamedSolver {
         returns (bool settled, uint256 total)
     {
         Standing memory standing = self.load(book, seats);
-        uint256 count = book.count;
-        uint256 quiet = self.quiet;
         for (uint256 position = 0; position < hints.count(); ++position) {
-            (uint256 index,) = hints.get(position, count);
-            if (_advance(self, book, standing, index)) quiet = 0;
+            (uint256 index,) = hints.get(position, book.count);
+            _advance(self, book, standing, index);
         }
-        uint256 cursor = self.cursor;
-        for (; limit != 0 && quiet < count; --limit) {
-            if (_advance(self, book, standing, cursor)) quiet = 0;
-            else (quiet, cursor) = (quiet + 1, (cursor + 1) % count);
+        for (; limit != 0 && self.quiet < book.count; --limit) {
+            if (_advance(self, book, standing, self.cursor)) continue;
+            ++self.quiet;
+            if (++self.cursor == book.count) self.cursor = 0;
         }
-        (self.cursor, self.quiet) = (cursor.toUint8(), quiet.toUint8());
-        return (quiet == count, standing.total);
+        return (self.quiet == book.count, standing.total);
     }
 
     /// @dev What the commitment stands at, which in a settled round is its investment.
@@ -88,6 +85,7 @@ library NamedSolver {
         Head memory head = Promises.headAt(book.blobs[index], offset);
         if (_holds(book.blobs[index], offset, head, commitment.seat(), standing)) return false;
 
+        self.quiet = 0;
         self.offsets[index] = (offset + Promises.size(head)).toUint16();
         uint256 amount = self.investment(book, index, commitment);
         standing.amounts[commitment.seat()] = amount;

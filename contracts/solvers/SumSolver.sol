@@ -63,6 +63,16 @@ library SumSolver {
         bool exact;
     }
 
+    /// @dev A `Walk` under way, with its level, and the tally's cells that still stand and their highest key.
+    struct Descent {
+        uint256 walked;
+        uint256 dropped;
+        uint256 lastRank;
+        uint256 level;
+        uint256 cells;
+        uint256 cellKey;
+    }
+
     function settle(
         SumState storage self,
         Book storage book,
@@ -148,54 +158,63 @@ library SumSolver {
     /// @dev Walks down the hinted steps. Whatever they leave out stays standing, so the bound is sound regardless. It
     /// is exact only once the rises passed add up to all there are: rises are positive, so none was left out.
     function _walk(Walk storage saved, Book storage book, Search memory search, bytes calldata hints) private {
-        Walk memory walk = saved;
-        uint256 level = _follow(walk, book, search, hints);
-        search.bound = Math.min(search.bound, level);
-        search.exact = walk.walked == book.stepsTop;
-        if (!search.exact) (saved.walked, saved.dropped, saved.lastRank) = (walk.walked, walk.dropped, walk.lastRank);
+        Descent memory descent;
+        descent.lastRank = type(uint256).max;
+        (uint256 index, uint256 step) = hints.get(0, book.count);
+        (uint256 key,) = book.riseAt(index, step, search.tally.divisor);
+        if (_rank(key, index) < saved.lastRank) {
+            (descent.walked, descent.dropped, descent.lastRank) = (saved.walked, saved.dropped, saved.lastRank);
+        }
+        descent.level = search.base + book.stepsTop - descent.dropped;
+        descent.cells = search.tally.cells.length;
+        _dropCells(descent, search.tally);
+        _follow(descent, book, search.tally, hints);
+
+        search.bound = Math.min(search.bound, descent.level);
+        search.exact = descent.walked == book.stepsTop;
+        if (search.exact) return;
+        (saved.walked, saved.dropped) = (descent.walked.toUint64(), descent.dropped.toUint64());
+        saved.lastRank = descent.lastRank.toUint128();
     }
 
-    function _follow(Walk memory walk, Book storage book, Search memory search, bytes calldata hints)
+    function _follow(Descent memory descent, Book storage book, Tally memory tally, bytes calldata hints) private view {
+        uint256 count = book.count;
+        uint256 length = hints.count();
+        for (uint256 position = 0; position < length; ++position) {
+            (uint256 index, uint256 step) = hints.get(position, count);
+            if (!_pass(descent, book, tally, index, step)) revert ICoordinator.BadHint(position);
+        }
+    }
+
+    /// @dev Passes one step, and drops it if it can't fire. Returns false if there is none, or it is out of order.
+    function _pass(Descent memory descent, Book storage book, Tally memory tally, uint256 index, uint256 step)
         private
         view
-        returns (uint256 level)
+        returns (bool)
     {
-        uint256 count = book.count;
-        uint256 divisor = search.tally.divisor;
-        uint256 length = hints.count();
-        (uint256 walked, uint256 dropped, uint256 lastRank) = (walk.walked, walk.dropped, walk.lastRank);
-        (uint256 firstRank,) = _ranked(book, hints, 0, count, divisor);
-        if (firstRank >= lastRank) (walked, dropped, lastRank) = (0, 0, type(uint256).max);
-
-        uint256 cells;
-        uint256 cellKey;
-        (level, cells, cellKey) = search.tally.descend(search.base + book.stepsTop - dropped, search.tally.cells.length);
+        (uint256 key, uint256 rise) = book.riseAt(index, step, tally.divisor);
+        uint256 rank = _rank(key, index);
+        if (rise == 0 || rank >= descent.lastRank) return false;
+        descent.lastRank = rank;
         // Each rise is part of `stepsTop` and of the level, and is passed at most once.
         unchecked {
-            for (uint256 position = 0; position < length; ++position) {
-                (uint256 rank, uint256 rise) = _ranked(book, hints, position, count, divisor);
-                if (rise == 0 || rank >= lastRank) revert ICoordinator.BadHint(position);
-                lastRank = rank;
-                walked += rise;
-                if (rank >> 32 > level) {
-                    dropped += rise;
-                    level -= rise;
-                    if (cellKey > level) (level, cells, cellKey) = search.tally.descend(level, cells);
-                }
+            descent.walked += rise;
+            if (key > descent.level) {
+                descent.dropped += rise;
+                descent.level -= rise;
+                if (descent.cellKey > descent.level) _dropCells(descent, tally);
             }
         }
-        (walk.walked, walk.dropped, walk.lastRank) = (walked.toUint64(), dropped.toUint64(), lastRank.toUint128());
+        return true;
     }
 
-    /// @dev A rank orders steps by key, and those of different commitments with one key by index.
-    function _ranked(Book storage book, bytes calldata hints, uint256 position, uint256 count, uint256 divisor)
-        private
-        view
-        returns (uint256 rank, uint256 rise)
-    {
-        (uint256 index, uint256 step) = hints.get(position, count);
-        (rank, rise) = book.riseAt(index, step, divisor);
-        rank = rank << 32 | index;
+    function _dropCells(Descent memory descent, Tally memory tally) private pure {
+        (descent.level, descent.cells, descent.cellKey) = tally.descend(descent.level, descent.cells);
+    }
+
+    /// @dev A rank orders steps by key, and those of different commitments with one key by index. A key has 96 bits.
+    function _rank(uint256 key, uint256 index) private pure returns (uint256) {
+        return key << 32 | index;
     }
 
     function _untallied(SumState storage self, Book storage book) private view returns (uint256) {

@@ -1,0 +1,60 @@
+"""Compile the coordinator through py-solc-x, into the file that the package ships.
+
+`--check` writes nothing, and exits 1 unless the shipped file equals a fresh compile.
+"""
+
+import argparse
+import contextlib
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import solcx
+
+ROOT = Path(__file__).resolve().parent.parent
+SHIPPED = ROOT / "rfcoord" / "chain" / "coordinator.json"
+
+SETTINGS = {
+    "evmVersion": "cancun",
+    "viaIR": True,
+    "optimizer": {"enabled": True, "runs": 1000},
+    # Without metadata, the code is the same wherever it is compiled, and a comment can't change it.
+    "metadata": {"appendCBOR": False, "bytecodeHash": "none"},
+    "remappings": ["@openzeppelin/=node_modules/@openzeppelin/", "solady/=node_modules/solady/src/"],
+}
+
+
+def compile_contract(source: str, name: str, settings: dict[str, Any] = SETTINGS) -> dict[str, Any]:
+    """The ABI, creation code and deployed code of the contract `name`, in a file given from the project's root."""
+    wanted = {source: {name: ["abi", "evm.bytecode.object", "evm.deployedBytecode.object"]}}
+    request = {
+        "language": "Solidity",
+        "sources": {source: {"content": (ROOT / source).read_text()}},
+        "settings": {**settings, "outputSelection": wanted},
+    }
+    with contextlib.chdir(ROOT):
+        contract = solcx.compile_standard(request, solc_binary=ROOT / "scripts" / "solc")["contracts"][source][name]
+    return {
+        "abi": contract["abi"],
+        "bytecode": "0x" + contract["evm"]["bytecode"]["object"],
+        "deployedBytecode": "0x" + contract["evm"]["deployedBytecode"]["object"],
+    }
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true", help="compare instead of writing")
+    check = parser.parse_args().check
+    fresh = compile_contract("contracts/Coordinator.sol", "Coordinator")
+    if not check:
+        SHIPPED.write_text(json.dumps(fresh, indent=1) + "\n")
+    elif json.loads(SHIPPED.read_text()) != fresh:
+        print(f"{SHIPPED.name} differs from a fresh compile; run `make contract`", file=sys.stderr)
+        return 1
+    print(f"{SHIPPED.name} equals a fresh compile: {len(fresh['deployedBytecode']) // 2 - 1:,} bytes of deployed code")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
