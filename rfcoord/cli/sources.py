@@ -62,7 +62,7 @@ def sheet_document(sheet: Sheet) -> dict[str, Any]:
     """The part of the JSON document that says who was dropped, changed or left out."""
 
     def flawed(flaw: Flaw) -> dict[str, Any]:
-        return {"name": flaw.name, "row": flaw.row, "cause": flaw.cause}
+        return {"name": flaw.name, "cause": flaw.cause}
 
     def changes(flaw: Flaw) -> list[dict[str, int]]:
         cells = zip(flaw.readings, flaw.written, flaw.lowered, strict=True)

@@ -1,7 +1,7 @@
 """The fast solver. docs/mechanism.md shows why each reduction finds the greatest fixed point."""
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from heapq import heapify, heappop, heappush, nsmallest
 from typing import cast
 
@@ -27,39 +27,35 @@ def step_reactions(scenario: Scenario) -> list[Reaction]:
 
 def trigger(threshold: int, amount: int, divisor: int, offset: int) -> int:
     """The grand total, the player's own amount included, at which a step of a `total` or `average` round fires."""
-    return max(0, threshold * divisor - offset) + amount
+    return threshold * divisor - offset + amount if threshold else amount  # the offset is less than the divisor
 
 
 def _solve_sum(scenario: Scenario) -> list[int]:
-    """Drop the step with the highest trigger until the total reaches every trigger that is left."""
+    """Drop the steps with the highest trigger until the total reaches every trigger that is left."""
     divisor, offset = scenario.divisor, scenario.offset
     reactions = step_reactions(scenario)
     copies = Counter(reactions)
-    distinct = list(copies.items())
-    standing = [len(reaction.amounts) for reaction in copies]
-    total = sum(reaction.largest * count for reaction, count in distinct)
-    heap = [
-        (-trigger(reaction.thresholds[-1], reaction.largest, divisor, offset), index)
-        for index, reaction in enumerate(copies)
-        if reaction.amounts
-    ]
-    heapify(heap)
-    while heap and -heap[0][0] > total:
-        _, index = heappop(heap)
-        reaction, count = distinct[index]
-        thresholds, amounts = reaction.thresholds, reaction.amounts
-        step = standing[index] - 1
-        while step:
-            fires_at = trigger(thresholds[step - 1], amounts[step - 1], divisor, offset)
-            if fires_at <= total:
-                heappush(heap, (-fires_at, index))
+    rises: defaultdict[int, int] = defaultdict(int)
+    for reaction, count in copies.items():
+        held = 0
+        for threshold, amount in zip(reaction.thresholds, reaction.amounts, strict=True):
+            rises[trigger(threshold, amount, divisor, offset)] += count * (amount - held)
+            held = amount
+    total = sum(rises.values())
+    for fires_at in sorted(rises, reverse=True):
+        if fires_at <= total:
+            break
+        total -= rises[fires_at]
+
+    def largest_that_fires(reaction: Reaction) -> int:
+        held = 0
+        for threshold, amount in zip(reaction.thresholds, reaction.amounts, strict=True):
+            if trigger(threshold, amount, divisor, offset) > total:
                 break
-            step -= 1
-        total -= count * (amounts[standing[index] - 1] - (amounts[step - 1] if step else 0))
-        standing[index] = step
-    invested = {
-        reaction: reaction.amounts[steps - 1] if steps else 0 for reaction, steps in zip(copies, standing, strict=True)
-    }
+            held = amount
+        return held
+
+    invested = {reaction: largest_that_fires(reaction) for reaction in copies}
     return [invested[reaction] for reaction in reactions]
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -15,6 +16,7 @@ from rfcoord.files.text import decode, read_bytes
 MAX_ROWS = 2**20
 _MAX_ROW_LENGTH = 2**20
 _HEADER_ROWS = 100
+_SUMS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 
 Row = tuple[int, list[str]]
 
@@ -34,6 +36,7 @@ class Grid:
         width = len(titles)
         # Joined files repeat their header. Where that is all numbers, a row just like it is somebody's table.
         repeatable = any(map(_is_word, titles))
+        last: deque[Row] = deque(maxlen=2)
         for number, cells in _rows(self.text, self.separator):
             if number <= self.header.row or (repeatable and cells == titles):
                 continue
@@ -44,7 +47,17 @@ class Grid:
                         f"a cell that holds a {self.separator!r} needs quotes around it"
                     )
                 cells += [""] * (width - len(cells))
+            last.append((number, cells))
             yield number, cells
+        if len(last) == 2:
+            _check_not_a_sum(*last[1], above=last[0][1])
+
+
+def _check_not_a_sum(number: int, cells: list[str], *, above: list[str]) -> None:
+    """A last row of sums would pass for a generous player."""
+    label = next(filter(None, map(str.strip, cells)))
+    if fold(label).rstrip(":") in _SUMS and fold(label) not in map(fold, above):
+        raise InputError(f"row {number}, {label!r}, looks like a sum; delete it, or rename it if it is a player")
 
 
 def read_grid(path: str | Path, *, columns: str | None, worksheet: str | None) -> Grid:

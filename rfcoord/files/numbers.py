@@ -1,16 +1,19 @@
 """Whole numbers as people and spreadsheets write them."""
 
 import re
+from fractions import Fraction
 
 from rfcoord.core.errors import InputError
 
-_WHOLE = re.compile(r"([+-]?[0-9]{1,78})(?:[.,](0*))?")
+_WHOLE = re.compile(r"([+-]?[0-9]{1,78})(?:[.,]0*)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([.,])[0-9]{3}(?:\1[0-9]{3}){0,24}|(?:[ '’_\u00a0\u202f][0-9]{3}){1,25})")
+# R writes 100000 as 1e+05. From 1E+11 on, Excel writes only the first six digits of a number, so those are refused.
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,20})?[eE]\+?(?:0?[0-9]|10)")
 _DECIMALS = re.compile(r"(.+)([.,])0{1,2}")
 
 
 def parse_whole(text: str) -> int:
-    """The whole number that `text` spells: `5`, `5.0`, `5,0`, `1 000` or `1,000.00`, but never by a guess."""
+    """The whole number that `text` spells: `5`, `5.0`, `5,0`, `1 000`, `1,000.00` or `1e+05`, but never by a guess."""
     text = text.strip()
     decimals = _DECIMALS.fullmatch(text)
     if grouped := _GROUPED.fullmatch(decimals[1] if decimals else text):
@@ -21,4 +24,6 @@ def parse_whole(text: str) -> int:
             return int(digits)
     elif plain := _WHOLE.fullmatch(text):
         return int(plain[1])
+    elif _SCIENTIFIC.fullmatch(text) and (number := Fraction(text.replace(",", "."))).denominator == 1:
+        return int(number)
     raise InputError(f"{text!r:.60} is not a whole number" if text else "a number is missing")

@@ -105,13 +105,13 @@ class People:
         header = self.grid.header
         labels = header.column("name") if identity is None and header.has("name") else None
         taken: set[str] = set()
-        for row, cells in self.grid.rows():
+        for place, (row, cells) in enumerate(self.grid.rows(), start=1):
             if identity is not None:
                 name = self._label(row, cells, identity)
             else:
-                name = (labels is not None and _tidy(cells[labels])) or f"row {row}"
+                name = (labels is not None and _tidy(cells[labels])) or f"player-{place}"
                 while name in taken:
-                    name += f" (row {row})"
+                    name += f" (player-{place})"
                 taken.add(name)
             yield row, cells, name, ", ".join([self._label(row, cells, column) for column in self.groups])
 

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from rfcoord.core.errors import InputError
@@ -37,27 +38,36 @@ def read_text(path: str | Path, limit: int = MAX_FILE_BYTES) -> str:
 
 def decode(data: bytes, path: str | Path) -> str:
     """What `read_text` makes of `data`, which came from `path`."""
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            # Some tools add a second mark, or a second CR, to a file that had one; DOS ones end it with Ctrl-Z.
-            text = text.lstrip("\ufeff").removesuffix("\x1a")
-            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252")
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252") from None
+    if "\0" in text:
+        raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252: it holds a zero byte")
+    # Some tools add a second mark, or a second CR, to a file that had one; DOS ones end it with Ctrl-Z.
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return data.decode(encoding)
     # UTF-16 without a mark shows by the zero half of each ASCII character.
     head = data[:1024]
-    if 0 in head:
-        return ("utf-16-le",) if head[1::2].count(0) > head[::2].count(0) else ("utf-16-be",)
-    return ("utf-8", "cp1252")
+    if head.count(0) > len(head) // 8:
+        return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:  # line by line, since rows get pasted together from files of both kinds
+        return re.sub(rb"[\x80-\xff][^\r\n]*", _as_utf8, data).decode()
+
+
+def _as_utf8(line: re.Match[bytes]) -> bytes:
+    try:
+        return line[0].decode().encode()
+    except UnicodeDecodeError:
+        return line[0].decode("cp1252").encode()
 
 
 def check_writable(path: str | Path) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 import zlib
@@ -32,7 +33,7 @@ def worksheets(data: bytes) -> dict[str, str]:
     if worker.returncode == 0:
         pages: dict[str, str] = json.loads(worker.stdout)
         return pages
-    if worker.returncode < 0 or b"memory" in worker.stderr.lower():
+    if worker.returncode < 0 or re.search(rb"(?i)memory|cell limit", worker.stderr):
         raise InputError(
             "the workbook takes more than the limit of 1 GiB to open; "
             "delete any stray cell far from the table, or save the table as CSV"

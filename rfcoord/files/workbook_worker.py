@@ -1,7 +1,7 @@
 """Turn the workbook on stdin into a JSON object on stdout, with each worksheet's name and its cells as CSV.
 
 This runs as a process of its own. calamine lays a worksheet out as a full rectangle and aborts when memory runs out,
-so a tiny workbook with one cell in the far corner would otherwise take the whole command down.
+so a tiny workbook with one cell far from the table would otherwise take the whole command down.
 """
 
 import csv
