@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from heapq import nlargest
+from os.path import realpath
 from pathlib import Path
 from typing import Any
 
@@ -55,11 +56,11 @@ def check_report_options(args: Namespace, scenarios: Sequence[Scenario]) -> None
         if Path(args.plot).suffix.lower() not in _PLOT_SUFFIXES:
             raise InputError(f"{args.plot}: the name of a plot ends in one of {', '.join(_PLOT_SUFFIXES)}")
         require("plot")
-    taken = {Path(args.file).resolve(): "the file that is read"} if getattr(args, "file", None) else {}
+    taken = {realpath(args.file): "the file that is read"} if getattr(args, "file", None) else {}
     for option, path in ("--plot", args.plot), ("--csv", args.csv):
         if path is not None:
             check_writable(path)
-            if (other := taken.setdefault(Path(path).resolve(), option)) != option:
+            if (other := taken.setdefault(realpath(path), option)) != option:
                 raise InputError(f"{path}: {option} would overwrite {other}; choose another name")
 
 

@@ -72,27 +72,31 @@ def _as_utf8(line: re.Match[bytes]) -> bytes:
 
 def check_writable(path: str | Path) -> None:
     """Refuse a path that `write_bytes` could not write, without touching what is there."""
-    target = Path(path)
+    _, probe = _target(path)
     try:
-        if target.exists() and not target.is_file():
-            raise InputError(f"{path}: can't be written: it is {'a folder' if target.is_dir() else 'not a file'}")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"{path}: can't be written: it is read-only")
-        probe = _partial(target)
         probe.touch()
         probe.unlink()
     except OSError as error:
         raise InputError(f"{path}: can't be written: {error.strerror}") from None
 
 
-def _partial(target: Path) -> Path:
-    return target.parent / f".{target.name}.{os.getpid()}.partial"
+def _target(path: str | Path) -> tuple[Path, Path]:
+    """The file to replace, and where to prepare it. Renaming onto a link or a device would destroy that instead."""
+    given = Path(path)
+    try:
+        if given.exists() and not given.is_file():
+            raise InputError(f"{path}: can't be written: it is {'a folder' if given.is_dir() else 'not a plain file'}")
+        if given.exists() and not os.access(given, os.W_OK):
+            raise InputError(f"{path}: can't be written: it is read-only")
+    except OSError as error:
+        raise InputError(f"{path}: can't be written: {error.strerror}") from None
+    target = Path(os.path.realpath(given))
+    return target, target.with_name(f".{target.name:.40}.{os.getpid()}.partial")
 
 
 def write_bytes(path: str | Path, data: bytes, *, private: bool = False) -> None:
     """Write the file whole or not at all, and make it durable. A `private` one is for its owner's eyes only."""
-    target = Path(path)
-    partial = _partial(target)
+    target, partial = _target(path)
     try:
         with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600 if private else 0o666)) as file:
             file.write(data)

@@ -1,7 +1,9 @@
+import os
+
 import pytest
 
 from rfcoord import InputError
-from rfcoord.files.text import check_writable, decode, read_text
+from rfcoord.files.text import check_writable, decode, read_text, write_bytes
 
 
 def test_lines_pasted_together_from_two_encodings_both_read():
@@ -26,3 +28,15 @@ def test_checking_a_path_leaves_no_trace(tmp_path):
     check_writable(tmp_path / "old")
     check_writable(tmp_path / "new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("old", "kept")]
+
+
+def test_writing_follows_a_link_and_replaces_nothing_but_a_plain_file(tmp_path):
+    link, pipe = tmp_path / "link", tmp_path / "pipe"
+    link.symlink_to("real")
+    write_bytes(link, b"new")
+    assert link.is_symlink()
+    assert (tmp_path / "real").read_bytes() == b"new"
+    os.mkfifo(pipe)
+    with pytest.raises(InputError, match="not a plain file"):
+        write_bytes(pipe, b"new")
+    assert pipe.is_fifo()
