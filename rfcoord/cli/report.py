@@ -16,6 +16,7 @@ from rfcoord.cli.sources import Source, sheet_document
 from rfcoord.cli.wording import LISTED, SAMPLED, counted, rounded, worth
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.explain import Explanation, explain
+from rfcoord.core.fast import solve
 from rfcoord.core.payoffs import Game, Payoffs, payoffs
 from rfcoord.core.scenario import Outcome, Scenario, choice
 from rfcoord.core.standings import Step
@@ -80,7 +81,8 @@ def report(
             number=index + 1,
             group=sheet.groups[index] if sheet and sheet.groups else None,
             outcome=outcome,
-            explanation=explain(outcome) if args.explain else None,
+            # Solved afresh, since a void round, or one that fails its cross-check, is not at its fixed point.
+            explanation=explain(solve(outcome.scenario)) if args.explain else None,
             payoffs=payoffs(outcome, *game) if game else None,
         )
         for index, outcome in enumerate(outcomes)

@@ -5,6 +5,7 @@ from fractions import Fraction
 from heapq import nlargest
 
 from rfcoord.core.curve import Curve, SumRound
+from rfcoord.core.errors import InputError
 from rfcoord.core.gifts import Gift, worthwhile
 from rfcoord.core.levels import MinimumRound
 from rfcoord.core.named import NamedRound
@@ -40,13 +41,16 @@ def explain(outcome: Outcome) -> Explanation:
     """Explain the outcome that `solve` or the contract found. Every giver and every size of gift is covered."""
     scenario = outcome.scenario
     analysis = analysis_of(scenario)
+    descent = tuple(analysis.descent())
+    if descent[-1] != outcome.total or tuple(react(scenario, outcome.investments)) != outcome.investments:
+        raise InputError("these investments are not the round's greatest fixed point, so there is nothing to explain")
     gifts = worthwhile(analysis.gifts(outcome))
     top = [player.reaction.largest for player in scenario.players]
     reacted = zip(scenario.players, top, react(scenario, top), strict=True)
     return Explanation(
         outcome=outcome,
         standings=standings(outcome),
-        descent=tuple(analysis.descent()),
+        descent=descent,
         first_to_fall=tuple(player.name for player, largest, amount in reacted if amount < largest),
         least=Outcome(scenario, tuple(analysis.least())),
         curve=analysis.curve if isinstance(analysis, SumRound) else None,

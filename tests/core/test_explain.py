@@ -5,7 +5,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rfcoord import Basis, Player, Promise, Promises, Reaction, Scenario, explain, solve, solve_reference
+from rfcoord import (
+    Basis,
+    InputError,
+    Outcome,
+    Player,
+    Promise,
+    Promises,
+    Reaction,
+    Scenario,
+    explain,
+    solve,
+    solve_reference,
+)
 from rfcoord.core.explain import analysis_of
 from rfcoord.core.gifts import Gift, worthwhile
 from rfcoord.core.limits import MAX_AMOUNT
@@ -134,3 +146,10 @@ def test_a_gift_must_fit_in_one_commitment(threshold, gift):
 def test_a_round_without_players_is_explained(basis, seats):
     explanation = explain(solve(Scenario([], basis, seats=seats)))
     assert (explanation.descent, explanation.least.total, explanation.smallest_gift) == ((0,), 0, None)
+
+
+@pytest.mark.parametrize("investments", [(0, 0), (6, 4)])
+def test_only_the_greatest_fixed_point_is_explained(investments):
+    scenario = Scenario([Player("ann", Reaction.match(5), 6), Player("bob", Reaction.match(5))])
+    with pytest.raises(InputError, match="not the round's greatest fixed point"):
+        explain(Outcome(scenario, investments))
