@@ -12,6 +12,7 @@ from rfcoord.cli.check import INVESTMENT_GAMES, investment_game
 from rfcoord.cli.output import say, say_json, say_table
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.scenario import suggestion
+from rfcoord.files.text import check_writable
 
 if TYPE_CHECKING:
     from rfcoord.games import Game, Profile
@@ -48,6 +49,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from rfcoord import games
 
+    if args.plot is not None:
+        check_writable(args.plot)
     game = _load(args)
     with located("--profile"):
         target = None if args.profile is None else game.outcome(name.strip() for name in args.profile.split(","))

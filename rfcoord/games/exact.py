@@ -3,7 +3,6 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,29 +16,36 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 MAX_DIGITS = 600
 _TOO_LONG = 10**MAX_DIGITS
-# The exponent is kept short, since Fraction("1e999999999") would never return.
-_NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,4})?)", re.ASCII)
+# The exponent is kept short, since 10**999999999 would never be worked out.
+_NUMBER = re.compile(r"([+-]?(?=\.?\d)\d*)(?:(?<=\d)/(\d+)|(?:\.(\d*))?(?:[eE]([+-]?\d{1,4}))?)", re.ASCII)
 
 
 def exact(value: object, what: str = "a payoff") -> Fraction:
     """`value` as a fraction. A float is the decimal that it prints as, so 0.1 is 1/10."""
     if type(value) is Fraction:
         number = value
-    elif isinstance(value, Rational):
-        number = Fraction(int(value.numerator), int(value.denominator))
+    elif isinstance(value, int | np.integer):
+        number = Fraction(int(value))
     else:
-        text = str(value).strip().replace("−", "-")
-        if len(text) > 2 * MAX_DIGITS + 2:
-            raise InputError(f"{what} has more digits than the limit of {MAX_DIGITS}")
-        if not _NUMBER.fullmatch(text):
-            raise InputError(f"{what} must be a number such as 3, -0.25 or 2/7, not {text!r:.60}")
-        try:
-            number = Fraction(text)
-        except ZeroDivisionError:
-            raise InputError(f"{what} divides by zero: {text:.60}") from None
-    if abs(number.numerator) >= _TOO_LONG or number.denominator >= _TOO_LONG:
+        number = _parse(str(value).strip().replace("−", "-"), what)
+    numerator, denominator = number.as_integer_ratio()
+    if abs(numerator) >= _TOO_LONG or denominator >= _TOO_LONG:
         raise InputError(f"{what} has more digits than the limit of {MAX_DIGITS}")
     return number
+
+
+def _parse(text: str, what: str) -> Fraction:
+    if len(text) > 2 * MAX_DIGITS + 2:
+        raise InputError(f"{what} has more digits than the limit of {MAX_DIGITS}")
+    if not (parts := _NUMBER.fullmatch(text)):
+        raise InputError(f"{what} must be a number such as 3, -0.25 or 2/7, not {text!r:.60}")
+    units, divisor, decimals, exponent = parts.groups("")
+    if divisor:
+        if not int(divisor):
+            raise InputError(f"{what} divides by zero: {text:.60}")
+        return Fraction(int(units), int(divisor))
+    digits, power = int(units + decimals), int(exponent or 0) - len(decimals)
+    return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
 
 
 def spell(number: Fraction) -> str:
@@ -56,9 +62,10 @@ def rank(payoffs: NDArray[Any]) -> tuple[tuple[Fraction, ...], Integers]:
         values, places = np.unique(payoffs, return_inverse=True)
         return tuple(map(exact, values)), places.reshape(payoffs.shape)
     numbers = [exact(value) for value in payoffs.ravel()]
-    # Hashing and comparing fractions is slow, so integers stand in for them wherever they can.
-    ratios = [number.as_integer_ratio() for number in numbers]
-    distinct = dict(zip(ratios, numbers, strict=True)).values()
-    levels = sorted(distinct, key=lambda number: ((number.numerator << 64) // number.denominator, number))
-    place = {number.as_integer_ratio(): index for index, number in enumerate(levels)}
-    return tuple(levels), np.array([place[ratio] for ratio in ratios], dtype=np.int64).reshape(payoffs.shape)
+    # Hashing and comparing fractions is slow. Two that differ do so by at least one over the product of their
+    # denominators, so with this many binary places, whole numbers keep them apart and in order.
+    shift = 2 * max(number.denominator for number in numbers).bit_length()
+    keys = [(number.numerator << shift) // number.denominator for number in numbers]
+    as_array = np.array(keys, dtype=np.int64 if max(map(abs, keys)) < 2**63 else object)
+    _, firsts, places = np.unique(as_array, return_index=True, return_inverse=True)
+    return tuple(numbers[index] for index in firsts.tolist()), places.reshape(payoffs.shape)

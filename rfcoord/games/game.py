@@ -18,7 +18,7 @@ from rfcoord.games.exact import Integers, Mask, Number, rank
 #: One 0-based action for each player: what the paper calls an outcome.
 Actions: TypeAlias = tuple[int, ...]
 
-MAX_PAYOFFS = 2_000_000
+MAX_PAYOFFS = 1_000_000
 # A game is an array with an axis for each player, and parts of NumPy stop at 32 axes.
 MAX_PLAYERS = 30
 

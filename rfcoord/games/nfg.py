@@ -141,7 +141,7 @@ def _game(tokens: _Tokens) -> Game:
             f"found {tokens.take('')!r:.60} after the last of the game's {prod(shape):,} outcomes "
             "(a comma separates two payoffs; decimals take a point)"
         )
-    arrays = np.array(payoffs, dtype=object).reshape((len(players), *shape), order="F")
+    arrays = np.fromiter(payoffs, dtype=object).reshape((len(players), *shape), order="F")
     return Game(*arrays, players=players, actions=actions, title=title, comment=comment)
 
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _MOST_LABELLED = 25
 _MOST_AS_VECTORS = 2_000
+_BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
 
 
 def plot_payoffs(game: Game, path: str | Path) -> None:
@@ -40,7 +41,10 @@ def plot_payoffs(game: Game, path: str | Path) -> None:
 
     image = BytesIO()
     # Names are text, never formulas; and one game gives one file.
-    with rc_context({"text.parse_math": False, "svg.hashsalt": "rfcoord"}), warnings.catch_warnings():
+    with (
+        rc_context({"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "rfcoord"}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(7, 6.4), layout="constrained")
         _draw(game, figure.subplots())
@@ -81,7 +85,7 @@ def _draw(game: Game, axes: "Axes") -> None:
             labels.setdefault((x[outcome], y[outcome]), []).append(_short(game.label(outcome), 24))
         for point, names in labels.items():
             text = " ".join(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1} more"
-            axes.annotate(text, point, xytext=(0, 10), textcoords="offset points", ha="center", fontsize=9)
+            axes.annotate(text, point, (0, 12), textcoords="offset points", ha="center", fontsize=9, bbox=_BACKING)
 
 
 def _floats(payoffs: Iterable[Fraction]) -> NDArray[np.float64]:

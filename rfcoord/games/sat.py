@@ -6,8 +6,6 @@ them to fix it makes nobody happy anywhere else. So one formula serves every out
 assumptions, and each answer settles all the outcomes above the vector or all those below it.
 """
 
-from math import prod
-
 import numpy as np
 import pysolvers
 from pysat.solvers import Minisat22
@@ -19,22 +17,10 @@ from rfcoord.games.game import Actions, Game
 from rfcoord.games.profile import Profile, fixing
 from rfcoord.games.strategic import allowed_mask
 
-MAX_LITERALS = 8_000_000
 # The solver may try a player's actions one by one, each time from the start: m × 2 × 2 games take m² steps.
 MAX_ACTIONS = 1_000
 # SAT is hard at worst, so the work is bounded too: by a count, which unlike a clock is the same on every machine.
 MAX_PROPAGATIONS = 200_000_000
-
-
-def check_formula_size(game: Game) -> None:
-    """Refuse a game whose formula is too large, before any of it is built."""
-    players, outcomes = len(game.players), prod(game.shape)
-    if players**2 * outcomes > MAX_LITERALS:
-        raise InputError(
-            f"this needs a SAT solver, and {players} players with {outcomes:,} outcomes make "
-            f"{players**2 * outcomes:,} literals, above the limit of {MAX_LITERALS:,}"
-        )
-    whole(max(game.shape), "this needs a SAT solver, and the number of one player's actions", MAX_ACTIONS)
 
 
 def supported_by_sat(game: Game, safe: bool) -> Mask:
@@ -75,7 +61,7 @@ class _Formula:
     """Two kinds of variable: "i is happy at this outcome", and "i must not reach a payoff of this rank"."""
 
     def __init__(self, game: Game, safe: bool) -> None:
-        check_formula_size(game)
+        whole(max(game.shape), "this game needs the SAT solver, and one player's number of actions", MAX_ACTIONS)
         self.allowed = allowed_mask(game, safe)
         self._solver = Minisat22()
         happy = np.arange(1, game.ranks.size + 1).reshape(game.ranks.shape)
