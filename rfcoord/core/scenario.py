@@ -33,9 +33,9 @@ class Rounding(StrEnum):
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`: the likeliest of `known`, or else all of them."""
-    known = list(known)
-    close = get_close_matches(str(word).lower(), known, n=1)
-    return f"did you mean {close[0]!r}?" if close else f"expected one of: {', '.join(known)}"
+    spellings = {name.lower(): name for name in known}
+    close = get_close_matches(str(word).lower(), spellings, n=1)
+    return f"did you mean {spellings[close[0]]!r}?" if close else f"expected one of: {', '.join(spellings.values())}"
 
 
 def choice(kind: type[_Choice], value: object) -> _Choice:
