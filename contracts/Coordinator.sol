@@ -437,9 +437,9 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     function progressOf(bytes32 id, address settler) external view returns (Progress memory progress) {
         Round storage round = _round(id);
         Basis basis = round.terms.basis;
-        if (basis == Basis.Minimum) progress.bound = round.minimum.load(round.book, round.terms.seats).second;
-        else if (basis == Basis.Named) progress.bound = round.named.load(round.book, round.terms.seats).total;
-        else progress = round.sum.progress(round.book, settler);
+        if (basis == Basis.Minimum) round.minimum.report(round.book, round.terms.seats, progress);
+        else if (basis == Basis.Named) round.named.report(round.book, round.terms.seats, progress);
+        else round.sum.report(round.book, settler, progress);
     }
 
     function _describe(

@@ -101,11 +101,16 @@ struct CommitmentView {
 /// @param untallied Commitments to be read before hints count. Only under `Total` and `Average`, as are the next two.
 /// @param walked The sum of the rises of the steps in the settler's own walk.
 /// @param lastRank The rank of the last of those steps, or 0 before the first.
+/// @param lowest Under `Minimum`, the most that commitment `holder` can invest.
+/// @param offsets Under `Named`, for each commitment, the bytes of its reaction whose promises have failed.
 struct Progress {
     uint256 bound;
     uint256 untallied;
     uint256 walked;
     uint256 lastRank;
+    uint256 lowest;
+    uint256 holder;
+    uint16[32] offsets;
 }
 
 /// @title Conditional commitments, settled at the greatest fixed point

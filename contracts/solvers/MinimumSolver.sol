@@ -3,7 +3,7 @@ pragma solidity ^0.8.28;
 
 import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
-import {ICoordinator} from "../ICoordinator.sol";
+import {ICoordinator, Progress} from "../ICoordinator.sol";
 import {Book} from "../libraries/Book.sol";
 import {Commitment, LONG} from "../libraries/Commitment.sol";
 import {Hints} from "../libraries/Hints.sol";
@@ -39,7 +39,7 @@ library MinimumSolver {
         internal
         returns (bool settled, uint256 total)
     {
-        MinimumState memory state = self.load(book, seats);
+        MinimumState memory state = _load(self, book, seats);
         _follow(state, book, hints);
         _turn(state, book, limit);
         _save(self, state);
@@ -55,9 +55,17 @@ library MinimumSolver {
         return book.amountAtReading(index, commitment, index == self.holder ? self.second : self.lowest);
     }
 
-    /// @dev The state, or before the first call the bounds that hold of any round.
-    function load(MinimumState storage self, Book storage book, uint256 seats)
+    function report(MinimumState storage self, Book storage book, uint256 seats, Progress memory progress)
         internal
+        view
+    {
+        MinimumState memory state = _load(self, book, seats);
+        (progress.bound, progress.lowest, progress.holder) = (state.second, state.lowest, state.holder);
+    }
+
+    /// @dev The state, or before the first call the bounds that hold of any round.
+    function _load(MinimumState storage self, Book storage book, uint256 seats)
+        private
         view
         returns (MinimumState memory state)
     {

@@ -3,6 +3,7 @@ pragma solidity ^0.8.28;
 
 import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
+import {Progress} from "../ICoordinator.sol";
 import {Blob} from "../libraries/Blob.sol";
 import {Book} from "../libraries/Book.sol";
 import {Commitment} from "../libraries/Commitment.sol";
@@ -38,7 +39,7 @@ library NamedSolver {
         internal
         returns (bool settled, uint256 total)
     {
-        Standing memory standing = self.load(book, seats);
+        Standing memory standing = _load(self, book, seats);
         for (uint256 position = 0; position < hints.count(); ++position) {
             (uint256 index,) = hints.get(position, book.count);
             _advance(self, book, standing, index);
@@ -60,8 +61,13 @@ library NamedSolver {
         return Promises.investAt(book.blobs[index], self.offsets[index], commitment.length());
     }
 
-    function load(NamedState storage self, Book storage book, uint256 seats)
-        internal
+    function report(NamedState storage self, Book storage book, uint256 seats, Progress memory progress) internal view {
+        progress.bound = _load(self, book, seats).total;
+        progress.offsets = self.offsets;
+    }
+
+    function _load(NamedState storage self, Book storage book, uint256 seats)
+        private
         view
         returns (Standing memory standing)
     {

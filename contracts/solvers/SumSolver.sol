@@ -103,17 +103,11 @@ library SumSolver {
         self.excluded = (search.base + book.stepsTop - search.bound).toUint64();
     }
 
-    function progress(SumState storage self, Book storage book, address settler)
-        internal
-        view
-        returns (Progress memory)
-    {
-        return Progress({
-            bound: uint256(book.tablesTop) + book.stepsTop - self.excluded,
-            untallied: _untallied(self, book),
-            walked: self.walks[settler].walked,
-            lastRank: self.walks[settler].lastRank
-        });
+    function report(SumState storage self, Book storage book, address settler, Progress memory progress) internal view {
+        progress.bound = uint256(book.tablesTop) + book.stepsTop - self.excluded;
+        progress.untallied = _untallied(self, book);
+        progress.walked = self.walks[settler].walked;
+        progress.lastRank = self.walks[settler].lastRank;
     }
 
     /// @dev Sweeps, each time at the bound, until the bound is exact or `limit` commitments are read.
