@@ -1,0 +1,67 @@
+"""Reactions as the bytes that the contract takes. contracts/ICoordinator.sol defines the three encodings."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from struct import Struct
+
+from rfcoord.core.reactions import Promise, Promises, Reaction
+
+_STEP = Struct(">QI")
+_HEAD = Struct(">IIQI")
+_CONDITION = Struct(">BI")
+
+_TABLE_BYTES = 11
+_TABLE_READINGS = 21
+_TABLE_RISE = 15
+_TABLE_AMOUNT = 31
+_TABLE_DEPOSIT = 1023
+_ONE_SLOT_THRESHOLD = 2**30 - 1
+
+
+def encode(reaction: Reaction | Promises, deposit: int, roster: Sequence[str] = ()) -> bytes:
+    """The cheapest encoding of the reaction. Promises name players by their address on `roster`."""
+    if isinstance(reaction, Promises):
+        return b"".join(_encode_promise(promise, roster) for promise in reaction.promises)
+    if len(reaction.amounts) > 1 and reaction.thresholds[-1] < _TABLE_READINGS:
+        rises = [reaction(reading) - reaction(reading - 1) for reading in range(_TABLE_READINGS)]
+        if max(rises) <= _TABLE_RISE and reaction.largest <= _TABLE_AMOUNT and deposit <= _TABLE_DEPOSIT:
+            return bytes.fromhex("".join(f"{rise:x}" for rise in rises) + "0")
+    return b"".join(_STEP.pack(*step) for step in reaction.steps)
+
+
+def decode_steps(content: bytes) -> Reaction:
+    """The reaction that a table or steps encode."""
+    if is_table(content):
+        return Reaction.from_table(accumulate(int(digit, 16) for digit in content.hex()))
+    return Reaction(_STEP.iter_unpack(content))
+
+
+def decode_promises(content: bytes, roster: Sequence[str]) -> Promises:
+    promises, offset = [], 0
+    while offset < len(content):
+        invest, minimum, total, count = _HEAD.unpack_from(content, offset)
+        start, offset = offset + _HEAD.size, offset + _HEAD.size + count * _CONDITION.size
+        players = {roster[seat]: amount for seat, amount in _CONDITION.iter_unpack(content[start:offset])}
+        promises.append(Promise(invest, total, minimum, players))
+    return Promises(promises)
+
+
+def is_table(content: bytes) -> bool:
+    return len(content) == _TABLE_BYTES
+
+
+def extra_slots(content: bytes) -> int:
+    """How many slots a table or steps take in the contract, beyond the commitment's own."""
+    if len(content) < _STEP.size or (len(content) == _STEP.size and _STEP.unpack(content)[0] <= _ONE_SLOT_THRESHOLD):
+        return 0
+    return -(-len(content) // 32)
+
+
+def promise_bytes(promise: Promise) -> int:
+    return _HEAD.size + len(promise.players) * _CONDITION.size
+
+
+def _encode_promise(promise: Promise, roster: Sequence[str]) -> bytes:
+    conditions = sorted((roster.index(name), amount) for name, amount in promise.players)
+    head = _HEAD.pack(promise.invest, promise.minimum, promise.total, len(conditions))
+    return head + b"".join(_CONDITION.pack(*condition) for condition in conditions)

@@ -1,0 +1,129 @@
+"""JSON-RPC to a node that may be slow, rate-limited or down."""
+
+import re
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
+from urllib.parse import urlsplit
+
+import requests
+from web3 import HTTPProvider
+from web3.types import RPCEndpoint
+
+from rfcoord.chain.abi import from_hex
+from rfcoord.chain.errors import ChainError, Refused, TooMuchGas, Unreachable
+from rfcoord.chain.reverts import reverted
+from rfcoord.core.errors import InputError
+
+_Result = TypeVar("_Result")
+
+_PAUSES = (0.1, 0.2, 0.5, 1, 2, 4, 8, 8, 8)
+# A node that has never answered is more likely mistyped than busy.
+_FIRST_PAUSES = (0.1, 0.4)
+_BATCH = 200
+# Nodes agree on no error codes for these, so they are told by their words.
+_PASSING = re.compile(
+    r"\brate\b|too many requests|per second|request limit|throughput|try again|timed? ?out|unavailable|busy"
+    r"|header not found|unknown block|block not found|indexing",
+    re.IGNORECASE,
+)
+_GAS = re.compile(r"out ?of ?gas|gas required exceeds|gas (limit|cap)|gas.* too high|exceeds.* gas", re.IGNORECASE)
+_REVERT_DATA = re.compile(r"0x(?:[0-9a-fA-F]{2})*$")
+
+
+class Node(Protocol):
+    """Whatever answers JSON-RPC requests."""
+
+    def request(self, method: str, *params: object) -> Any:
+        """The result of one request."""
+
+    def request_all(self, method: str, each: Sequence[Sequence[object]]) -> list[Any]:
+        """The results of many requests of one method, in order."""
+
+
+class _Passing(Exception):
+    """A failure that another try may not have."""
+
+
+class HttpNode:
+    """A node at a URL. Every request is safe to repeat: a signed transaction can only be mined once.
+
+    The URL often holds a key, so no message contains it.
+    """
+
+    def __init__(self, url: str, timeout: float) -> None:
+        try:
+            parts = urlsplit(url)
+            valid = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+        except ValueError:
+            valid = False
+        if not valid:
+            raise InputError("the node's URL must be like https://HOST/PATH or http://127.0.0.1:8545")
+        self._provider = HTTPProvider(url, {"timeout": timeout}, exception_retry_configuration=None)
+        words = [word for word in re.split(r"[/?&=@]", url) if len(word) >= 8]
+        self._private = [url, *words, *filter(None, [parts.password])]
+        self._has_answered = False
+
+    def request(self, method: str, *params: object) -> Any:
+        return self._persist(lambda: self._result(self._provider.make_request(RPCEndpoint(method), params)))
+
+    def request_all(self, method: str, each: Sequence[Sequence[object]]) -> list[Any]:
+        results = []
+        for start in range(0, len(each), _BATCH):
+            batch = each[start : start + _BATCH]
+            try:
+                replies = self._provider.make_batch_request([(RPCEndpoint(method), params) for params in batch])
+            except (requests.RequestException, ValueError):
+                replies = []
+            if not isinstance(replies, list) or len(replies) != len(batch):
+                replies = [{}] * len(batch)
+            # What a batch did not answer is asked alone, where it is retried and its error is understood.
+            for params, reply in zip(batch, replies, strict=True):
+                results.append(reply["result"] if "result" in reply else self.request(method, *params))
+        return results
+
+    def _persist(self, attempt: Callable[[], _Result]) -> _Result:
+        tries = 0
+        while True:
+            try:
+                return attempt()
+            except _Passing as error:
+                self._has_answered, cause = True, str(error)
+            except requests.HTTPError as error:
+                assert error.response is not None
+                status = error.response.status_code
+                if status not in (408, 429) and status < 500:
+                    raise Refused(f"HTTP {status}") from None
+                self._has_answered, cause = True, f"HTTP {status}"
+            except requests.Timeout:
+                cause = "it timed out"
+            except requests.RequestException:
+                cause = "the connection failed"
+            except ValueError:
+                cause = "its reply is not JSON-RPC"
+            pauses = _PAUSES if self._has_answered else _FIRST_PAUSES
+            if tries >= len(pauses):
+                raise Unreachable(f"the node does not answer ({cause}); check its URL, and that it is running")
+            time.sleep(pauses[tries])
+            tries += 1
+
+    def _result(self, reply: Any) -> Any:
+        if not isinstance(reply, dict) or not ("result" in reply or reply.get("error")):
+            raise ValueError
+        self._has_answered = True
+        if error := reply.get("error"):
+            raise self._failure(error if isinstance(error, dict) else {"message": error})
+        return reply["result"]
+
+    def _failure(self, error: dict[str, Any]) -> ChainError | _Passing:
+        message = str(error.get("message"))
+        for word in self._private:
+            message = message.replace(word, "…")
+        message = message[:300]
+        if _GAS.search(message):
+            return TooMuchGas(f"the call needs more gas than the node allows: {message}")
+        if error.get("code") == 3 or "revert" in f"{message} {error.get('data')}".lower():
+            data = error.get("data")
+            found = _REVERT_DATA.search(str(data.get("data") if isinstance(data, dict) else data))
+            return reverted(from_hex(found[0]) if found else b"")
+        return _Passing(message) if error.get("code") == 429 or _PASSING.search(message) else Refused(message)
