@@ -4,6 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from rfcoord.cli import main
+from scripts.anvil import anvil, find_anvil
+from tests.support import missing_tool
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -22,3 +24,20 @@ def cli(capsys):
         return SimpleNamespace(returncode=code, stdout=stdout, stderr=stderr)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def anvil_url():
+    """An anvil node that tests share, each with keys and rounds of its own. Any of them may move its clock on."""
+    if find_anvil() is None:
+        missing_tool("anvil")
+    with anvil() as url:
+        yield url
+
+
+@pytest.fixture(autouse=True)
+def _own_settings(monkeypatch, tmp_path):
+    """No test sees the node, the key or the secrets of whoever runs it."""
+    for name in ("ETH_RPC_URL", "RFCOORD_COORDINATOR", "RFCOORD_PRIVATE_KEY", "RFCOORD_PASSWORD"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("RFCOORD_SECRETS", str(tmp_path / "secrets"))
