@@ -1,6 +1,7 @@
 """`rfcoord analyze`: which outcomes of a game commitment can support."""
 
 import os
+import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
 from itertools import islice, product
@@ -39,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--profile",
         metavar="A,B,...",
-        help="also show reactions that support this outcome, safe ones if any do; name each player's action",
+        help="also show reactions that support this outcome, safe ones if any do; give each action's name, or @INDEX from @0",
     )
     size = parser.add_argument_group("for public-good and weakest-link").add_argument
     size("--players", type=int, metavar="N", help="the number of players (default 3)")
@@ -53,7 +54,7 @@ def run(args: Namespace) -> int:
         check_writable(args.plot)
     game = _load(args)
     with located("--profile"):
-        target = None if args.profile is None else game.outcome(name.strip() for name in args.profile.split(","))
+        target = None if args.profile is None else game.outcome(map(_action, args.profile.split(",")))
     if args.plot is not None:
         games.plot_payoffs(game, args.plot)
     with located(args.game):
@@ -80,6 +81,12 @@ def run(args: Namespace) -> int:
         if target is not None:
             _say_profile(game, target, profile)
     return 0
+
+
+def _action(typed: str) -> int | str:
+    """An action's name, or its index for one whose name is repeated or holds a comma."""
+    typed = typed.strip()
+    return int(typed[1:]) if re.fullmatch("@[0-9]{1,9}", typed) else typed
 
 
 def _load(args: Namespace) -> "Game":

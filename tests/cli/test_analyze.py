@@ -69,7 +69,7 @@ def test_a_supporting_profile_on_request(cli):
     assert (0, 1, 1) in profile.outcomes()
     assert json.loads(cli("analyze", "three-by-two", "--profile", "1,1,1", "--json").stdout)["profile"] is None
     assert "No equilibrium supports (1, 1, 1)." in cli("analyze", "three-by-two", "--profile", "1,1,1").stdout
-    assert "support (y, y); no safe ones do." in cli("analyze", "example-2", "--profile", "y,y").stdout
+    assert "support (y, y); no safe ones do." in cli("analyze", "example-2", "--profile", "y,@1").stdout
 
 
 def test_the_plot_is_drawn_and_names_stay_text(cli, tmp_path):
