@@ -40,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--profile",
         metavar="A,B,...",
-        help="also show reactions that support this outcome, safe ones if any do; give each action's name, or @INDEX from @0",
+        help="also show reactions that support this outcome, safely if any do; an action is its name, or @0, @1, ...",
     )
     size = parser.add_argument_group("for public-good and weakest-link").add_argument
     size("--players", type=int, metavar="N", help="the number of players (default 3)")
