@@ -85,17 +85,24 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
     /// @inheritdoc ICoordinator
     function commit(bytes32 id, uint32 deposit, bytes calldata content, uint16 seat, bytes32[] calldata proof)
-        external
+        public
         payable
-        nonReentrant
         returns (uint256 index)
     {
-        Round storage round = _round(id);
-        index = _record(round, deposit, content, seat, proof);
+        Round storage round = _rounds[id];
+        // Each slot's fields are read together, which makes it one read.
+        (uint256 unit, uint256 least) = (round.terms.unit, round.terms.minDeposit);
+        bool isPlain = round.book.isPlain;
+        if (!_isOpen(round)) revert WrongPhase(_phase(_round(id)));
+        if (deposit < least) revert DepositTooSmall(deposit, least);
+
+        index = round.book.append();
+        if (isPlain) round.book.writeReaction(index, msg.sender, deposit, content);
+        else _record(round, index, deposit, content, seat, proof);
 
         emit Committed(id, msg.sender, index, deposit, content);
 
-        if (round.book.isPlain) _collect(address(0), uint256(deposit) * round.terms.unit);
+        if (isPlain) _checkValue(deposit * unit);
         else _collect(round.terms.asset, _escrow(round, deposit));
     }
 
@@ -107,13 +114,9 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         uint16 seat,
         bytes32[] calldata proof,
         Permit calldata permit
-    ) external nonReentrant returns (uint256 index) {
-        Round storage round = _round(id);
-        index = _record(round, deposit, content, seat, proof);
-
-        emit Committed(id, msg.sender, index, deposit, content);
-
-        _collectWithPermit(round.terms.asset, _escrow(round, deposit), permit);
+    ) external returns (uint256 index) {
+        _permit(_round(id), deposit, permit);
+        return commit(id, deposit, content, seat, proof);
     }
 
     /// @inheritdoc ICoordinator
@@ -129,23 +132,21 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         emit Revealed(id, index, reaction);
     }
 
-    function _record(Round storage round, uint32 deposit, bytes calldata content, uint16 seat, bytes32[] calldata proof)
-        private
-        returns (uint256 index)
-    {
-        _expect(round, Phase.Commit);
-        if (deposit < round.terms.minDeposit) revert DepositTooSmall(deposit, round.terms.minDeposit);
-        Book storage book = round.book;
-        bool isPlain = book.isPlain;
-        if (!isPlain && round.rosterRoot != 0) {
+    /// @dev Writes a commitment to a round that may have a roster or be sealed.
+    function _record(
+        Round storage round,
+        uint256 index,
+        uint32 deposit,
+        bytes calldata content,
+        uint16 seat,
+        bytes32[] calldata proof
+    ) private {
+        if (round.rosterRoot != 0) {
             if (!Roster.lists(round.rosterRoot, seat, msg.sender, proof)) revert NotOnRoster(msg.sender);
             if (round.seated.get(seat)) revert AlreadyCommitted(msg.sender);
             round.seated.set(seat);
         }
-
-        index = book.count;
-        (book.count, book.changedAt) = ((index + 1).toUint32(), block.number.toUint64());
-        if (!isPlain && round.terms.revealWindow != 0) book.writeSeal(index, msg.sender, deposit, content, seat);
+        if (round.terms.revealWindow != 0) round.book.writeSeal(index, msg.sender, deposit, content, seat);
         else _write(round, index, msg.sender, deposit, content, seat);
     }
 
@@ -169,21 +170,28 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         return (deposit + round.terms.bond) * round.terms.unit;
     }
 
-    function _collectWithPermit(address asset, uint256 amount, Permit calldata permit) private {
+    /// @dev This comes before the commitment is checked or written, so the token sees nothing half done.
+    function _permit(Round storage round, uint256 deposit, Permit calldata permit) private {
+        address asset = round.terms.asset;
         if (asset == address(0)) revert NotAToken(asset);
+        uint256 amount = _escrow(round, deposit);
         try IERC20Permit(asset)
             .permit(msg.sender, address(this), amount, permit.deadline, permit.v, permit.r, permit.s) {}
             catch {}
-        _collect(asset, amount);
     }
 
-    /// @dev Only the change in balance counts, so money sent in from outside is nobody's deposit. The guard on every
-    /// function that moves money keeps a token's callback from adding to that change.
     function _collect(address asset, uint256 amount) private {
-        uint256 value = asset == address(0) ? amount : 0;
-        if (msg.value != value) revert WrongValue(msg.value, value);
-        if (amount == value) return;
+        _checkValue(asset == address(0) ? amount : 0);
+        if (asset != address(0) && amount != 0) _pull(asset, amount);
+    }
 
+    function _checkValue(uint256 expected) private view {
+        if (msg.value != expected) revert WrongValue(msg.value, expected);
+    }
+
+    /// @dev Only the change in balance counts, so money sent in from outside is nobody's deposit. The guard, which is
+    /// on everything that moves a token, keeps a callback from adding to that change or taking from it.
+    function _pull(address asset, uint256 amount) private nonReentrant {
         uint256 expected = asset.balanceOf(address(this)) + amount;
         asset.safeTransferFrom(msg.sender, address(this), amount);
         uint256 balance = asset.balanceOf(address(this));
@@ -371,15 +379,18 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         if (phase != expected) revert WrongPhase(phase);
     }
 
-    /// @dev The one place that reads a round's clock, so no two phases can overlap.
+    /// @dev This and `_phase` are all that read a round's clock, so no two phases can overlap.
+    function _isOpen(Round storage round) private view returns (bool) {
+        (uint256 deadline, uint256 seats, uint256 count) = (round.terms.deadline, round.terms.seats, round.book.count);
+        return block.timestamp < deadline && (seats == 0 || count < seats);
+    }
+
     function _phase(Round storage round) private view returns (Phase) {
-        Terms storage terms = round.terms;
-        uint256 end = terms.deadline;
-        if (block.timestamp < end && (terms.seats == 0 || round.book.count < terms.seats)) return Phase.Commit;
+        if (_isOpen(round)) return Phase.Commit;
         if (round.settled) return Phase.Settled;
-        end += terms.revealWindow;
-        if (block.timestamp < end && round.book.unrevealed != 0) return Phase.Reveal;
-        return block.timestamp < end + terms.settleWindow ? Phase.Settle : Phase.Void;
+        uint256 revealsEnd = uint256(round.terms.deadline) + round.terms.revealWindow;
+        if (block.timestamp < revealsEnd && round.book.unrevealed != 0) return Phase.Reveal;
+        return block.timestamp < revealsEnd + round.terms.settleWindow ? Phase.Settle : Phase.Void;
     }
 
     /* VIEWS */

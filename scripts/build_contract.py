@@ -18,7 +18,7 @@ SHIPPED = ROOT / "rfcoord" / "chain" / "coordinator.json"
 SETTINGS = {
     "evmVersion": "cancun",
     "viaIR": True,
-    "optimizer": {"enabled": True, "runs": 1000},
+    "optimizer": {"enabled": True, "runs": 2000},
     # Without metadata, the code is the same wherever it is compiled, and a comment can't change it.
     "metadata": {"appendCBOR": False, "bytecodeHash": "none"},
     "remappings": ["@openzeppelin/=node_modules/@openzeppelin/", "solady/=node_modules/solady/src/"],

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
+
 import {ICoordinator} from "../ICoordinator.sol";
 import {Blob} from "./Blob.sol";
 import {Commitment, CommitmentLib, LONG, SEALED, STEP, TABLE} from "./Commitment.sol";
@@ -35,6 +37,12 @@ library BookLib {
     /// @dev With a divisor above every amount, keys are ordered by threshold alone.
     uint256 private constant THRESHOLD_ONLY = 2 ** 32;
 
+    /// @dev Makes room for a commitment, which the caller then writes.
+    function append(Book storage self) internal returns (uint32 index) {
+        index = self.count;
+        (self.count, self.changedAt) = (index + 1, SafeCast.toUint64(block.number));
+    }
+
     /// @dev Writes a reaction encoded as a table or as steps.
     function writeReaction(Book storage self, uint256 index, address player, uint32 deposit, bytes calldata reaction)
         internal
@@ -46,7 +54,9 @@ library BookLib {
         }
         (uint64 threshold, uint32 largest) = Steps.check(reaction);
         _checkCovered(largest, deposit);
-        self.stepsTop += largest;
+        unchecked {
+            self.stepsTop += largest;
+        }
         if (reaction.length <= Steps.STEP_BYTES && threshold <= CommitmentLib.MAX_STEP_THRESHOLD) {
             self.commitments[index] = CommitmentLib.ofStep(player, deposit, threshold, largest);
         } else {
@@ -155,16 +165,23 @@ library BookLib {
         returns (uint256 key, uint256 rise)
     {
         Commitment commitment = self.commitments[index];
+        if (commitment.form() != STEP || position != 0) return _longRiseAt(self, index, commitment, position, divisor);
+        (uint256 threshold, uint256 amount) = commitment.step();
         unchecked {
-            if (commitment.form() == STEP && position == 0) {
-                (uint256 threshold, uint256 amount) = commitment.step();
-                return (threshold * divisor + amount, amount);
-            }
-            if (commitment.form() == LONG && position < commitment.length() / Steps.STEP_BYTES) {
-                Blob storage steps = self.blobs[index];
-                (uint256 threshold, uint256 amount) = Steps.stepAt(steps, position);
-                return (threshold * divisor + amount, amount - Steps.amountOf(steps, position));
-            }
+            return (threshold * divisor + amount, amount);
+        }
+    }
+
+    function _longRiseAt(Book storage self, uint256 index, Commitment commitment, uint256 position, uint256 divisor)
+        private
+        view
+        returns (uint256, uint256)
+    {
+        if (commitment.form() != LONG || position >= commitment.length() / Steps.STEP_BYTES) return (0, 0);
+        Blob storage steps = self.blobs[index];
+        (uint256 threshold, uint256 amount) = Steps.stepAt(steps, position);
+        unchecked {
+            return (threshold * divisor + amount, amount - Steps.amountOf(steps, position));
         }
     }
 
@@ -179,8 +196,10 @@ library BookLib {
             revert ICoordinator.TableOutOfRange(largest, deposit);
         }
         _checkCovered(largest, deposit);
-        // forge-lint: disable-next-line(unsafe-typecast) at most 31
-        self.tablesTop += uint40(largest);
+        unchecked {
+            // forge-lint: disable-next-line(unsafe-typecast) at most 31
+            self.tablesTop += uint40(largest);
+        }
         return CommitmentLib.ofTable(player, deposit, table);
     }
 

@@ -14,8 +14,12 @@ library Steps {
         if (steps.length % STEP_BYTES != 0) revert ICoordinator.MalformedReaction(steps.length);
         if (steps.length > MAX_STEPS * STEP_BYTES) revert ICoordinator.ReactionTooLong();
         for (uint256 offset = 0; offset < steps.length; offset += STEP_BYTES) {
-            // forge-lint: disable-next-line(unsafe-typecast) the next step
-            (uint64 nextThreshold, uint32 nextAmount) = _split(uint96(bytes12(steps[offset:])));
+            uint256 step;
+            // A slice would check its bounds and pad it, for every step.
+            assembly ("memory-safe") {
+                step := shr(160, calldataload(add(steps.offset, offset)))
+            }
+            (uint64 nextThreshold, uint32 nextAmount) = _split(step);
             if (nextAmount < amount) revert ICoordinator.ReactionDecreases(offset / STEP_BYTES);
             if (nextAmount == amount || (offset != 0 && nextThreshold <= threshold)) {
                 revert ICoordinator.ReactionOutOfOrder(offset / STEP_BYTES);

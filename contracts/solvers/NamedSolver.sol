@@ -24,7 +24,7 @@ using NamedSolver for NamedState global;
 /// @dev The basis `Named`: iteration from the top, one promise at a time.
 ///
 /// Each player stands at their largest promise that has not failed. Amounts only fall, so a promise that fails once
-/// fails in the outcome too, in whatever order they are tried. Once a whole turn fails none, what stands is the outcome.
+/// fails in the outcome too, in whatever order they are tried. Once a turn fails none, what stands is the outcome.
 library NamedSolver {
     using Hints for bytes;
     using SafeCast for uint256;

@@ -45,8 +45,8 @@ using SumSolver for SumState global;
 
 /// @dev The bases `Total` and `Average`, where the outcome is one number.
 ///
-/// A reading is `(others' sum + offset) / divisor`, and a level is the grand total plus the offset. A step fires exactly
-/// when the level reaches its key. The outcome's level is the highest that the steps firing at it add up to.
+/// A reading is `(others' sum + offset) / divisor`, and a level is the grand total plus the offset. A step is in
+/// the outcome exactly when the outcome's level reaches its key, and that level is the highest that its steps sustain.
 ///
 /// So start with every step standing, and drop those whose key is above the level that the standing ones add up to.
 /// No step of the outcome is ever dropped, in whatever order that is done, and once none is left to drop, what stands
@@ -175,31 +175,24 @@ library SumSolver {
         uint256 count = book.count;
         uint256 length = hints.count();
         for (uint256 position = 0; position < length; ++position) {
-            (uint256 index, uint256 step) = hints.get(position, count);
-            if (!_pass(descent, book, tally, index, step)) revert ICoordinator.BadHint(position);
-        }
-    }
-
-    /// @dev Passes one step, and drops it if it can't fire. Returns false if there is none, or it is out of order.
-    function _pass(Descent memory descent, Book storage book, Tally memory tally, uint256 index, uint256 step)
-        private
-        view
-        returns (bool)
-    {
-        (uint256 key, uint256 rise) = book.riseAt(index, step, tally.divisor);
-        uint256 rank = _rank(key, index);
-        if (rise == 0 || rank >= descent.lastRank) return false;
-        descent.lastRank = rank;
-        // Each rise is part of `stepsTop` and of the level, and is passed at most once.
-        unchecked {
-            descent.walked += rise;
-            if (key > descent.level) {
+            uint256 key;
+            uint256 rise;
+            {
+                (uint256 index, uint256 step) = hints.get(position, count);
+                (key, rise) = book.riseAt(index, step, tally.divisor);
+                uint256 rank = _rank(key, index);
+                if (rise == 0 || rank >= descent.lastRank) revert ICoordinator.BadHint(position);
+                descent.lastRank = rank;
+            }
+            // Each rise is part of `stepsTop` and of the level, and is passed at most once.
+            unchecked {
+                descent.walked += rise;
+                if (key <= descent.level) continue;
                 descent.dropped += rise;
                 descent.level -= rise;
-                if (descent.cellKey > descent.level) _dropCells(descent, tally);
             }
+            if (descent.cellKey > descent.level) _dropCells(descent, tally);
         }
-        return true;
     }
 
     function _dropCells(Descent memory descent, Tally memory tally) private pure {
