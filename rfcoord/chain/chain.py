@@ -1,5 +1,6 @@
 """A chain: reading from it, and sending it transactions that are signed here."""
 
+import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ MAX_TRANSACTION_GAS = 2**24  # EIP-7825
 _PATIENCE = 600
 """Seconds to wait for a transaction to be mined."""
 
+_REPEAT = re.compile("already|known transaction|nonce too low")
 _PUBLIC_CHAINS = frozenset({1, 10, 56, 100, 137, 8453, 17000, 42161, 43114, 560048, 11155111})
 
 
@@ -205,7 +207,7 @@ class Chain:
             self._node.request("eth_sendRawTransaction", raw)
         except (Refused, TooMuchGas) as error:
             # After a lost reply the node refuses the repeat, since it has the first.
-            repeat = isinstance(error, Refused) and any(word in error.reason for word in ("known", "already", "nonce"))
+            repeat = isinstance(error, Refused) and _REPEAT.search(error.reason)
             if not repeat and not self._node.request("eth_getTransactionReceipt", digest):
                 if isinstance(error, Refused) and "replacement" in error.reason:
                     raise Superseded(f"{sender} has another transaction waiting, so this one was not sent") from None
@@ -264,11 +266,15 @@ class Chain:
             self._sign(account, call, call.gas or MAX_TRANSACTION_GAS, int(nonce, 16), fees)
             for (account, call), nonce in zip(sends, nonces, strict=True)
         ]
+        # anvil copies its whole state for each block, so a block for each transaction would take quadratic time.
+        automatic = self._node.request("hardhat_getAutomine")
+        self._node.request("evm_setAutomine", False)
         try:
-            self._node.request_all("eth_sendRawTransaction", [(raw,) for raw, _ in signed])
-        except Refused:  # some may be in already; one at a time, each is told apart
-            for (account, _), nonce, (raw, digest) in zip(sends, nonces, signed, strict=True):
-                self._see_mined(account.address, int(nonce, 16), raw, digest)
+            # After a lost reply the node refuses the repeats, since it has the first ones.
+            self._node.request_all("eth_sendRawTransaction", [(raw,) for raw, _ in signed], tolerate=_REPEAT)
+            self._node.request("evm_mine")
+        finally:
+            self._node.request("evm_setAutomine", automatic)
         receipts: dict[str, Any] = {}
         give_up = time.monotonic() + _PATIENCE
         while waiting := [digest for _, digest in signed if not receipts.get(digest)]:

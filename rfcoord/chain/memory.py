@@ -34,7 +34,7 @@ class MemoryNode:
         with self._lock:
             return answer(*params)
 
-    def request_all(self, method: str, each: Sequence[Sequence[object]]) -> list[Any]:
+    def request_all(self, method: str, each: Sequence[Sequence[object]], tolerate: object = None) -> list[Any]:
         return [self.request(method, *params) for params in each]
 
     def _header(self, block: str) -> Any:
@@ -154,6 +154,12 @@ class MemoryNode:
 
     def _evm_setNextBlockTimestamp(self, timestamp: int) -> None:
         self._backend.chain.header = self._backend.chain.header.copy(timestamp=timestamp)
+
+    def _hardhat_getAutomine(self) -> bool:
+        return True
+
+    def _evm_setAutomine(self, _: bool) -> None:
+        """Mining at once costs nothing extra here, so it stays on."""
 
     def _evm_mine(self) -> None:
         self._backend.mine_blocks()

@@ -37,8 +37,10 @@ class Node(Protocol):
     def request(self, method: str, *params: object) -> Any:
         """The result of one request."""
 
-    def request_all(self, method: str, each: Sequence[Sequence[object]]) -> list[Any]:
-        """The results of many requests of one method, in order."""
+    def request_all(
+        self, method: str, each: Sequence[Sequence[object]], tolerate: re.Pattern[str] | None = None
+    ) -> list[Any]:
+        """The results of many requests of one method, in order. A refusal that matches `tolerate` gives None."""
 
 
 class _Passing(Exception):
@@ -67,7 +69,9 @@ class HttpNode:
     def request(self, method: str, *params: object) -> Any:
         return self._persist(lambda: self._result(self._provider.make_request(RPCEndpoint(method), params)))
 
-    def request_all(self, method: str, each: Sequence[Sequence[object]]) -> list[Any]:
+    def request_all(
+        self, method: str, each: Sequence[Sequence[object]], tolerate: re.Pattern[str] | None = None
+    ) -> list[Any]:
         results = []
         for start in range(0, len(each), _BATCH):
             batch = each[start : start + _BATCH]
@@ -79,7 +83,12 @@ class HttpNode:
                 replies = [{}] * len(batch)
             # What a batch did not answer is asked alone, where it is retried and its error is understood.
             for params, reply in zip(batch, replies, strict=True):
-                results.append(reply["result"] if "result" in reply else self.request(method, *params))
+                try:
+                    results.append(reply["result"] if "result" in reply else self.request(method, *params))
+                except Refused as error:
+                    if not (tolerate and tolerate.search(error.reason)):
+                        raise
+                    results.append(None)
         return results
 
     def _persist(self, attempt: Callable[[], _Result]) -> _Result:
