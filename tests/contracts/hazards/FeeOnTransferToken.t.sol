@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {ICoordinator} from "../../../contracts/ICoordinator.sol";
+import {FeeToken} from "../mocks/AwkwardTokens.sol";
+import {always} from "../support/Encoding.sol";
+import {Fixture} from "../support/Fixture.sol";
+
+contract FeeOnTransferTokenTest is Fixture {
+    FeeToken private _token = new FeeToken();
+
+    function setUp() public override {
+        super.setUp();
+        terms.asset = address(_token);
+        open();
+        commit(ANN, 5, always(3));
+    }
+
+    function test_aDepositThatArrivesShortIsRefused() public {
+        _token.setFee(1, false);
+        fund(BOB, 5);
+        expect(ICoordinator.DepositNotExact.selector, 10 * UNIT - 1, 10 * UNIT);
+        send(BOB, 5, "");
+    }
+
+    function test_assumption_aLaterFeeComesOutOfEachPayment() public {
+        settle();
+        _token.setFee(UNIT, false);
+        payout();
+        assertHolds(BENEFICIARY, 2);
+        assertHolds(ANN, 1);
+        assertHolds(address(coordinator), 0);
+    }
+
+    function test_assumption_aLaterFeeOnTopLeavesTheLastUnpaid() public {
+        settle();
+        _token.setFee(UNIT, true);
+        payout();
+        assertHolds(BENEFICIARY, 3);
+        assertHolds(address(coordinator), 1);
+        assertOwed(0, 2);
+    }
+}

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {ICoordinator} from "../../../contracts/ICoordinator.sol";
+import {HungryToken} from "../mocks/AwkwardTokens.sol";
+import {Mood, Wallet} from "../mocks/Wallets.sol";
+import {Fixture} from "../support/Fixture.sol";
+import {vm} from "../support/Vm.sol";
+
+/// @dev Whatever gas a pusher brings, the call reverts or the payment gets its full allowance. So nobody can make a
+/// good recipient look as if it had refused.
+contract PusherStarvesGasTest is Fixture {
+    function test_eth() public {
+        Wallet wallet = new Wallet(Mood.Work);
+        wallet.setNeeds(100_000);
+        _tryEveryLimit(address(wallet));
+    }
+
+    function test_token() public {
+        HungryToken token = new HungryToken();
+        token.setNeeds(285_000);
+        terms.asset = address(token);
+        _tryEveryLimit(ANN);
+    }
+
+    function _tryEveryLimit(address player) private {
+        open();
+        commit(player, 5, "");
+        settle();
+        expect(ICoordinator.NotEnoughGas.selector);
+        coordinator.payout{gas: 140_000}(id, 0, 1);
+
+        bool success = false;
+        for (uint256 gas = 0; !success; gas += 1000) {
+            (success,) = address(coordinator).call{gas: gas}(abi.encodeCall(coordinator.payout, (id, 0, 1)));
+            vm.assertLe(gas, 500_000);
+        }
+        assertHolds(player, 5);
+    }
+}

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {Mood, Wallet} from "../mocks/Wallets.sol";
+import {Fixture} from "../support/Fixture.sol";
+import {vm} from "../support/Vm.sol";
+
+contract RecipientBurnsGasTest is Fixture {
+    function test_costsThePusherABoundedAmountAndHoldsUpNobody() public {
+        address burner = address(new Wallet(Mood.BurnGas));
+        open();
+        for (uint256 i = 0; i < 10; ++i) {
+            commit(burner, 1, "");
+        }
+        commit(BOB, 4, "");
+        settle();
+        payout();
+        vm.assertLe(vm.lastCallGas().used, 11 * 150_000);
+        assertHolds(BOB, 4);
+        assertOwed(9, 1);
+    }
+}

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {Basis, ICoordinator, Phase} from "../../../contracts/ICoordinator.sol";
+import {MAX_AMOUNT, always, step} from "../support/Encoding.sol";
+import {ALL, Fixture} from "../support/Fixture.sol";
+import {vm} from "../support/Vm.sol";
+
+/// @dev Zero and the largest number are real values here, and must not be read as "not yet".
+contract SentinelValueTest is Fixture {
+    function test_aTotalOfZeroIsSettledAndStaysSo() public {
+        open();
+        commit(ANN, 5, step(1, 5));
+        settle();
+        expect(Phase.Settled);
+        settle(ALL, "");
+        goTo(settleEnd());
+        assertPhase(Phase.Settled);
+    }
+
+    function test_aCommitmentOfNothingStillFillsSeatZero() public {
+        useRoster(Basis.Total);
+        open();
+        commit(ANN, 0, "");
+        expect(ICoordinator.AlreadyCommitted.selector, ANN);
+        commit(ANN, 0, "");
+    }
+
+    function test_aSealOfZeroIsStillASeal() public {
+        useSeals(2);
+        open();
+        commit(ANN, 5, new bytes(32));
+        goTo(terms.deadline);
+        assertPhase(Phase.Reveal);
+        expect(ICoordinator.WrongSecret.selector, uint256(0));
+        reveal(0, "");
+        settle();
+        assertOwed(0, 5);
+    }
+
+    function test_anEmptyReactionRevealedIsNotAWithheldOne() public {
+        useSeals(2);
+        open();
+        commitSealed(ANN, 5, "");
+        goTo(terms.deadline);
+        reveal(0, "");
+        settle();
+        assertOwed(0, 7);
+    }
+
+    function test_aTableOfZerosIsATable() public {
+        open();
+        commit(ANN, 5, new bytes(11));
+        commit(BOB, 5, always(2));
+        settle();
+        vm.assertEq(commitment(0).content, new bytes(11));
+        vm.assertEq(total(), 2);
+    }
+
+    /// @dev The search for the minimum starts at the largest amount, with the first player as the lowest.
+    function test_theMinimumMayBeWhereItsSearchStarts() public {
+        useSeats(Basis.Minimum, 2);
+        open();
+        commit(ANN, MAX_AMOUNT, step(MAX_AMOUNT, MAX_AMOUNT));
+        commit(BOB, MAX_AMOUNT, step(MAX_AMOUNT, MAX_AMOUNT));
+        close();
+        vm.assertFalse(settle(1, ""));
+        vm.assertTrue(settle(1, ""));
+        vm.assertEq(total(), 2 * uint256(MAX_AMOUNT));
+    }
+}

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {SafeTransferLib} from "solady/utils/SafeTransferLib.sol";
+
+import {BlocklistToken} from "../mocks/AwkwardTokens.sol";
+import {always} from "../support/Encoding.sol";
+import {Fixture} from "../support/Fixture.sol";
+
+contract TokenBlocksRecipientTest is Fixture {
+    BlocklistToken private _token = new BlocklistToken();
+
+    function setUp() public override {
+        super.setUp();
+        terms.asset = address(_token);
+        open();
+        commit(ANN, 5, always(3));
+        commit(BOB, 4, "");
+    }
+
+    function test_theBlockedHoldUpNobodyAndWithdrawElsewhere() public {
+        _token.setBlocked(ANN, true);
+        _token.setBlocked(BENEFICIARY, true);
+        settle();
+        payout();
+        assertHolds(BOB, 4);
+        withdrawRefund(ANN, 0, CAT);
+        withdrawTotal(EVE);
+        assertHolds(CAT, 2);
+        assertHolds(EVE, 3);
+    }
+
+    function test_assumption_aBlockedCoordinatorPaysNobodyUntilItIsFreed() public {
+        _token.setBlocked(address(coordinator), true);
+        settle();
+        payout();
+        expect(SafeTransferLib.TransferFailed.selector);
+        withdrawRefund(BOB, 1, CAT);
+        assertHolds(address(coordinator), 9);
+
+        _token.setBlocked(address(coordinator), false);
+        payout();
+        assertHolds(address(coordinator), 0);
+    }
+}
