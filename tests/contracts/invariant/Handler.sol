@@ -16,6 +16,7 @@ import {World} from "./World.sol";
 /// @dev What a run must have seen to count as a test.
 enum Sight {
     Settled,
+    Invested,
     Void,
     Revealed,
     Unrevealed,
@@ -30,6 +31,8 @@ enum Sight {
 /// a call that should work must (promise 4), and one that should not must revert.
 contract Handler is World {
     mapping(Sight => uint256) public seen;
+    /// @dev How often a move picked a round in that phase, of that basis, in the asset with that index.
+    mapping(Phase => mapping(Basis => uint256[4])) public visits;
     uint256 private _calls;
 
     constructor() {
@@ -87,6 +90,7 @@ contract Handler is World {
         try coordinator.settle{gas: GAS_CAP}(round.id, limit, hints) returns (bool settled) {
             if (settled) round.settle();
             ++seen[settled ? Sight.Settled : Sight.Unfinished];
+            if (round.total != 0) ++seen[Sight.Invested];
         } catch (bytes memory reason) {
             // forge-lint: disable-next-line(unsafe-typecast) the error's selector
             require(way >= 2 && bytes4(reason) == ICoordinator.BadHint.selector, "live: settle failed");
@@ -172,10 +176,11 @@ contract Handler is World {
         terms.unit = [1, 7, 1e18, type(uint128).max][dice.below(4)];
         terms.deadline = uint40(block.timestamp) + 1 + dice.upTo(2 days);
         terms.minDeposit = dice.upTo(1);
-        terms.basis = Basis(dice.upTo(3));
+        // In turn, so that every basis meets every asset. ETH has two turns in five.
+        (terms.basis, round.assetIndex) = (Basis(rounds.length % 4), ((rounds.length / 4) % 5) % 4);
+        terms.asset = assets[round.assetIndex];
         terms.beneficiary = _anyone(dice);
         terms.settleWindow = 1 days;
-        if (!dice.oneIn(4)) terms.asset = assets[dice.below(assets.length)];
         if (terms.basis == Basis.Average) terms.rounding = Rounding(dice.upTo(2));
         if (dice.oneIn(2)) (terms.revealWindow, terms.bond) = (1 days, dice.upTo(3));
         bool listed = terms.basis == Basis.Named || dice.oneIn(3);
@@ -323,13 +328,14 @@ contract Handler is World {
     }
 
     /// @dev Mostly a live round in the wanted phase, if there is one.
-    function _pick(Dice memory dice, Phase wanted) private view returns (Model storage round) {
+    function _pick(Dice memory dice, Phase wanted) private returns (Model storage round) {
         uint256 first = dice.below(LIVE);
         uint256 tries = dice.oneIn(8) ? 1 : LIVE;
         round = rounds[live[first]];
         for (uint256 i = 1; i < tries && round.phase() != wanted; ++i) {
             round = rounds[live[(first + i) % LIVE]];
         }
+        ++visits[round.phase()][round.terms.basis][round.assetIndex];
     }
 
     function _anyone(Dice memory dice) private view returns (address) {

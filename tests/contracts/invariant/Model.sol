@@ -28,6 +28,7 @@ struct Model {
     uint32 unrevealed;
     bool settled;
     bool funded;
+    uint256 assetIndex;
     uint256 total;
     uint256 changedAt;
     uint256 held;

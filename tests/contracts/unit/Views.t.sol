@@ -65,7 +65,8 @@ contract ViewsTest is Fixture {
             abi.encodeCall(coordinator.progressOf, (SALT, ANN))
         ];
         for (uint256 i = 0; i < calls.length; ++i) {
-            (, bytes memory reason) = address(coordinator).call(calls[i]);
+            (bool success, bytes memory reason) = address(coordinator).call(calls[i]);
+            vm.assertFalse(success);
             vm.assertEq(reason, abi.encodeWithSelector(ICoordinator.UnknownRound.selector, SALT));
         }
     }
