@@ -6,6 +6,7 @@ import {FeeToken} from "../mocks/AwkwardTokens.sol";
 import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @dev For a fee that begins after the deposits are in, see TokenAssumptions.t.sol.
 contract FeeOnTransferTokenTest is Fixture {
     FeeToken private _token = new FeeToken();
 
@@ -21,23 +22,5 @@ contract FeeOnTransferTokenTest is Fixture {
         fund(BOB, 5);
         expect(ICoordinator.DepositNotExact.selector, 10 * UNIT - 1, 10 * UNIT);
         send(BOB, 5, "");
-    }
-
-    function test_assumption_aLaterFeeComesOutOfEachPayment() public {
-        settle();
-        _token.setFee(UNIT, false);
-        payout();
-        assertHolds(BENEFICIARY, 2);
-        assertHolds(ANN, 1);
-        assertHolds(address(coordinator), 0);
-    }
-
-    function test_assumption_aLaterFeeOnTopLeavesTheLastUnpaid() public {
-        settle();
-        _token.setFee(UNIT, true);
-        payout();
-        assertHolds(BENEFICIARY, 3);
-        assertHolds(address(coordinator), 1);
-        assertOwed(0, 2);
     }
 }

@@ -2,9 +2,9 @@
 pragma solidity ^0.8.28;
 
 import {RebasingToken} from "../mocks/AwkwardTokens.sol";
-import {ALL, Fixture} from "../support/Fixture.sol";
-import {vm} from "../support/Vm.sol";
+import {Fixture} from "../support/Fixture.sol";
 
+/// @dev No contract can make up for a fall: see TokenAssumptions.t.sol.
 contract RebasingTokenTest is Fixture {
     RebasingToken private _token = new RebasingToken();
 
@@ -24,21 +24,5 @@ contract RebasingTokenTest is Fixture {
         assertHolds(ANN, 4);
         assertHolds(CAT, 4);
         assertHolds(address(coordinator), 8);
-    }
-
-    function test_assumption_aFallLeavesTheLastUnpaidButSparesOtherAssets() public {
-        bytes32 rebasing = id;
-        terms.asset = address(0);
-        open();
-        commit(CAT, 4, "");
-        _token.rebase(50);
-        goTo(settleEnd());
-
-        coordinator.payout(rebasing, 0, ALL);
-        vm.assertEq(_token.balanceOf(ANN), 4 * UNIT);
-        vm.assertEq(coordinator.commitmentsOf(rebasing, 1, 1)[0].owed, 4 * UNIT);
-        vm.assertEq(_token.balanceOf(address(coordinator)), 0);
-        payout();
-        assertHolds(CAT, 4);
     }
 }

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {SafeTransferLib} from "solady/utils/SafeTransferLib.sol";
-
 import {BlocklistToken} from "../mocks/AwkwardTokens.sol";
 import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
@@ -28,18 +26,5 @@ contract TokenBlocksRecipientTest is Fixture {
         withdrawTotal(EVE);
         assertHolds(CAT, 2);
         assertHolds(EVE, 3);
-    }
-
-    function test_assumption_aBlockedCoordinatorPaysNobodyUntilItIsFreed() public {
-        _token.setBlocked(address(coordinator), true);
-        settle();
-        payout();
-        expect(SafeTransferLib.TransferFailed.selector);
-        withdrawRefund(BOB, 1, CAT);
-        assertHolds(address(coordinator), 9);
-
-        _token.setBlocked(address(coordinator), false);
-        payout();
-        assertHolds(address(coordinator), 0);
     }
 }

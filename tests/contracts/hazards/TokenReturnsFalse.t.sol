@@ -44,12 +44,4 @@ contract TokenReturnsFalseTest is Fixture {
         assertHolds(ANN, 2);
         assertHolds(BENEFICIARY, 3);
     }
-
-    function test_assumption_aPaymentThatTheTokenOnlyClaimsToMakeIsLost() public {
-        settle();
-        _token.setAnswer(Answer.TrueButStays);
-        payout();
-        assertOwed(0, 0);
-        assertHolds(ANN, 0);
-    }
 }

@@ -80,16 +80,25 @@ contract MoodyToken is PlainToken("MOOD", 18) {
     }
 }
 
-/// @dev Refuses transfers from and to the accounts that it blocks, and has 6 decimals, as some stablecoins do.
+/// @dev Has 6 decimals and an issuer who can block an account, pause and confiscate, as some stablecoins do.
 contract BlocklistToken is PlainToken("BLOCK", 6) {
     mapping(address account => bool) public isBlocked;
+    bool private _paused;
 
     function setBlocked(address account, bool blocked) external {
         isBlocked[account] = blocked;
     }
 
+    function setPaused(bool paused) external {
+        _paused = paused;
+    }
+
+    function confiscate(address account, uint256 amount) external {
+        _burn(account, amount);
+    }
+
     function _update(address from, address to, uint256 amount) internal override {
-        require(!isBlocked[from] && !isBlocked[to], "blocked");
+        require(!_paused && !isBlocked[from] && !isBlocked[to], "blocked");
         super._update(from, to, amount);
     }
 }

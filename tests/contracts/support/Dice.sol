@@ -33,6 +33,19 @@ library DiceLib {
         return self.roll() % n == 0;
     }
 
+    function noise(Dice memory self, uint256 length) internal pure returns (bytes memory data) {
+        data = new bytes(length);
+        for (uint256 i = 0; i < length; ++i) {
+            if (i % 32 == 0) self.roll();
+            data[i] = self.state[i % 32];
+        }
+    }
+
+    /// @dev Mostly up to 40, since a tally's rows stop overlapping at 32. The largest is that of `Minimum`.
+    function divisor(Dice memory self) internal pure returns (uint256) {
+        return self.oneIn(4) ? [1, 1000, 2 ** 32][self.below(3)] : 1 + self.below(40);
+    }
+
     /// @dev The size of a round's amounts. Small ones make ties, and 20 and 31 are where tables matter.
     function scale(Dice memory self) internal pure returns (uint32) {
         return [2, 5, 10, 20, 31, 1000, MAX_AMOUNT][self.below(7)];

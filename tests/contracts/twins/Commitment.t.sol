@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {Commitment, CommitmentLib, LONG, SEALED, STEP, TABLE} from "../../../contracts/libraries/Commitment.sol";
+import {Table} from "../../../contracts/libraries/Table.sol";
+import {vm} from "../support/Vm.sol";
+
+/// @dev Twin: the fields as separate variables. Each is given at its full width, so an overlap would show.
+contract CommitmentTwinTest {
+    function testFuzz_step(address player, uint32 deposit, uint32 threshold, uint32 amount) public pure {
+        Commitment packed = CommitmentLib.ofStep(player, deposit, threshold % 2 ** 30, amount);
+        _assertCommon(packed, player, STEP, deposit);
+        (uint256 foundThreshold, uint256 foundAmount) = packed.step();
+        vm.assertEq(foundThreshold, threshold % 2 ** 30);
+        vm.assertEq(foundAmount, amount);
+    }
+
+    function testFuzz_table(address player, uint16 deposit, uint88 digits) public pure {
+        Commitment packed = CommitmentLib.ofTable(player, deposit % 1024, Table.wrap(digits / 16));
+        _assertCommon(packed, player, TABLE, deposit % 1024);
+        vm.assertEq(Table.unwrap(packed.table()), digits / 16);
+    }
+
+    function testFuzz_long(address player, uint32 deposit, uint16 seat, uint16 length) public pure {
+        Commitment packed = CommitmentLib.ofLong(player, deposit, seat, length);
+        _assertCommon(packed, player, LONG, deposit);
+        vm.assertEq(packed.seat(), seat);
+        vm.assertEq(packed.length(), length);
+    }
+
+    function testFuzz_seal(address player, uint32 deposit, uint16 seat) public pure {
+        Commitment packed = CommitmentLib.ofSeal(player, deposit, seat);
+        _assertCommon(packed, player, SEALED, deposit);
+        vm.assertEq(packed.seat(), seat);
+        // The named solver reads a commitment that was never revealed as a reaction of no bytes.
+        vm.assertEq(packed.length(), 0);
+    }
+
+    function _assertCommon(Commitment packed, address player, uint256 form, uint256 deposit) private pure {
+        vm.assertEq(packed.player(), player);
+        vm.assertEq(packed.form(), form);
+        vm.assertEq(packed.deposit(), deposit);
+    }
+}
