@@ -191,6 +191,11 @@ interface ICoordinator {
     error NotEnoughGas();
     error OnlySelf();
 
+    /// @dev Solady's `SafeTransferLib` raises these three from assembly, which would keep them out of the ABI.
+    error ETHTransferFailed();
+    error TransferFailed();
+    error TransferFromFailed();
+
     /// @notice Opens a round.
     /// @param roster Empty, or the only addresses that may commit, once each: up to 4,096, strictly ascending, packed
     /// at 20 bytes each so that the longest fits in the 128 KiB that nodes relay. An address's place is its seat.

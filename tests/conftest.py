@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from rfcoord.chain import Chain, Coordinator
 from rfcoord.cli import main
 from scripts.anvil import anvil, find_anvil
 from tests.support import missing_tool
@@ -33,6 +34,22 @@ def anvil_url():
         missing_tool("anvil")
     with anvil() as url:
         yield url
+
+
+def _deployed(chain):
+    return Coordinator.deploy(chain, chain.funded_account())
+
+
+@pytest.fixture(scope="session")
+def in_memory():
+    """A coordinator on a chain in memory."""
+    return _deployed(Chain.in_memory())
+
+
+@pytest.fixture(scope="session")
+def on_anvil(anvil_url):
+    """A coordinator on the shared anvil node."""
+    return _deployed(Chain.connect(anvil_url))
 
 
 @pytest.fixture(autouse=True)

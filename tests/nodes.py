@@ -3,7 +3,9 @@
 from functools import cache
 
 from eth_abi.abi import encode
+from eth_account import Account
 
+from rfcoord.chain import calls
 from rfcoord.chain.abi import Call, foreign_calldata, from_hex
 from scripts.build_contract import SETTINGS, compile_contract
 
@@ -27,3 +29,34 @@ def deploy_token(chain, account, name="PlainToken", symbol="USD", decimals=6, ho
     for holder in holders:
         send(chain, account, token, "mint", ["address", "uint256"], holder, each)
     return token
+
+
+def new_address():
+    return Account.create().address
+
+
+def open_round(coordinator, **terms):
+    """A round of a new organiser's, for a beneficiary who holds nothing, with a unit of 0.001."""
+    terms = {"beneficiary": new_address(), "unit": "0.001", **terms}
+    return coordinator.open(coordinator.chain.funded_account(), **terms)
+
+
+def commit_all(round, reactions):
+    """Commit each reaction to an ETH round from a new key, in one batch, and give the keys."""
+    keys = [Account.create() for _ in reactions]
+    sends = [
+        (key, calls.draft(round._reader, key.address, each).call) for key, each in zip(keys, reactions, strict=True)
+    ]
+    round._chain._fund({key.address: 10**20 for key in keys})
+    round._chain._send_all(sends)
+    return keys
+
+
+def move_to(chain, timestamp):
+    """Mine a block at this second."""
+    chain._node.request("evm_setNextBlockTimestamp", timestamp)
+    chain._node.request("evm_mine")
+
+
+def close(round):
+    move_to(round._chain, round.terms.deadline)

@@ -50,10 +50,10 @@ class _Passing(Exception):
 class HttpNode:
     """A node at a URL. Every request is safe to repeat: a signed transaction can only be mined once.
 
-    The URL often holds a key, so no message contains it.
+    `pauses` are the seconds between tries. The URL often holds a key, so no message contains it.
     """
 
-    def __init__(self, url: str, timeout: float) -> None:
+    def __init__(self, url: str, timeout: float, pauses: Sequence[float] | None = None) -> None:
         try:
             parts = urlsplit(url)
             valid = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
@@ -64,6 +64,7 @@ class HttpNode:
         self._provider = HTTPProvider(url, {"timeout": timeout}, exception_retry_configuration=None)
         words = [word for word in re.split(r"[/?&=@]", url) if len(word) >= 8]
         self._private = [url, *words, *filter(None, [parts.password])]
+        self._pauses = _PAUSES if pauses is None else pauses
         self._has_answered = False
 
     def request(self, method: str, *params: object) -> Any:
@@ -77,7 +78,7 @@ class HttpNode:
             batch = each[start : start + _BATCH]
             try:
                 replies = self._provider.make_batch_request([(RPCEndpoint(method), params) for params in batch])
-            except (requests.RequestException, ValueError):
+            except (requests.RequestException, ValueError, AttributeError):  # web3 trusts each entry to be a dict
                 replies = []
             if not isinstance(replies, list) or len(replies) != len(batch):
                 replies = [{}] * len(batch)
@@ -110,7 +111,7 @@ class HttpNode:
                 cause = "the connection failed"
             except ValueError:
                 cause = "its reply is not JSON-RPC"
-            pauses = _PAUSES if self._has_answered else _FIRST_PAUSES
+            pauses = self._pauses if self._has_answered else _FIRST_PAUSES
             if tries >= len(pauses):
                 raise Unreachable(f"the node does not answer ({cause}); check its URL, and that it is running")
             time.sleep(pauses[tries])

@@ -11,6 +11,7 @@ from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain import Chain, Coordinator, Receipt, Round
 from rfcoord.chain.keys import key_from_keystore, key_from_text
+from rfcoord.chain.node import HttpNode
 from rfcoord.cli.output import note
 from rfcoord.core.errors import InputError
 from rfcoord.files.text import read_text
@@ -27,13 +28,15 @@ def add_chain_options(parser: ArgumentParser, *, round: bool = True) -> None:
     group.add_argument("--password-file", metavar="FILE", help="its password (default: RFCOORD_PASSWORD, or ask)")
 
 
-def chain_of(args: Namespace) -> Chain:
-    return Chain.connect(_setting(args.rpc, "--rpc", "ETH_RPC_URL", "node"))
+def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
+    """A chain that is not `patient` gives up on a failing node in seconds, for a person waiting at a page."""
+    url = _setting(args.rpc, "--rpc", "ETH_RPC_URL", "node")
+    return Chain.connect(url) if patient else Chain(HttpNode(url, timeout=10, pauses=(0.1, 0.4, 1)))
 
 
-def coordinator_of(args: Namespace) -> Coordinator:
+def coordinator_of(args: Namespace, *, patient: bool = True) -> Coordinator:
     address = _setting(args.coordinator, "--coordinator", "RFCOORD_COORDINATOR", "coordinator")
-    return Coordinator(chain_of(args), address)
+    return Coordinator(chain_of(args, patient=patient), address)
 
 
 def round_of(args: Namespace) -> Round:

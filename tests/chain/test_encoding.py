@@ -1,0 +1,31 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rfcoord import Reaction
+from rfcoord.chain import encoding
+from tests.strategies import promises, reactions
+
+
+@given(reactions(top=33, reach=22, steps=21) | reactions(top=2**32 - 1, reach=2**64 - 1), st.sampled_from([0, 2**31]))
+def test_a_reaction_decodes_to_itself(reaction, spare):
+    assert encoding.decode_steps(encoding.encode(reaction, reaction.largest + spare)) == reaction
+
+
+@given(promises(["b", "a", "c"], top=2**30))
+def test_promises_decode_to_themselves(reaction):
+    assert encoding.decode_promises(encoding.encode(reaction, 0, ["c", "a", "b"]), ["c", "a", "b"]) == reaction
+
+
+@pytest.mark.parametrize(
+    ("steps", "deposit", "as_table"),
+    [
+        ([(0, 15), (1, 30), (20, 31)], 1023, True),
+        ([(0, 15), (1, 30), (20, 31)], 1024, False),
+        ([(0, 15), (1, 30), (21, 31)], 31, False),
+        ([(0, 15), (1, 30), (20, 32)], 32, False),
+        ([(0, 16), (1, 30)], 30, False),
+    ],
+)
+def test_a_table_is_used_up_to_its_limits(steps, deposit, as_table):
+    assert encoding.is_table(encoding.encode(Reaction(steps), deposit)) is as_table

@@ -1,0 +1,133 @@
+"""The client through a proxy that caps, limits, stalls and loses things, as public nodes do."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from rfcoord import Reaction
+from rfcoord.chain import Chain, ChainError, Coordinator, Phase, node
+from tests import proxy as faults
+from tests.nodes import close, commit_all, open_round
+from tests.proxy import proxy
+
+UNIT = 10**15
+
+
+@pytest.fixture(autouse=True)
+def _short_pauses(monkeypatch):
+    monkeypatch.setattr(node, "_PAUSES", (0.01,) * len(node._PAUSES))
+
+
+def _through(url, round, timeout=20):
+    return Coordinator(Chain.connect(url, timeout=timeout), round._reader.coordinator).round(round.id)
+
+
+def _domino(coordinator, players=120):
+    """A closed round that falls one player at a time, to a total of 3."""
+    reactions = [Reaction([(index if index > 3 else 0, 1)]) for index in range(1, players + 1)]
+    random.Random(0).shuffle(reactions)
+    round = open_round(coordinator)
+    commit_all(round, reactions)
+    close(round)
+    return round
+
+
+def _is_finished(round, total=3):
+    verification = round.verify()
+    state = verification.state
+    assert (verification.differences, state.phase, state.total) == ((), Phase.SETTLED, total)
+    assert not any(each.owed for each in state.commitments)
+    return round._chain.balance(round.terms.beneficiary) == total * UNIT
+
+
+def test_a_cap_on_log_ranges(on_anvil, anvil_url):
+    round, key = open_round(on_anvil), on_anvil.chain.funded_account()
+    for _ in range(3):
+        round.commit(key, Reaction([(0, 1)]), deposit=2)
+        on_anvil.chain._node.request("anvil_mine", 15)
+    close(round)
+    round.settle(key)
+    round.payout(key)
+    with proxy(anvil_url, faults.log_cap(10)) as front:
+        assert _is_finished(_through(front.url, round))
+    assert sum(request["method"] == "eth_getLogs" for request in front.seen) > 5
+
+
+def test_a_cap_on_call_gas(on_anvil, anvil_url):
+    round, key = _domino(on_anvil, 300), on_anvil.chain.funded_account()
+    with proxy(anvil_url, faults.gas_cap(700_000)) as front:
+        capped = _through(front.url, round)
+        assert len(capped.state().commitments) == 300
+        assert len(capped.settle(key)) > 1
+        assert len(capped.payout(key)) > 1
+        assert _is_finished(capped)
+
+
+@pytest.mark.parametrize(
+    "fail",
+    [
+        faults.status(429),
+        faults.status(502),
+        faults.stall(0),
+        lambda request: faults.refusal(request, "daily request count exceeded, request rate limited", -32005),
+        lambda request: faults.refusal(request, "header not found"),
+        lambda _: "<html>",
+    ],
+    ids=["429", "502", "hangup", "rate limit", "lagging", "not JSON-RPC"],
+)
+def test_a_node_that_fails_every_third_request(on_anvil, anvil_url, fail):
+    round, key = open_round(on_anvil), on_anvil.chain.funded_account()
+    with proxy(anvil_url, faults.every(3, fail)) as front:
+        flaky = _through(front.url, round)
+        flaky.commit(key, Reaction([(0, 3)]), deposit=4)
+        close(round)
+        flaky.settle(key)
+        flaky.payout(key)
+        assert _is_finished(flaky)
+    assert len(front.sent()) == 3
+
+
+def test_a_node_that_times_out(on_anvil, anvil_url):
+    round, key = open_round(on_anvil), on_anvil.chain.funded_account()
+    with proxy(anvil_url, faults.every(7, faults.stall(3))) as front:
+        _through(front.url, round, timeout=0.5).commit(key, Reaction([(0, 3)]))
+    assert len(round.state().commitments) == 1
+
+
+def test_a_lost_reply_never_sends_a_deposit_twice(on_anvil, anvil_url):
+    round, key = open_round(on_anvil), on_anvil.chain.funded_account()
+    with proxy(anvil_url, faults.lost_replies(2)) as front:
+        receipt = _through(front.url, round).commit(key, Reaction([(0, 3)]))
+    assert sum(request["method"] == "eth_sendRawTransaction" for request in front.seen) == 3
+    assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
+    assert on_anvil.chain.balance(key.address) == 100 * 10**18 - 3 * UNIT - receipt.fee
+
+
+def test_a_node_that_dies_with_the_deposit_says_that_it_may_have_gone_through(on_anvil, anvil_url):
+    round, key = open_round(on_anvil), on_anvil.chain.funded_account()
+    with proxy(anvil_url, faults.lost_replies(99)) as front:
+        with pytest.raises(ChainError, match=r"Transaction 0x\w{64} may still have gone through"):
+            _through(front.url, round).commit(key, Reaction([(0, 3)]))
+        assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
+
+
+@pytest.mark.parametrize("same_key", [False, True], ids=["two keys", "one key"])
+def test_two_settlers_and_two_pushers_race(on_anvil, anvil_url, same_key):
+    round, first = _domino(on_anvil, 300), on_anvil.chain.funded_account()
+    keys = [first, first if same_key else on_anvil.chain.funded_account()]
+    with proxy(anvil_url, faults.gas_cap(700_000)) as front, ThreadPoolExecutor() as pool:
+        rivals = [_through(front.url, round) for _ in keys]
+        for step in ("settle", "payout"):
+            for race in [pool.submit(getattr(rival, step), key) for rival, key in zip(rivals, keys, strict=True)]:
+                race.result()
+    assert _is_finished(round)
+
+
+def test_no_message_holds_the_key_in_a_url(on_anvil, anvil_url):
+    def echo(request, _):
+        return faults.refusal(request, "invalid project id 0123456789abcdef")
+
+    with proxy(anvil_url, echo) as front, pytest.raises(ChainError) as caught:
+        Coordinator(Chain.connect(f"{front.url}/v3/0123456789abcdef"), on_anvil.address)
+    assert str(caught.value) == "the node refused the request: invalid project id …"
