@@ -1,0 +1,55 @@
+"""Start anvil on loopback, deploy a coordinator, and fund an organiser and three contributors. Ctrl-C ends it all.
+
+The folder gets a keystore for each, a roster of the contributors, and `env`, which a shell can source.
+"""
+
+import argparse
+import contextlib
+import json
+import shlex
+import signal
+import sys
+from pathlib import Path
+
+from eth_account import Account
+
+from rfcoord.chain import Chain, Coordinator
+from scripts.anvil import anvil
+
+CONTRIBUTORS = ("ann", "bob", "cy")
+PASSWORD = "local"
+
+
+def set_up(url: str, folder: Path) -> None:
+    chain = Chain.connect(url)
+    keys = {name: chain.funded_account() for name in ("organiser", *CONTRIBUTORS)}
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, key in keys.items():
+        # These keys guard play money, so they may as well be quick to open.
+        keystore = Account.encrypt(key.key, PASSWORD, kdf="pbkdf2", iterations=1000)
+        (folder / f"{name}.json").write_text(json.dumps(keystore))
+    (folder / "roster.txt").write_text("".join(f"{keys[name].address}  # {name}\n" for name in CONTRIBUTORS))
+    settings = {
+        "ETH_RPC_URL": url,
+        "RFCOORD_COORDINATOR": Coordinator.deploy(chain, keys["organiser"]).address,
+        "RFCOORD_PASSWORD": PASSWORD,
+        "RFCOORD_SECRETS": str(folder.resolve() / "secrets"),
+        "BENEFICIARY": Account.create().address,
+    }
+    (folder / "env").write_text("".join(f"export {name}={shlex.quote(value)}\n" for name, value in settings.items()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--port", type=int, default=8545, help="anvil's port, or 0 for a free one (default: 8545)")
+    parser.add_argument("--folder", type=Path, default=Path("build/local"), help="(default: build/local)")
+    args = parser.parse_args()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # so that anvil ends too
+    with anvil(port=args.port) as url, contextlib.suppress(KeyboardInterrupt):
+        set_up(url, args.folder)
+        print(f"A coordinator is running at {url}. In another terminal: cd {args.folder} && . ./env", flush=True)
+        signal.pause()
+
+
+if __name__ == "__main__":
+    main()

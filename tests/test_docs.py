@@ -1,0 +1,95 @@
+"""The README and the docs run as written.
+
+A page's `python` blocks run in order, and so do the `$` lines of its `console` blocks. Each line shown as output must
+be in what the command printed, where `...` stands for anything.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from scripts.anvil import find_anvil
+from tests.support import ROOT, missing_tool
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+NEXT = "--- next command ---"
+
+
+def _blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page].read_text(), re.DOTALL | re.MULTILINE)
+
+
+def _pages_with(language):
+    return [page for page in PAGES if _blocks(page, language)]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    return tmp_path
+
+
+def _check_console(page, folder, first="true"):
+    entries = [
+        entry.splitlines() for block in _blocks(page, "console") for entry in re.split(r"^\$ ", block, flags=re.M)
+    ]
+    entries = [entry for entry in entries if entry]
+    script = f"set -e -o pipefail\n{first}\n" + "".join(f"echo '{NEXT}'\n{command}\n" for command, *_ in entries)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    result = subprocess.run(
+        ["bash", "-c", script],
+        cwd=folder,
+        env={**os.environ, "PATH": path},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert result.returncode == 0, result.stdout
+    for (command, *shown), printed in zip(entries, result.stdout.split(NEXT)[1:], strict=True):
+        for line in shown:
+            pattern = ".*".join(map(re.escape, line.split("...")))
+            assert re.search(pattern, printed), f"{command}\ndid not print\n{line}\nbut\n{printed}"
+
+
+@pytest.mark.parametrize("page", [page for page in _pages_with("console") if page != "real-chains.md"])
+def test_the_commands_print_what_is_shown(page, folder):
+    _check_console(page, folder)
+
+
+def test_the_how_to_runs_on_the_local_deployment(tmp_path):
+    if find_anvil() is None:
+        missing_tool("anvil")
+    command = [sys.executable, "-m", "scripts.deploy_local", "--port", "0", "--folder", tmp_path]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as deployment:
+        try:
+            assert "A coordinator is running" in deployment.stdout.readline()
+            _check_console("real-chains.md", tmp_path, first=". ./env")
+        finally:
+            deployment.terminate()
+
+
+@pytest.mark.parametrize("page", _pages_with("python"))
+def test_the_python_runs(page, folder):
+    (folder / "page.py").write_text("\n".join(_blocks(page, "python")))
+    result = subprocess.run([sys.executable, "page.py"], cwd=folder, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_each_link_leads_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", PAGES[page].read_text()):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [page for page in PAGES if f"(docs/{page})" not in PAGES["README.md"].read_text()] == ["README.md"]
