@@ -1,0 +1,64 @@
+# Every target sets up what it needs, inside this folder. Only Python 3.11 or later has to be there.
+
+PYTHON ?= python3
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+# npm installs the binary in a package named after the platform.
+FORGE = $(firstword $(wildcard node_modules/@foundry-rs/forge-*/bin/forge))
+
+.PHONY: demo test local tools contract lint-python lint-solidity slither test-python test-solidity
+
+## Play a round on a chain in memory.
+demo: .venv/.product
+	.venv/bin/rfcoord run examples/playground.toml
+
+## Run every check that CI runs.
+test: lint-python lint-solidity slither test-solidity test-python
+
+## Start anvil with a coordinator and funded keystores, for docs/real-chains.md.
+local: node_modules/.installed
+	.venv/bin/python -m scripts.deploy_local
+
+## Compile contracts/ into the file that the package ships.
+contract: tools
+	.venv/bin/python -m scripts.build_contract
+
+## Install the package with all its extras, Node, solc, Foundry, Slither and Halmos.
+tools: .venv/.development node_modules/.installed .venv-audit/.installed
+
+lint-python: tools
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+lint-solidity: tools
+	$(FORGE) fmt --check
+	$(FORGE) lint --deny notes
+	.venv/bin/python -m scripts.build_contract --check
+
+slither: tools
+	.venv/bin/python -m scripts.slither
+
+test-solidity: tools
+	$(FORGE) test
+
+test-python: tools
+	.venv/bin/pytest --numprocesses auto --maxprocesses 8 -q
+
+.venv/.product: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable .
+	touch $@
+
+.venv/.development: .venv/.product
+	.venv/bin/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+node_modules/.installed: package-lock.json | .venv/.development
+	.venv/bin/npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
+
+# Slither pins an older web3, so it lives apart.
+.venv-audit/.installed: requirements-audit.txt
+	$(PYTHON) -m venv .venv-audit
+	.venv-audit/bin/pip install --quiet --disable-pip-version-check --requirement requirements-audit.txt
+	touch $@
