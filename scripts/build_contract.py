@@ -1,6 +1,6 @@
-"""Compile the coordinator through py-solc-x, into the file that the package ships.
+"""Compile the coordinator and the demo's token through py-solc-x, into the files that the package ships.
 
-`--check` writes nothing, and exits 1 unless the shipped file equals a fresh compile.
+`--check` writes nothing, and exits 1 unless each shipped file equals a fresh compile.
 """
 
 import argparse
@@ -13,7 +13,10 @@ from typing import Any
 import solcx
 
 ROOT = Path(__file__).resolve().parent.parent
-SHIPPED = ROOT / "rfcoord" / "chain" / "coordinator.json"
+SHIPPED = {
+    ROOT / "rfcoord" / "chain" / "coordinator.json": ("contracts/Coordinator.sol", "Coordinator"),
+    ROOT / "rfcoord" / "web" / "demo_token.json": ("rfcoord/web/DemoToken.sol", "DemoToken"),
+}
 
 SETTINGS = {
     "evmVersion": "cancun",
@@ -46,13 +49,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true", help="compare instead of writing")
     check = parser.parse_args().check
-    fresh = compile_contract("contracts/Coordinator.sol", "Coordinator")
-    if not check:
-        SHIPPED.write_text(json.dumps(fresh, indent=1) + "\n")
-    elif json.loads(SHIPPED.read_text()) != fresh:
-        print(f"{SHIPPED.name} differs from a fresh compile; run `make contract`", file=sys.stderr)
-        return 1
-    print(f"{SHIPPED.name} equals a fresh compile: {len(fresh['deployedBytecode']) // 2 - 1:,} bytes of deployed code")
+    for path, (source, name) in SHIPPED.items():
+        fresh = compile_contract(source, name)
+        if not check:
+            path.write_text(json.dumps(fresh, indent=1) + "\n")
+        elif json.loads(path.read_text()) != fresh:
+            print(f"{path.name} differs from a fresh compile; run `make contract`", file=sys.stderr)
+            return 1
+        print(f"{path.name} equals a fresh compile: {len(fresh['deployedBytecode']) // 2 - 1:,} bytes of deployed code")
     return 0
 
 

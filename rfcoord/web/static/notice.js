@@ -1,0 +1,52 @@
+// Telling the person what is happening, and doing one thing at a time.
+
+import { $, $$, html, onClick, withAddresses } from "./dom.js";
+
+let current = null;
+let busy = false;
+
+/** Show one message, in the open dialog if there is one. `kind` is "working", "good" or "bad". */
+export function tell(kind, text) {
+  current = { kind, text };
+  show();
+}
+
+export function hush() {
+  current = null;
+  show();
+}
+
+function show() {
+  for (const place of $$(".notice")) place.replaceChildren();
+  if (!current) return;
+  const inDialog = $("dialog[open] .notice");
+  const note = html("div", { class: `note ${current.kind}` }, html("p", {}, ...withAddresses(current.text)));
+  if (!inDialog && current.kind !== "working") {
+    note.append(html("button", { type: "button", class: "small", onclick: hush }, "Dismiss"));
+  }
+  (inDialog ?? $("#toast")).append(note);
+  if (inDialog) note.scrollIntoView({ block: "nearest" });
+}
+
+export const isBusy = () => busy;
+
+/** Run the work unless other work is under way, and say so if it fails. */
+export async function alone(work) {
+  if (busy) return;
+  busy = true;
+  document.body.classList.add("busy");
+  hush();
+  try {
+    await work();
+    if (current?.kind === "working") hush();
+  } catch (error) {
+    tell("bad", error.message);
+  } finally {
+    busy = false;
+    document.body.classList.remove("busy");
+  }
+}
+
+onClick("[data-close]", (button) => button.closest("dialog").close());
+// A message outlives its dialog.
+for (const dialog of $$("dialog")) dialog.addEventListener("close", show);

@@ -1,0 +1,91 @@
+// A reaction as promises, in a named round. Every condition is "at least", so no list of them can decrease.
+
+import { decimal, round } from "./amounts.js";
+import { abridged, html } from "./dom.js";
+import { MAX_THRESHOLD, Problem, amountField, removeButton, smallButton } from "./fields.js";
+import { account } from "./wallet.js";
+
+/** A preset's steps as promises, whose `condition` is "total" or "minimum". */
+export const asPromises = (steps, condition) =>
+  steps.map(({ threshold, amount }) => ({ invest: amount, total: 0n, minimum: 0n, [condition]: threshold, players: {} }));
+
+export function typedPromises(promises) {
+  const typed = (units) => (units ? decimal(units) : "");
+  return promises.map(({ invest, total, minimum }) => ({
+    invest: decimal(invest),
+    total: typed(total),
+    minimum: typed(minimum),
+    players: [],
+  }));
+}
+
+/** A form that edits `records`, and calls `rebuild(focus)` when it has added or removed something. */
+export function promisesForm(records, rebuild) {
+  const parts = records.map((_, place) => promiseFields(records, place, rebuild));
+  const add = smallButton("Add a promise", () => {
+    records.push({ invest: decimal(round.amount), total: "", minimum: "", players: [] });
+    rebuild(`#promise-${records.length - 1} input`);
+  });
+  Object.assign(add, { id: "add", disabled: records.length >= round.maxSteps });
+  const rule = html("p", { class: "muted" }, "You invest the largest promise whose conditions all hold.");
+  return {
+    node: html("div", { class: "rows" }, rule, ...parts.map(({ node }) => node), add),
+    read: () => parts.map((part) => part.read()),
+  };
+}
+
+function promiseFields(records, place, rebuild) {
+  const [record, name, id] = [records[place], `Promise ${place + 1}`, `promise-${place}`];
+  const condition = { name, optional: true };
+  const invest = amountField(record, "invest", { name, caption: "I invest", positive: true });
+  const total = amountField(record, "total", { ...condition, caption: "if their total reaches", limit: MAX_THRESHOLD });
+  const minimum = amountField(record, "minimum", { ...condition, caption: "and each invests" });
+  const named = record.players.map((asked, index) =>
+    playerFields(asked, name, () => {
+      record.players.splice(index, 1);
+      rebuild(`#${id} input`);
+    }),
+  );
+
+  const free = others().find((member) => !record.players.some(({ player }) => player === member));
+  const nameOne = smallButton("Name a player", () => {
+    record.players.push({ player: free, amount: record.invest });
+    rebuild(`#${id} .step:nth-last-child(2) select`);
+  });
+  nameOne.disabled = !free;
+  const remove = smallButton(`Remove ${name.toLowerCase()}`, () => {
+    records.splice(place, 1);
+    rebuild("#add");
+  });
+
+  function read() {
+    const promise = { invest: invest.units(), total: total.units(), minimum: minimum.units(), players: {} };
+    for (const { choice, amount } of named) {
+      if (!choice.value) throw new Problem(`${name}: choose a player other than yourself.`, choice);
+      if (choice.value in promise.players) throw new Problem(`${name} names ${abridged(choice.value)} twice.`, choice);
+      promise.players[choice.value] = amount.units();
+    }
+    return promise;
+  }
+
+  const node = html(
+    "fieldset",
+    { id, class: "promise-fields" },
+    html("legend", {}, name),
+    html("div", { class: "fields" }, invest.node, total.node, minimum.node),
+    ...named.map((each) => each.node),
+    html("div", { class: "buttons start" }, nameOne, remove),
+  );
+  return { node, read };
+}
+
+function playerFields(asked, name, remove) {
+  const options = others().map((member) => html("option", { value: member }, abridged(member)));
+  const choice = html("select", { oninput: () => (asked.player = choice.value) }, ...options);
+  choice.value = asked.player;
+  const amount = amountField(asked, "amount", { name, caption: "invests at least" });
+  const who = html("label", { class: "field" }, "and this player", choice);
+  return { choice, amount, node: html("div", { class: "step" }, who, amount.node, removeButton("this player", remove)) };
+}
+
+const others = () => round.roster.filter((member) => member.toLowerCase() !== account());
