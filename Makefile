@@ -35,8 +35,15 @@ lint-solidity: tools
 	$(FORGE) lint --deny notes
 	.venv/bin/python -m scripts.build_contract --check
 
+# Other suppressions stand in the source, each under its reason. These detectors are off:
+# - assembly: it only lists the blocks, and each has a plain twin in the tests;
+# - timestamp: every window is a day or more, which the seconds that a proposer can shift do not threaten;
+# - unused-return: it fires on taking one value of an internal function's pair. No outside call's result is dropped.
 slither: tools
-	.venv/bin/python -m scripts.slither
+	PATH="$(abspath $(dir $(FORGE))):$$PATH" FOUNDRY_TEST=none FOUNDRY_SCRIPT=none \
+	FOUNDRY_OUT=build/slither/out FOUNDRY_CACHE_PATH=build/slither/cache \
+	.venv-audit/bin/slither . --foundry-out-directory build/slither/out --filter-paths node_modules \
+		--exclude assembly,timestamp,unused-return --fail-pedantic
 
 test-solidity: tools
 	$(FORGE) test

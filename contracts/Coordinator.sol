@@ -63,6 +63,17 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     mapping(bytes32 id => Round) private _rounds;
     bytes32[] private _ids;
 
+    /// @inheritdoc ICoordinator
+    /// @dev Not immutable, so that every coordinator has the same code.
+    // slither-disable-next-line immutable-states
+    address public deployer;
+
+    /// @dev Every way out of the contract needs the guard's transient storage (EIP-1153). Using it here makes
+    /// deployment fail on a chain that would take deposits and never return them.
+    constructor() nonReentrant {
+        deployer = msg.sender;
+    }
+
     /* OPENING */
 
     /// @inheritdoc ICoordinator
@@ -107,6 +118,8 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     }
 
     /// @inheritdoc ICoordinator
+    /// @dev The permit comes before the commitment is checked or written, so the token sees nothing half done.
+    // slither-disable-next-line reentrancy-no-eth,reentrancy-events
     function commitWithPermit(
         bytes32 id,
         uint32 deposit,
@@ -170,7 +183,6 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         return (deposit + round.terms.bond) * round.terms.unit;
     }
 
-    /// @dev This comes before the commitment is checked or written, so the token sees nothing half done.
     function _permit(Round storage round, uint256 deposit, Permit calldata permit) private {
         address asset = round.terms.asset;
         if (asset == address(0)) revert NotAToken(asset);
@@ -190,7 +202,8 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     }
 
     /// @dev Only the change in balance counts, so money sent in from outside is nobody's deposit. The guard, which is
-    /// on everything that moves a token, keeps a callback from adding to that change or taking from it.
+    /// on everything that moves a token, keeps another deposit or a payment out of that change. A callback does see
+    /// the commitment before it is paid for, but can't settle on it in this block.
     function _pull(address asset, uint256 amount) private nonReentrant {
         uint256 expected = asset.balanceOf(address(this)) + amount;
         asset.safeTransferFrom(msg.sender, address(this), amount);
@@ -205,6 +218,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         Round storage round = _round(id);
         _expect(round, Phase.Settle);
         // Otherwise a flash loan could take the last seat, settle, and be repaid from the payout.
+        // slither-disable-next-line incorrect-equality
         if (block.number == round.book.changedAt) revert SameBlock();
 
         uint256 total;
@@ -243,7 +257,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         Round storage round = _finished(id);
         Commitment commitment = round.book.get(index);
         uint256 amount = _refundOwed(round, _payment(round), index, commitment);
-        _checkClaim(commitment.player(), to, amount);
+        _checkClaim(round, commitment.player(), to, amount);
 
         round.refunded.set(index);
 
@@ -256,7 +270,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     function withdrawTotal(bytes32 id, address to) external nonReentrant {
         Round storage round = _finished(id);
         uint256 amount = _totalOwed(round);
-        _checkClaim(round.terms.beneficiary, to, amount);
+        _checkClaim(round, round.terms.beneficiary, to, amount);
 
         round.funded = true;
 
@@ -265,8 +279,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         _send(round.terms.asset, to, amount);
     }
 
-    /// @notice Not for callers. A push makes its token transfer through this, so that a failed one is undone whole:
-    /// a token might move the money and still return false.
+    /// @inheritdoc ICoordinator
     function pushToken(address asset, address to, uint256 amount) external {
         if (msg.sender != address(this)) revert OnlySelf();
         asset.safeTransfer(to, amount);
@@ -295,7 +308,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         }
     }
 
-    /// @dev Offers a payment a fixed amount of gas, no more and no less, and copies none of the recipient's reply.
+    /// @dev Offers a payment a fixed amount of gas, whatever the pusher supplies, and copies none of the reply.
     function _push(bytes32 id, address asset, address to, uint256 amount) private returns (bool paid) {
         if (gasleft() < (asset == address(0) ? ETH_PUSH_GAS : TOKEN_PUSH_GAS) + PUSH_MARGIN) revert NotEnoughGas();
         if (asset == address(0)) {
@@ -308,10 +321,10 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         if (!paid) emit PaymentFailed(id, to, amount);
     }
 
-    function _checkClaim(address owner, address to, uint256 amount) private view {
+    function _checkClaim(Round storage round, address owner, address to, uint256 amount) private view {
         if (msg.sender != owner) revert NotOwner(owner);
         if (amount == 0) revert NothingOwed();
-        TermsLib.checkRecipient(to);
+        TermsLib.checkRecipient(to, round.terms.asset);
     }
 
     function _send(address asset, address to, uint256 amount) private {
@@ -463,6 +476,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         Commitment commitment = round.book.commitments[index];
         entry.player = commitment.player();
         entry.isSealed = commitment.form() == SEALED;
+        if (payment.basis == Basis.Named) entry.seat = commitment.seat();
         entry.deposit = commitment.deposit();
         entry.invested = _investment(round, payment, index, commitment);
         if (finished) entry.owed = _refundOwed(round, payment, index, commitment);

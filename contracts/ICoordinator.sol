@@ -18,8 +18,8 @@ enum Rounding {
 
 /// @notice Where a round stands. A phase includes its first second and excludes its last.
 /// @dev `Commit` ends at the deadline, or when the seats are full. `Reveal` ends at the deadline plus the reveal
-/// window, or at the last reveal. A round that is not `Settled` one settle window after that is `Void`. An early
-/// start never moves an end. `Settled` and `Void` are final.
+/// window, or at the last reveal. A round that is not `Settled` by the deadline plus both windows is `Void`, so an
+/// early start never moves an end. `Settled` and `Void` are final.
 enum Phase {
     Commit,
     Reveal,
@@ -38,7 +38,8 @@ enum Phase {
 /// @param beneficiary Who receives the investments.
 /// @param settleWindow Seconds to settle in, from 1 to 90 days.
 /// @param revealWindow Seconds to reveal in, from 1 to 90 days; 0 for a round that is not sealed.
-/// @param bond Units that a sealed commitment loses if it is not revealed; 0 for a round that is not sealed.
+/// @param bond Units that a sealed commitment loses if it is not revealed, even in a round that ends void. It may be
+/// 0, which makes withholding free, and is 0 for a round that is not sealed.
 /// @param asset The ERC-20 token, or the zero address for ETH.
 struct Terms {
     uint128 unit;
@@ -83,6 +84,7 @@ struct RoundView {
 }
 
 /// @notice A commitment as it stands.
+/// @param seat Under `Named`, the player's place on the roster, by which promises name them. Otherwise 0.
 /// @param deposit In units.
 /// @param invested In units, once the round is settled.
 /// @param owed What the player has yet to receive, in the asset, once the round is settled or void.
@@ -90,6 +92,7 @@ struct RoundView {
 struct CommitmentView {
     address player;
     bool isSealed;
+    uint256 seat;
     uint256 deposit;
     uint256 invested;
     uint256 owed;
@@ -101,7 +104,8 @@ struct CommitmentView {
 /// @param untallied Commitments to be read before hints count. Only under `Total` and `Average`, as are the next two.
 /// @param walked The sum of the rises of the steps in the settler's own walk.
 /// @param lastRank The rank of the last of those steps, or 0 before the first.
-/// @param lowest Under `Minimum`, the most that commitment `holder` can invest.
+/// @param lowest Under `Minimum`, the most that commitment `holder` can invest. A holder past the last commitment is
+/// an empty seat.
 /// @param offsets Under `Named`, for each commitment, the bytes of its reaction whose promises have failed.
 struct Progress {
     uint256 bound;
@@ -134,6 +138,9 @@ struct Progress {
 /// - it does not block, pause or freeze the coordinator;
 /// - `transfer` returns true or nothing when it succeeds.
 /// A deposit that does not arrive exactly is refused. No token can affect a round in another asset.
+///
+/// The chain must have the Cancun rules. One re-entrancy guard covers all rounds: a wallet that is being paid can't
+/// withdraw, push, or commit tokens in that same call.
 interface ICoordinator {
     /// @notice A round was opened. `roster` is as given to `open`.
     event Opened(bytes32 indexed id, address indexed creator, Terms terms, bytes roster, bytes32 salt);
@@ -199,13 +206,17 @@ interface ICoordinator {
     /// @notice Opens a round.
     /// @param roster Empty, or the only addresses that may commit, once each: up to 4,096, strictly ascending, packed
     /// at 20 bytes each so that the longest fits in the 128 KiB that nodes relay. An address's place is its seat.
+    /// @param salt Anything, such as the hash of a description of what is funded.
     /// @return id `keccak256(abi.encode(block.chainid, coordinator, msg.sender, terms, keccak256(roster), salt))`.
+    /// The creator, the roster and the salt are kept only in the event; hashing them again checks them.
     function open(Terms calldata terms, bytes calldata roster, bytes32 salt) external returns (bytes32 id);
 
     /// @notice Commits a reaction for the sender and escrows the deposit and any bond: as the call's value in an ETH
     /// round, from the sender's allowance in a token round. It can't be changed or taken back.
+    /// @dev The sender is the player, and is sent the refund. So never commit through a shared router or multicall.
     /// @param content The reaction. In a sealed round it is the seal instead:
-    /// `keccak256(abi.encode(block.chainid, coordinator, id, msg.sender, keccak256(reaction), salt))`.
+    /// `keccak256(abi.encode(block.chainid, coordinator, id, msg.sender, keccak256(reaction), salt))`. A sealed
+    /// reaction is checked only at the reveal: an invalid one, or a table with too large a deposit, loses its bond.
     /// @param seat The sender's place on the roster. Ignored without one, as is `proof`.
     /// @param proof The Merkle proof of the leaf `keccak256(abi.encodePacked(uint16(seat), msg.sender))`. Each level
     /// of the tree hashes neighbours as a sorted pair, and an odd last node moves up as it is.
@@ -228,18 +239,21 @@ interface ICoordinator {
 
     /// @notice Reveals a sealed commitment, which earns its bond back. Anyone who has the secret may.
     /// @dev A commitment that is never revealed invests 0 and gets its deposit back. Its bond is burnt: it stays in
-    /// the coordinator, and no function can move it.
+    /// the coordinator, and no function can move it. A reveal that is sent too early reverts, but publishes the secret.
     function reveal(bytes32 id, uint256 index, bytes calldata reaction, bytes32 salt) external;
 
     /// @notice Works towards the outcome, and records it once it is proved. Anyone may, in any block after that of the
-    /// last commitment or reveal. It moves no money. Repeated calls without hints always finish.
-    /// @param limit How many times this call may read a commitment, apart from what its hints name.
+    /// last commitment or reveal. It moves no money.
+    /// @dev Repeated calls with a limit above 0 and no hints always finish, at worst after a pass for each step.
+    /// @param limit How many times this call may read a commitment, apart from what its hints name. A read costs from
+    /// about 2,300 gas to about 22,000, for a reaction of 256 steps; under `Named` it is one promise.
     /// @param hints Any number of `uint32 index, uint16 step`. They save work and can't change the outcome.
     /// - `Total` and `Average`: the steps (numbered from 0) of the reactions that are not tables, by descending rank,
     ///   which is `(threshold * divisor + amount) << 32 | index` with divisor 1 or `seats - 1`. A call continues the
-    ///   sender's own walk if its first rank is below the last, and otherwise starts a new one.
+    ///   sender's own walk if its first rank is below the last, and otherwise starts a new one; so settle from your
+    ///   own address, not a shared one. Hints are ignored while any commitment is untallied, or if all are tables.
     /// - `Minimum`: a commitment to look at, and how many of its steps fire.
-    /// - `Named`: a commitment whose current promise fails; `step` is ignored.
+    /// - `Named`: a commitment whose current promise fails. One that holds is passed over, and `step` is ignored.
     /// @return settled Whether the round is now settled.
     function settle(bytes32 id, uint256 limit, bytes calldata hints) external returns (bool settled);
 
@@ -254,6 +268,17 @@ interface ICoordinator {
 
     /// @notice Pays the investments to `to`, with no limit on gas. Only the beneficiary may.
     function withdrawTotal(bytes32 id, address to) external;
+
+    /// @notice Not for callers. A push makes its token transfer through this, so that a failed one is undone whole:
+    /// a token might move the money and still return false.
+    function pushToken(address asset, address to, uint256 amount) external;
+
+    /// @notice The contract that created this one. It has no rights here.
+    /// @dev Having the right code proves nothing alone: another constructor could have planted a round in storage, or
+    /// approved a token, and then returned the same code. Only a CREATE2 address commits to the constructor. So deploy
+    /// by CREATE2 with salt 0, and before sending money check that the address is the last 20 bytes of
+    /// `keccak256(abi.encodePacked(bytes1(0xff), deployer(), bytes32(0), keccak256(creationCode)))`.
+    function deployer() external view returns (address);
 
     /// @notice The version of this interface and its encodings.
     function version() external pure returns (uint256);

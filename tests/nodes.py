@@ -5,7 +5,7 @@ from functools import cache
 from eth_abi.abi import encode
 from eth_account import Account
 
-from rfcoord.chain import calls
+from rfcoord.chain import calls, transactions
 from rfcoord.chain.abi import Call, foreign_calldata, from_hex
 from scripts.build_contract import SETTINGS, compile_contract
 
@@ -17,11 +17,11 @@ def compiled(source, name):
 
 
 def deploy(chain, account, source, name, types=(), *arguments):
-    return chain._send(account, Call(None, compiled(source, name) + encode(types, arguments)))._created
+    return transactions.send(chain, account, Call(None, compiled(source, name) + encode(types, arguments)))._created
 
 
 def send(chain, account, to, function, types=(), *arguments, value=0):
-    return chain._send(account, Call(to, foreign_calldata(function, types, *arguments), value))
+    return transactions.send(chain, account, Call(to, foreign_calldata(function, types, *arguments), value))
 
 
 def deploy_token(chain, account, name="PlainToken", symbol="USD", decimals=6, holders=(), each=10**12):
@@ -48,7 +48,7 @@ def commit_all(round, reactions):
         (key, calls.draft(round._reader, key.address, each).call) for key, each in zip(keys, reactions, strict=True)
     ]
     round._chain._fund({key.address: 10**20 for key in keys})
-    round._chain._send_all(sends)
+    transactions.send_all(round._chain, sends)
     return keys
 
 

@@ -32,6 +32,8 @@ library TableLib {
 
     /// @dev The largest amount whose key, `reading * divisor + amount`, is at most `level`.
     function amountAt(Table self, uint256 divisor, uint256 level) internal pure returns (uint256 amount) {
+        // A reading is rounded down on purpose.
+        // slither-disable-next-line divide-before-multiply
         uint256 reading = level / divisor;
         if (reading > LAST_READING) reading = LAST_READING;
         // The amount is the sum of the digits left in `rises`, so it is 0 by the time `reading` wraps.

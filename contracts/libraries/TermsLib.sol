@@ -10,7 +10,7 @@ library TermsLib {
     uint256 private constant MAX_WINDOW = 90 days;
 
     function check(Terms memory terms, uint256 rosterSeats) internal view {
-        checkRecipient(terms.beneficiary);
+        checkRecipient(terms.beneficiary, terms.asset);
         if (terms.asset != address(0) && terms.asset.code.length == 0) revert ICoordinator.NotAToken(terms.asset);
         if (terms.unit == 0) revert ICoordinator.ZeroUnit();
         // The deadline has no least distance, since nobody knows how long a transaction will wait to be mined.
@@ -26,9 +26,11 @@ library TermsLib {
         if (!_seatsFit(terms.basis, terms.seats, rosterSeats)) revert ICoordinator.BadSeats(terms.seats);
     }
 
-    /// @dev Money sent to either of these would be lost.
-    function checkRecipient(address recipient) internal view {
-        if (recipient == address(0) || recipient == address(this)) revert ICoordinator.BadRecipient(recipient);
+    /// @dev Money sent to nobody, to the coordinator or to the token itself would be lost.
+    function checkRecipient(address recipient, address asset) internal view {
+        if (recipient == address(0) || recipient == address(this) || recipient == asset) {
+            revert ICoordinator.BadRecipient(recipient);
+        }
     }
 
     /// @dev Under `Total` and `Average`, a reading is `(the others' sum + offset) / divisor`.

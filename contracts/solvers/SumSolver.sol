@@ -47,6 +47,7 @@ using SumSolver for SumState global;
 ///
 /// A reading is `(others' sum + offset) / divisor`, and a level is the grand total plus the offset. A step is in
 /// the outcome exactly when the outcome's level reaches its key, and that level is the highest that its steps sustain.
+/// docs/mechanism.md has the proof.
 ///
 /// So start with every step standing, and drop those whose key is above the level that the standing ones add up to.
 /// No step of the outcome is ever dropped, in whatever order that is done, and once none is left to drop, what stands
@@ -55,7 +56,8 @@ library SumSolver {
     using Hints for bytes;
     using SafeCast for uint256;
 
-    /// @dev What one call knows. `base` is the level with every table standing and no other step.
+    /// @dev What one call knows. `base` is the offset plus every table's largest amount. `bound` is a level that the
+    /// outcome's does not exceed, and `exact` says that it is sustained, and so is the outcome's.
     struct Search {
         Tally tally;
         uint256 base;
@@ -81,10 +83,12 @@ library SumSolver {
         uint256 limit,
         bytes calldata hints
     ) internal returns (bool settled, uint256 total) {
-        Search memory search;
-        search.tally = TallyLib.create(divisor, book.tablesTop != 0);
-        search.base = offset + book.tablesTop;
-        search.bound = search.base + book.stepsTop - self.excluded;
+        Search memory search = Search({
+            tally: TallyLib.create(divisor, book.tablesTop != 0),
+            base: offset + book.tablesTop,
+            bound: offset + book.tablesTop + book.stepsTop - self.excluded,
+            exact: false
+        });
         if (self.tallied != 0) search.tally.restore(self.tally);
 
         uint256 tallied = self.tallied + Math.min(limit, _untallied(self, book));
@@ -152,15 +156,15 @@ library SumSolver {
     /// @dev Walks down the hinted steps. Whatever they leave out stays standing, so the bound is sound regardless. It
     /// is exact only once the rises passed add up to all there are: rises are positive, so none was left out.
     function _walk(Walk storage saved, Book storage book, Search memory search, bytes calldata hints) private {
-        Descent memory descent;
-        descent.lastRank = type(uint256).max;
+        Descent memory descent = Descent({
+            walked: 0, dropped: 0, lastRank: type(uint256).max, level: 0, cells: search.tally.cells.length, cellKey: 0
+        });
         (uint256 index, uint256 step) = hints.get(0, book.count);
         (uint256 key,) = book.riseAt(index, step, search.tally.divisor);
         if (_rank(key, index) < saved.lastRank) {
             (descent.walked, descent.dropped, descent.lastRank) = (saved.walked, saved.dropped, saved.lastRank);
         }
         descent.level = search.base + book.stepsTop - descent.dropped;
-        descent.cells = search.tally.cells.length;
         _dropCells(descent, search.tally);
         _follow(descent, book, search.tally, hints);
 

@@ -16,7 +16,7 @@ struct Tally {
     uint256 divisor;
 }
 
-/// @dev A tally between transactions, at six cells to a word. A cell is below 2^32 times 16.
+/// @dev A tally between transactions, with up to 672 cells at six to a word. A cell is below 2^32 times 16.
 struct SavedTally {
     uint256[112] words;
 }
@@ -54,7 +54,8 @@ library TallyLib {
 
     /// @dev For a table whose largest amount is at most 31, which keeps every write inside `cells`.
     function add(Tally memory self, Table table, uint256 copies) internal pure {
-        // This is most of the cost of settling a round of tables. Each turn takes three readings.
+        // This is most of the cost of settling a round of tables. Each turn takes three readings, from the top
+        // of a word that the table's 84 bits are shifted to. `cell` starts a row early, since each reading adds one.
         assembly ("memory-safe") {
             let row := shl(5, mload(add(self, 0x20)))
             let cell := sub(add(mload(self), 0x20), row)
@@ -88,8 +89,10 @@ library TallyLib {
                 uint256 cell = standing - 1;
                 uint256 rises = cells[cell];
                 if (rises == 0) continue;
-                // forge-lint: disable-next-line(divide-before-multiply) the row's key, then the place in the row
-                uint256 key = (cell / self.width) * self.divisor + cell % self.width;
+                // A row is rounded down on purpose.
+                // slither-disable-next-line divide-before-multiply
+                uint256 row = cell / self.width;
+                uint256 key = row * self.divisor + cell % self.width;
                 if (key <= level) return (level, standing, key);
                 level -= rises;
             }

@@ -52,8 +52,8 @@ def read_asset(chain: Chain, token: str | None) -> Asset:
     return Asset(token, symbol or "tokens", decimals if decimals <= _MAX_DECIMALS else 0)
 
 
-def token_balance(chain: Chain, token: str, owner: str) -> int:
-    balance = _number(chain, token, "balanceOf", owner)
+def token_balance(chain: Chain, token: str, owner: str, block: int | None = None) -> int:
+    balance = _number(chain, token, "balanceOf", owner, block=block)
     if balance is None:
         raise InputError(f"there is no ERC-20 token at {token}")
     return balance
@@ -73,12 +73,10 @@ def sign_permit(
 ) -> tuple[int, int, bytes, bytes] | None:
     """An EIP-2612 permit as (deadline, v, r, s), or None unless the token would accept it."""
     domain, nonce = _ask(chain, token, "DOMAIN_SEPARATOR"), _number(chain, token, "nonces", account.address)
-    if len(domain) != 32 or nonce is None:
+    if len(domain) != 32 or nonce is None or not _owns_domain(chain, token, domain):
         return None
     deadline = chain.now() + _PERMIT_SECONDS
     types = ["address", "address", "uint256", "uint256", "uint256"]
-    if not _owns_domain(chain, token, domain):
-        return None
     message = keccak(_PERMIT_TYPE + encode(types, [account.address, spender, amount, nonce, deadline]))
     signed = account.sign_message(SignableMessage(b"\x01", domain, message))
     permit = (deadline, signed.v, signed.r.to_bytes(32), signed.s.to_bytes(32))
@@ -105,13 +103,13 @@ def _owns_domain(chain: Chain, token: str, domain: bytes) -> bool:
     return domain in map(keccak, preimages)
 
 
-def _ask(chain: Chain, token: str, function: str, *addresses: str) -> bytes:
+def _ask(chain: Chain, token: str, function: str, *addresses: str, block: int | None = None) -> bytes:
     try:
-        return chain._call(token, foreign_calldata(function, ["address"] * len(addresses), *addresses))
+        return chain._call(token, foreign_calldata(function, ["address"] * len(addresses), *addresses), block)
     except (Reverted, TooMuchGas):
         return b""
 
 
-def _number(chain: Chain, token: str, function: str, *addresses: str) -> int | None:
-    reply = _ask(chain, token, function, *addresses)
+def _number(chain: Chain, token: str, function: str, *addresses: str, block: int | None = None) -> int | None:
+    reply = _ask(chain, token, function, *addresses, block=block)
     return int.from_bytes(reply[:32]) if len(reply) >= 32 else None

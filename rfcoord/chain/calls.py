@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 from rfcoord.chain import encoding, roster
 from rfcoord.chain.abi import Call, calldata, from_hex, parse_address
-from rfcoord.chain.chain import MAX_TRANSACTION_GAS
 from rfcoord.chain.errors import ChainError
 from rfcoord.chain.hints import Planner, Progress
 from rfcoord.chain.reading import Reader
+from rfcoord.chain.reverts import wrong_phase
 from rfcoord.chain.secrets import Secret
-from rfcoord.chain.state import Commitment, RoundState
+from rfcoord.chain.state import Commitment, Phase, RoundState
 from rfcoord.chain.terms import Terms
+from rfcoord.chain.transactions import MAX_TRANSACTION_GAS
 from rfcoord.core.errors import InputError
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Player, check_names
@@ -83,6 +84,9 @@ def fitted(terms: Terms, player: str, reaction: Reaction | Promises) -> Reaction
 
 
 def reveal_call(reader: Reader, index: int, secret: Secret) -> Call:
+    """Even an estimate would show the node the reaction, so there is no call while others can still commit."""
+    if reader.summary().phase is Phase.COMMIT and reader.chain.now() < reader.terms.deadline:
+        raise wrong_phase(Phase.COMMIT.number)
     data = calldata("reveal", from_hex(reader.id), index, secret.reaction, secret.salt)
     return Call(reader.coordinator, data, gas=_storing_gas(secret.reaction))
 
@@ -96,7 +100,7 @@ def settle_call(reader: Reader, planner: Planner, settler: str, budget: int) -> 
     """The next call of `settle` for this settler, in about `budget` gas."""
     batch = planner.batch(Progress(*reader.view("progressOf", settler)), budget)
     data = calldata("settle", from_hex(reader.id), batch.limit, batch.hints)
-    return Call(reader.coordinator, data, gas=min(batch.gas * 8 // 7, MAX_TRANSACTION_GAS))
+    return Call(reader.coordinator, data, gas=min(batch.gas * 8 // 7, MAX_TRANSACTION_GAS), contested=True)
 
 
 def payout_call(reader: Reader, state: RoundState, start: int, budget: int) -> tuple[Call, int] | None:

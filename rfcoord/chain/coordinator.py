@@ -9,29 +9,26 @@ from typing import Self
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain.abi import CREATION_CODE, DEPLOYED_CODE, Call, parse_address, to_hex
+from rfcoord.chain import deployment
+from rfcoord.chain.abi import parse_address, to_hex
 from rfcoord.chain.assets import Asset, read_asset, token_balance
 from rfcoord.chain.calls import open_call
-from rfcoord.chain.chain import Chain, Receipt
-from rfcoord.chain.errors import ChainError
+from rfcoord.chain.chain import Chain
 from rfcoord.chain.reading import Reader, paged, view
 from rfcoord.chain.round import Round
 from rfcoord.chain.terms import Terms, checked_terms, round_id
+from rfcoord.chain.transactions import Receipt, send
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Basis, Rounding
 
 
 class Coordinator:
-    """The coordinator at `address`. Any other code there is refused, so no deposit goes to a look-alike."""
+    """The coordinator at `address`. Any other code or constructor is refused, so no deposit goes to a look-alike."""
 
     def __init__(self, chain: Chain, address: str) -> None:
         self.chain = chain
         self.address = parse_address(address, "the coordinator")
-        code = chain._code(self.address)
-        if not code:
-            raise InputError(f"there is no code at {self.address} on chain {chain.id}; check the address and the node")
-        if code != DEPLOYED_CODE:
-            raise ChainError(f"the code at {self.address} is not this coordinator's; do not send it money")
+        deployment.check_genuine(chain, self.address)
 
     def __repr__(self) -> str:
         return f"<Coordinator {self.address}>"
@@ -39,9 +36,7 @@ class Coordinator:
     @classmethod
     def deploy(cls, chain: Chain, account: LocalAccount) -> Self:
         """Deploy a new coordinator. The account gains no rights over it."""
-        address = chain._send(account, Call(None, CREATION_CODE))._created
-        chain._head()  # waits for a node that is behind
-        return cls(chain, str(address))
+        return cls(chain, deployment.deploy(chain, account))
 
     def open(
         self,
@@ -109,5 +104,5 @@ class Coordinator:
 
     def _open(self, account: LocalAccount, terms: Terms) -> tuple[Round, Receipt]:
         salt = os.urandom(32)
-        receipt = self.chain._send(account, open_call(self.address, terms, salt))
+        receipt = send(self.chain, account, open_call(self.address, terms, salt))
         return self.round(round_id(self.chain.id, self.address, account.address, terms, salt)), receipt

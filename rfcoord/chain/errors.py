@@ -9,6 +9,9 @@ from rfcoord.core.errors import InputError, RfcoordError
 class ChainError(RfcoordError):
     """The node or the contract did not do what was asked."""
 
+    _repeated = False
+    """Whether this answered a repeat of a request, whose first try the node may have carried out."""
+
 
 class Reverted(ChainError):
     """The contract refused. `name` is its custom error, or empty if it gave none, and `values` that error's fields."""
@@ -35,8 +38,12 @@ class Refused(ChainError):
         self.reason = reason.lower()
 
 
+class NoLog(ChainError):
+    """The node does not serve the log of a round's opening, which it may have pruned."""
+
+
 class TooMuchGas(ChainError):
-    """A call needs more gas than the node, the block or the sender's balance allows. A smaller one may not."""
+    """A call needs more gas than the node, the block or the maximum fee allows. A smaller one may not."""
 
 
 class Superseded(ChainError):

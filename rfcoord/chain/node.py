@@ -2,8 +2,8 @@
 
 import re
 import time
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar
+from collections.abc import Sequence
+from typing import Any, Protocol
 from urllib.parse import urlsplit
 
 import requests
@@ -14,8 +14,6 @@ from rfcoord.chain.abi import from_hex
 from rfcoord.chain.errors import ChainError, Refused, TooMuchGas, Unreachable
 from rfcoord.chain.reverts import reverted
 from rfcoord.core.errors import InputError
-
-_Result = TypeVar("_Result")
 
 _PAUSES = (0.1, 0.2, 0.5, 1, 2, 4, 8, 8, 8)
 # A node that has never answered is more likely mistyped than busy.
@@ -28,6 +26,7 @@ _PASSING = re.compile(
     re.IGNORECASE,
 )
 _GAS = re.compile(r"out ?of ?gas|gas required exceeds|gas (limit|cap)|gas.* too high|exceeds.* gas", re.IGNORECASE)
+_HALT = re.compile(r"invalid ?(fe)?opcode|invalid ?jump|opcodenotfound|notactivated|stack ?(under|over)", re.IGNORECASE)
 _REVERT_DATA = re.compile(r"0x(?:[0-9a-fA-F]{2})*$")
 
 
@@ -68,7 +67,20 @@ class HttpNode:
         self._has_answered = False
 
     def request(self, method: str, *params: object) -> Any:
-        return self._persist(lambda: self._result(self._provider.make_request(RPCEndpoint(method), params)))
+        tries = 0
+        while True:
+            try:
+                return self._ask(method, params)
+            except ChainError as error:
+                error._repeated = tries > 0
+                raise
+            except _Passing as cause:
+                pauses = self._pauses if self._has_answered else _FIRST_PAUSES
+                if tries >= len(pauses):
+                    advice = "check its URL, and that it is running"
+                    raise Unreachable(f"the node does not answer ({cause}); {advice}") from None
+            time.sleep(pauses[tries])
+            tries += 1
 
     def request_all(
         self, method: str, each: Sequence[Sequence[object]], tolerate: re.Pattern[str] | None = None
@@ -92,37 +104,24 @@ class HttpNode:
                     results.append(None)
         return results
 
-    def _persist(self, attempt: Callable[[], _Result]) -> _Result:
-        tries = 0
-        while True:
-            try:
-                return attempt()
-            except _Passing as error:
-                self._has_answered, cause = True, str(error)
-            except requests.HTTPError as error:
-                assert error.response is not None
-                status = error.response.status_code
-                if status not in (408, 429) and status < 500:
-                    raise Refused(f"HTTP {status}") from None
-                self._has_answered, cause = True, f"HTTP {status}"
-            except requests.Timeout:
-                cause = "it timed out"
-            except requests.RequestException:
-                cause = "the connection failed"
-            except ValueError:
-                cause = "its reply is not JSON-RPC"
-            pauses = self._pauses if self._has_answered else _FIRST_PAUSES
-            if tries >= len(pauses):
-                raise Unreachable(f"the node does not answer ({cause}); check its URL, and that it is running")
-            time.sleep(pauses[tries])
-            tries += 1
-
-    def _result(self, reply: Any) -> Any:
+    def _ask(self, method: str, params: Sequence[object]) -> Any:
+        try:
+            reply: Any = self._provider.make_request(RPCEndpoint(method), params)
+        except requests.HTTPError as error:
+            assert error.response is not None
+            self._has_answered, status = True, error.response.status_code
+            raise (_Passing if status in (408, 429) or status >= 500 else Refused)(f"HTTP {status}") from None
+        except requests.Timeout:
+            raise _Passing("it timed out") from None
+        except requests.RequestException:
+            raise _Passing("the connection failed") from None
+        except ValueError:
+            reply = None
         if not isinstance(reply, dict) or not ("result" in reply or reply.get("error")):
-            raise ValueError
+            raise _Passing("its reply is not JSON-RPC")
         self._has_answered = True
-        if error := reply.get("error"):
-            raise self._failure(error if isinstance(error, dict) else {"message": error})
+        if failure := reply.get("error"):
+            raise self._failure(failure if isinstance(failure, dict) else {"message": failure})
         return reply["result"]
 
     def _failure(self, error: dict[str, Any]) -> ChainError | _Passing:
@@ -132,6 +131,8 @@ class HttpNode:
         message = message[:300]
         if _GAS.search(message):
             return TooMuchGas(f"the call needs more gas than the node allows: {message}")
+        if _HALT.search(message):  # as old tokens fail
+            return reverted(b"")
         if error.get("code") == 3 or "revert" in f"{message} {error.get('data')}".lower():
             data = error.get("data")
             found = _REVERT_DATA.search(str(data.get("data") if isinstance(data, dict) else data))

@@ -9,11 +9,12 @@ from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain import calls
 from rfcoord.chain.assets import ETH
-from rfcoord.chain.chain import Chain, Receipt
+from rfcoord.chain.chain import Chain
 from rfcoord.chain.coordinator import Coordinator
 from rfcoord.chain.round import Round
 from rfcoord.chain.state import Phase
 from rfcoord.chain.terms import Terms, checked_terms
+from rfcoord.chain.transactions import Receipt, send_all
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Outcome, Scenario
 
@@ -72,7 +73,7 @@ def play(
             for key, player in batch
         ]
         chain._fund({key.address: _GAS_MONEY + call.value for key, call in sends})
-        commits += chain._send_all(sends)
+        commits += send_all(chain, sends)
         tick(len(sends))
     if round._reader.summary().phase is Phase.COMMIT:
         chain.advance(timedelta(seconds=terms.deadline - chain.now()))

@@ -11,7 +11,7 @@ from rfcoord.chain import abi, encoding, roster
 from rfcoord.chain.abi import ZERO_ADDRESS, Event, checksummed, from_hex
 from rfcoord.chain.assets import read_asset
 from rfcoord.chain.chain import Block, Chain
-from rfcoord.chain.errors import ChainError, Refused, Reverted, TooMuchGas, UnknownRound
+from rfcoord.chain.errors import ChainError, NoLog, Refused, Reverted, TooMuchGas, UnknownRound
 from rfcoord.chain.state import Commitment, Phase, RoundState
 from rfcoord.chain.terms import Terms, round_id
 from rfcoord.core.reactions import Promises, Reaction
@@ -88,18 +88,37 @@ class Reader:
         summary = self.summary()
         token = None if summary.terms[-1] == ZERO_ADDRESS else checksummed(summary.terms[-1])
         terms = Terms._from_abi(summary.terms, read_asset(self.chain, token), ())
-        return self.published(terms, summary) if any(summary.roster_root) else terms
+        if not any(summary.roster_root):
+            return terms
+        try:
+            return self.published(terms, summary)
+        except NoLog:
+            # Nodes prune logs, and money must still get out. Only committing needs every member's address.
+            if summary.phase is Phase.COMMIT:
+                raise
+            return replace(terms, roster=self._seated(terms, summary))
 
     def published(self, terms: Terms, summary: Summary) -> Terms:
         """`terms` with the roster of the round's `Opened` event, once the id has shown both to be the round's."""
-        for event in self.events(summary.opened_at, summary.opened_at):
+        try:
+            events = list(self.events(summary.opened_at, summary.opened_at))
+        except Refused:
+            events = []
+        for event in events:
             if event.name == "Opened":
                 terms = replace(terms, roster=roster.unpack(event.values["roster"]))
                 creator, salt = event.values["creator"], event.values["salt"]
                 if round_id(self.chain.id, self.coordinator, creator, terms, salt) != self.id:
                     raise ChainError("the terms that the node gives for this round do not hash to its id")
                 return terms
-        raise ChainError(f"the node has no log of the round's opening in block {summary.opened_at:,}; try another node")
+        raise NoLog(f"the node has no log of the round's opening in block {summary.opened_at:,}; try another node")
+
+    def _seated(self, terms: Terms, summary: Summary) -> tuple[str, ...]:
+        """A closed round's roster as far as storage tells it: those who committed, and "seat N" for the rest."""
+        pages = paged(lambda first, count: self.view("commitmentsOf", first, count), 0, summary.commitments)
+        named = terms.basis is Basis.NAMED
+        members = {seat if named else index: checksummed(player) for index, (player, _, seat, *_) in enumerate(pages)}
+        return tuple(members.get(seat, f"seat {seat}") for seat in range(terms.seats))
 
     def state(self) -> RoundState:
         """The round at the latest block. Every page is read at that block."""
@@ -158,7 +177,7 @@ class Reader:
         pages = paged(lambda first, count: self.view("commitmentsOf", first, count, block=head.number), start, end)
         decoded: dict[bytes, Reaction | Promises] = {}
         commitments = []
-        for index, (player, sealed, deposit, invested, owed, content) in enumerate(pages, start):
+        for index, (player, sealed, _, deposit, invested, owed, content) in enumerate(pages, start):
             if not sealed and content not in decoded:
                 decoded[content] = decode(self.terms, content)
             commitments.append(

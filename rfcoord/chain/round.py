@@ -8,13 +8,13 @@ from eth_account.signers.local import LocalAccount
 from rfcoord.chain import assets, calls
 from rfcoord.chain import secrets as secret_files
 from rfcoord.chain.abi import Call, Event, calldata, event, from_hex, parse_address
-from rfcoord.chain.chain import Receipt
 from rfcoord.chain.errors import ChainError, Reverted, Superseded, TooMuchGas
 from rfcoord.chain.hints import Planner
 from rfcoord.chain.reading import Reader
 from rfcoord.chain.reverts import wrong_phase
 from rfcoord.chain.state import Phase, RoundState
 from rfcoord.chain.terms import Terms
+from rfcoord.chain.transactions import Receipt, send
 from rfcoord.chain.verification import Verification, verify
 from rfcoord.core.errors import InputError
 from rfcoord.core.reactions import Promises, Reaction
@@ -80,10 +80,11 @@ class Round:
         if place.is_file():
             secret = secret_files.load(place)
             wanted = [(commitment, place) for commitment in sealed if commitment._content == secret.seal]
-            if not wanted and (secret.round != self.id or any(calls.owned(sealed, secret.player))):
-                raise InputError(f"{place}: this secret opens no sealed commitment of this round")
             # Anyone can copy a seal, but it opens only for its own player.
             wanted = [pair for pair in wanted if pair[0].player == secret.player]
+            revealed = any(each._content == secret.reaction for each in calls.owned(commitments, secret.player))
+            if not wanted and not (revealed and secret.round == self.id):
+                raise InputError(f"{place}: this secret opens no sealed commitment of this round")
         elif calls.owned(commitments, account.address):
             wanted = [
                 (each, secret_files.path_of(place, each._content)) for each in calls.owned(sealed, account.address)
@@ -99,7 +100,7 @@ class Round:
             except InputError as error:
                 failures.append(f"the secret of commitment {commitment.index} is not to be had: {error}")
             else:
-                receipts.append(self._chain._send(account, call))
+                receipts += self._send_unless_done(account, call, "AlreadyRevealed")
         if failures:
             raise InputError("; ".join(failures) + (f"; {len(receipts)} more were revealed" if receipts else ""))
         return receipts
@@ -155,7 +156,18 @@ class Round:
         recipient = account.address if to is None else parse_address(to, "the recipient")
         receipts = self._reach_the_end(account)
         claims = calls.withdraw_calls(self._reader, self.state(), account.address, recipient)
-        return receipts + [self._chain._send(account, call) for call in claims]
+        for call in claims:
+            receipts += self._send_unless_done(account, call, "NothingOwed")
+        return receipts
+
+    def _send_unless_done(self, account: LocalAccount, call: Call, done: str) -> list[Receipt]:
+        """Send a call that someone else may just have made needless, in which case it reverts with `done`."""
+        try:
+            return [send(self._chain, account, call)]
+        except Reverted as error:
+            if error.name != done:
+                raise
+            return []
 
     def _reach_the_end(self, account: LocalAccount) -> list[Receipt]:
         """Refuse unless the round is settled or void. An idle node shows it void only in a new block, so make one."""
@@ -163,8 +175,8 @@ class Round:
         if phase.final:
             return []
         if self._chain.now() < self.terms.void_at:
-            raise wrong_phase(list(Phase).index(phase))
-        return [self._chain._send(account, Call(self._reader.coordinator, calldata("payout", from_hex(self.id), 0, 0)))]
+            raise wrong_phase(phase.number)
+        return [send(self._chain, account, Call(self._reader.coordinator, calldata("payout", from_hex(self.id), 0, 0)))]
 
     def _events(self, receipt: Receipt) -> list[Event]:
         """The coordinator's own events in a receipt, which may hold a token's or a wallet's too."""
@@ -173,7 +185,7 @@ class Round:
     def _check_open(self) -> None:
         phase = self._reader.summary().phase
         if phase is not Phase.COMMIT:
-            raise wrong_phase(list(Phase).index(phase))
+            raise wrong_phase(phase.number)
 
     def _commit(self, account: LocalAccount, draft: calls.Draft, secrets: str | Path | None) -> Receipt:
         self._check_open()
@@ -190,8 +202,8 @@ class Round:
         if draft.secret:
             secret_files.save(draft.secret, secret_files.folder_of(secrets))
         for approval in preparations:
-            self._chain._send(account, approval)
-        return self._chain._send(account, call)
+            send(self._chain, account, approval)
+        return send(self._chain, account, call)
 
     def _in_batches(
         self, account: LocalAccount, next_call: Callable[[int], Call | None], mined: Callable[[Receipt], object]
@@ -201,7 +213,7 @@ class Round:
         budget, lost = calls.batch_budget(self._reader), 0
         while call := next_call(budget):
             try:
-                receipt = self._chain._send(account, call)
+                receipt = send(self._chain, account, call)
             except (TooMuchGas, Reverted, Superseded) as error:
                 name = error.name if isinstance(error, Reverted) else None
                 if isinstance(error, TooMuchGas) or name in ("NotEnoughGas", ""):
@@ -220,4 +232,4 @@ class Round:
 
 
 def _settled_meanwhile(error: ChainError) -> bool:
-    return isinstance(error, Reverted) and error.values.get("phase") == list(Phase).index(Phase.SETTLED)
+    return isinstance(error, Reverted) and error.values.get("phase") == Phase.SETTLED.number

@@ -22,6 +22,11 @@ class Phase(StrEnum):
     VOID = "void"
 
     @property
+    def number(self) -> int:
+        """Its value in the contract's enum."""
+        return list(Phase).index(self)
+
+    @property
     def final(self) -> bool:
         """Whether all that is left is to pay."""
         return self in (Phase.SETTLED, Phase.VOID)

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rfcoord.chain.abi import checksummed
+from rfcoord.chain.assets import token_balance
 from rfcoord.chain.reading import Reader
 from rfcoord.chain.state import Phase, RoundState
 from rfcoord.core.reference import solve_reference
 from rfcoord.core.scenario import Outcome
+
+_RECENT_BLOCKS = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +42,9 @@ def verify(reader: Reader) -> Verification:
     void = state.phase is Phase.VOID
     reference = Outcome(scenario, (0,) * len(scenario.players)) if void else solve_reference(scenario)
     differences = [*_against_events(reader, state, summary.opened_at, summary.changed_at)]
+    differences += _against_holdings(reader, state)
+    if not state.phase.final and state.outcome != reference:
+        differences.append("the fast solver and the reference solver differ on the outcome if the round closed now")
     if state.phase.final:
         differences += _against_reference(state, reference)
         differences += _against_payments(reader, state, reference, summary.changed_at)
@@ -61,6 +67,21 @@ def _against_events(reader: Reader, state: RoundState, first: int, last: int) ->
             yield f"commitment {held.index:,} in the contract is not the one that its events tell of"
 
 
+def _against_holdings(reader: Reader, state: RoundState) -> Iterator[str]:
+    """The coordinator holds at least what this one round needs. A token can break that, by shrinking balances."""
+    terms, token = state.terms, state.terms.asset.token
+    if state.phase.final:
+        needed = state.owed + sum(each.owed for each in state.commitments)
+    else:
+        needed = sum(each.deposit + terms.bond for each in state.commitments) * terms.unit
+    if token:
+        held = token_balance(reader.chain, token, reader.coordinator, state.block)
+    else:
+        (held,) = reader.chain._balances([reader.coordinator], state.block)
+    if held < needed:
+        yield f"the coordinator holds {terms.asset.format(held)}, and this round needs {terms.asset.format(needed)}"
+
+
 def _against_reference(state: RoundState, reference: Outcome) -> Iterator[str]:
     if state.total != reference.total:
         yield f"the contract's total is {state.total:,}, and the reference solver's {reference.total:,}"
@@ -79,10 +100,11 @@ def _against_payments(reader: Reader, state: RoundState, reference: Outcome, fir
         owed[held.index] = held.owed
 
     paid = dict.fromkeys(due, 0)
-    # An old round has years of blocks after it, so the search ends with the last payment.
     awaited = {index for index in due if owed[index] != due[index]}
+    # An old round has years of blocks after it, so there the search ends with the last payment that it expects.
+    recent = state.block - first <= _RECENT_BLOCKS
     events = reader.events(first, state.block)
-    while awaited and (event := next(events, None)):
+    while (recent or awaited) and (event := next(events, None)):
         if event.name in ("Funded", "Refunded"):
             index = event.values.get("index")
             paid[index] = paid.get(index, 0) + event.values["amount"]

@@ -37,14 +37,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Exit 0 is success, 1 a mismatch or a failure on the chain, 2 bad input."""
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        args = _parser(words[0] if words else None).parse_args(words)
+        args, extra = _parser(words[0] if words else None).parse_known_args(words)
+        if extra:
+            # Only flags are repeated. Other tools take a key or a URL after flags that this one lacks.
+            shown = " ".join(word.split("=")[0] if word.startswith("-") else "…" for word in extra)
+            raise InputError(f"unrecognized arguments: {shown}; see `rfcoord {words[0]} --help`")
         code: int = args.run(args)
         sys.stdout.flush()
     except RfcoordError as error:
         note(f"rfcoord: {error}")
         return 2 if isinstance(error, InputError | MissingExtra) else 1
-    except KeyboardInterrupt:
-        note("rfcoord: interrupted")
+    except KeyboardInterrupt as stop:
+        note(f"rfcoord: interrupted. {stop}" if stop.args else "rfcoord: interrupted")
         return 130
     except BrokenPipeError:  # as in `rfcoord solve FILE | head`; Python would flush into the closed pipe again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

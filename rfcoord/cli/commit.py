@@ -4,10 +4,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from rfcoord.chain import Round, calls, secrets, wording
+from rfcoord.chain.errors import NoLog
 from rfcoord.cli.connection import account_of, add_chain_options, round_of, sent_document
 from rfcoord.cli.output import note, say, say_json
 from rfcoord.cli.reaction_options import add_reaction_options, reaction_from
-from rfcoord.cli.rounds import note_caveats
+from rfcoord.cli.rounds import note_caveats, say_rows
 from rfcoord.cli.wording import counted
 from rfcoord.core.errors import InputError, RfcoordError
 
@@ -28,6 +29,7 @@ def run(args: Namespace) -> int:
     round._check_open()
     draft = calls.draft(round._reader, account.address, reaction, deposit if args.deposit is None else args.deposit)
 
+    _note_terms(round)
     note(wording.promise_sentence(round.terms, draft.reaction, draft.deposit))
     note_caveats(round.terms)
     _warn_of_repeats(round, account.address)
@@ -47,6 +49,16 @@ def run(args: Namespace) -> int:
         if saved:
             say(f"Run `rfcoord reveal` once commitments close, before {wording.moment(round.terms.reveals_end)}.")
     return 0
+
+
+def _note_terms(round: Round) -> None:
+    """The id is all that the person brought, so the terms that the node gives are checked against it."""
+    say_rows([("Chain", str(round._chain.id)), *wording.terms_rows(round.terms)], note)
+    try:
+        round._reader.published(round.terms, round._reader.summary())
+    except NoLog:
+        note("Warning: the node has no log of the round's opening, so these terms can't be checked against its id.")
+    note()
 
 
 def _warn_of_repeats(round: Round, address: str) -> None:

@@ -26,12 +26,15 @@ def add_chain_options(parser: ArgumentParser, *, round: bool = True) -> None:
     group.add_argument("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR)")
     group.add_argument("--keystore", metavar="FILE", help="an encrypted key (default: the key in RFCOORD_PRIVATE_KEY)")
     group.add_argument("--password-file", metavar="FILE", help="its password (default: RFCOORD_PASSWORD, or ask)")
+    group.add_argument("--max-fee", metavar="ETH", default="1", help="the most that one transaction's gas may cost (1)")
 
 
 def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
     """A chain that is not `patient` gives up on a failing node in seconds, for a person waiting at a page."""
     url = _setting(args.rpc, "--rpc", "ETH_RPC_URL", "node")
-    return Chain.connect(url) if patient else Chain(HttpNode(url, timeout=10, pauses=(0.1, 0.4, 1)))
+    if not patient:
+        return Chain(HttpNode(url, timeout=10, pauses=(0.1, 0.4, 1)))
+    return Chain.connect(url, max_fee=args.max_fee)
 
 
 def coordinator_of(args: Namespace, *, patient: bool = True) -> Coordinator:
@@ -40,6 +43,10 @@ def coordinator_of(args: Namespace, *, patient: bool = True) -> Coordinator:
 
 
 def round_of(args: Namespace) -> Round:
+    # The two look alike, and an id goes to the node and into messages.
+    key = os.environ.get("RFCOORD_PRIVATE_KEY", "").strip().lower().removeprefix("0x")
+    if key and key in args.round.lower():
+        raise InputError("that is your private key, not a round's id; nothing was sent")
     return coordinator_of(args).round(args.round)
 
 

@@ -1,16 +1,16 @@
 """How the chain commands show a round."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rfcoord.chain import RoundState, Terms, wording
 from rfcoord.cli.output import note, say
 
 
-def say_rows(rows: Sequence[tuple[str, str]]) -> None:
+def say_rows(rows: Sequence[tuple[str, str]], write: Callable[[str], None] = say) -> None:
     width = max(len(label) for label, _ in rows)
     for label, text in rows:
-        say(f"{label:{width}}  {text}")
+        write(f"{label:{width}}  {text}")
 
 
 def note_caveats(terms: Terms) -> None:

@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from rfcoord import Reaction
+from rfcoord import Promise, Promises, Reaction
 from rfcoord.chain import Chain, ChainError, Coordinator, Phase, node
 from tests import proxy as faults
-from tests.nodes import close, commit_all, open_round
+from tests.nodes import close, commit_all, new_address, open_round
 from tests.proxy import proxy
 
 UNIT = 10**15
@@ -107,7 +107,7 @@ def test_a_lost_reply_never_sends_a_deposit_twice(on_anvil, anvil_url):
 def test_a_node_that_dies_with_the_deposit_says_that_it_may_have_gone_through(on_anvil, anvil_url):
     round, key = open_round(on_anvil), on_anvil.chain.funded_account()
     with proxy(anvil_url, faults.lost_replies(99)) as front:
-        with pytest.raises(ChainError, match=r"Transaction 0x\w{64} may still have gone through"):
+        with pytest.raises(ChainError, match=r"Transaction 0x\w{64} \(nonce 0\) may still go through"):
             _through(front.url, round).commit(key, Reaction([(0, 3)]))
         assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
 
@@ -131,3 +131,53 @@ def test_no_message_holds_the_key_in_a_url(on_anvil, anvil_url):
     with proxy(anvil_url, echo) as front, pytest.raises(ChainError) as caught:
         Coordinator(Chain.connect(f"{front.url}/v3/0123456789abcdef"), on_anvil.address)
     assert str(caught.value) == "the node refused the request: invalid project id …"
+
+
+@pytest.mark.parametrize("method", ["eth_sendRawTransaction", "eth_getTransactionReceipt"])
+def test_a_refusal_after_the_node_has_the_deposit_says_so_too(on_anvil, anvil_url, method):
+    round, key, lose = open_round(on_anvil), on_anvil.chain.funded_account(), faults.lost_replies(1)
+
+    def fault(request, forward):
+        if request["method"] == method and round.state().commitments:
+            raise faults.Status(403)
+        return lose(request, forward)
+
+    with proxy(anvil_url, fault) as front, pytest.raises(ChainError, match=r"HTTP 403\. Transaction .* may still go"):
+        _through(front.url, round).commit(key, Reaction([(0, 3)]))
+
+
+def test_a_node_that_names_an_absurd_price(on_anvil, anvil_url):
+    def greedy(request, forward):
+        return (
+            faults.answer(request, hex(10**14)) if request["method"] == "eth_maxPriorityFeePerGas" else forward(request)
+        )
+
+    round = open_round(on_anvil)
+    with proxy(anvil_url, greedy) as front, pytest.raises(ChainError, match=r"above the maximum fee of 1$"):
+        _through(front.url, round).commit(on_anvil.chain.funded_account(), Reaction([(0, 3)]))
+    assert not front.sent()
+
+
+@pytest.mark.parametrize("basis", ["total", "named"])
+def test_money_gets_out_of_a_roster_round_whose_logs_are_pruned(on_anvil, anvil_url, basis):
+    def pruned(request, forward):
+        return faults.answer(request, []) if request["method"] == "eth_getLogs" else forward(request)
+
+    ann, bob, absent = on_anvil.chain.funded_account(), on_anvil.chain.funded_account(), new_address()
+    round = open_round(on_anvil, basis=basis, roster=[ann.address, bob.address, absent])
+    if basis == "named":
+        round.commit(ann, Promises([Promise(9, players={absent: 1}), Promise(1, players={bob.address: 2})]))
+        round.commit(bob, Promises([Promise(2)]))
+    else:
+        round.commit(ann, Reaction([(2, 1), (3, 9)]))
+        round.commit(bob, Reaction([(0, 2)]))
+    with proxy(anvil_url, pruned) as front:
+        with pytest.raises(ChainError, match="the node has no log of the round's opening"):
+            _through(front.url, round).state()
+        close(round)
+        _through(front.url, round).settle(ann)
+        _through(front.url, round).withdraw(ann)
+        _through(front.url, round).payout(ann)
+        with pytest.raises(ChainError, match="the node has no log of the round's opening"):
+            _through(front.url, round).verify()
+    assert _is_finished(round)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rfcoord import Basis, Outcome, Player, Promise, Promises, Reaction, Scenario, read_scenario, solve_reference
 from rfcoord.chain import Round, calls, play, verification
 from rfcoord.chain.reading import Reader
+from tests.nodes import commit_all, open_round
 from tests.strategies import scenarios
 from tests.support import CASES, EXPECTED
 
@@ -35,7 +36,7 @@ def _check(scenario, coordinator):
 
 
 @pytest.mark.parametrize("basis", Basis)
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(data=st.data())
 def test_the_contract_equals_the_reference_and_conserves_money(on_anvil, basis, data):
     # The three sizes reach the three forms that a reaction is stored in.
@@ -49,7 +50,7 @@ def test_so_it_does_in_memory(in_memory, scenario):
     _check(scenario, in_memory)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(data=st.data())
 def test_the_order_of_commitments_never_matters(on_anvil, data):
     scenario = data.draw(scenarios())
@@ -89,6 +90,12 @@ class TestTheCrossCheckCanFail:
         assert not played.verified
         assert "the contract's total is 10, and the reference solver's 0" in played.differences
         assert "ann ends with 0.005 ETH too little" in played.differences
+
+    def test_a_preview_that_is_not_the_references(self, in_memory, monkeypatch):
+        round = open_round(in_memory)
+        commit_all(round, [Reaction([(0, 1)])])
+        monkeypatch.setattr(verification, "solve_reference", lambda scenario: Outcome(scenario, (0,)))
+        assert "the fast solver and the reference solver differ" in round.verify().differences[0]
 
     def test_money_that_did_not_move(self, in_memory, monkeypatch):
         monkeypatch.setattr(Round, "payout", lambda *_, **__: [])

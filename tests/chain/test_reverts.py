@@ -7,6 +7,7 @@ from eth_utils.abi import get_abi_input_types
 from rfcoord.chain import Reverted
 from rfcoord.chain.abi import ERRORS, Call, calldata, from_hex
 from rfcoord.chain.reverts import SENTENCES, reverted
+from rfcoord.chain.transactions import send
 from tests.nodes import open_round
 
 
@@ -54,5 +55,5 @@ def test_the_contract_itself_refuses_what_the_client_would_never_send(coordinato
     round = open_round(coordinator, unit="0.000000000000000001")
     call = Call(coordinator.address, calldata("commit", from_hex(round.id), 5, content, 0, []), value)
     with pytest.raises(Reverted) as caught:
-        chain._send(chain.funded_account(), call)
+        send(chain, chain.funded_account(), call)
     assert str(caught.value) == sentence

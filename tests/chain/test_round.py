@@ -217,11 +217,7 @@ def test_too_little_money(coordinator, chain):
         open_round(coordinator).commit(poor, Reaction([(0, 5)]))
 
 
-def test_what_is_not_a_coordinator_or_a_round(coordinator, chain):
-    with pytest.raises(InputError, match="there is no code at"):
-        Coordinator(chain, new_address())
-    with pytest.raises(ChainError, match="is not this coordinator's; do not send it money"):
-        Coordinator(chain, deploy(chain, chain.funded_account(), WALLETS, "Wallet", ["uint8"], 0))
+def test_what_is_not_a_round(coordinator):
     with pytest.raises(UnknownRound, match="this coordinator has no round 0x1111"):
         coordinator.round("11" * 32)
     with pytest.raises(InputError, match="a round's id is 0x and 64 hex digits"):

@@ -6,9 +6,10 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import InputError, Promise, Promises, Reaction
-from rfcoord.chain import Phase, Reverted, secrets
+from rfcoord.chain import Chain, Coordinator, Phase, Reverted, secrets
 from rfcoord.chain.assets import token_balance
 from tests.nodes import close, deploy_token, move_to, new_address, open_round
+from tests.proxy import proxy
 
 UNIT = 10**15
 
@@ -150,3 +151,12 @@ def test_a_damaged_secret_is_named(tmp_path, text, message):
     (path := tmp_path / "secret.json").write_text(text)
     with pytest.raises(InputError, match=f"secret.json: {message}"):
         secrets.load(path)
+
+
+def test_a_reveal_that_is_too_early_shows_the_node_nothing(on_anvil, anvil_url, tmp_path):
+    round, ann = _sealed(on_anvil), on_anvil.chain.funded_account()
+    round.commit(ann, Reaction.match(2))
+    (path,) = (tmp_path / "secrets").iterdir()
+    with proxy(anvil_url) as front, pytest.raises(Reverted, match="still taking commitments"):
+        Coordinator(Chain.connect(front.url), on_anvil.address).round(round.id).reveal(ann)
+    assert secrets.load(path).salt.hex() not in json.dumps(front.seen)

@@ -99,3 +99,19 @@ def test_a_blocked_player_withdraws_to_another_address(on_anvil):
         round.withdraw(ann)
     round.withdraw(ann, to=(elsewhere := new_address()))
     assert token_balance(chain, token, elsewhere) == 3 * 10**6
+
+
+def test_verify_notices_a_token_that_has_shrunk(on_anvil):
+    chain, ann = on_anvil.chain, on_anvil.chain.funded_account()
+    token = _awkward(chain, ann, "RebasingToken")
+    round = open_round(on_anvil, token=token, unit="1")
+    round.commit(ann, Reaction.match(10))
+    assert round.verify().verified
+    send(chain, ann, token, "rebase", ["uint256"], 90)
+    assert round.verify().differences == ("the coordinator holds 9 REB, and this round needs 10 REB",)
+
+
+def test_the_token_itself_is_no_beneficiary(on_anvil):
+    token = deploy_token(on_anvil.chain, on_anvil.chain.funded_account())
+    with pytest.raises(Reverted, match=f"money sent to {token} would be lost"):
+        open_round(on_anvil, token=token, beneficiary=token)

@@ -85,6 +85,18 @@ def test_a_key_in_an_argument_is_refused_and_not_repeated(cli, settings, flag):
     assert settings.key.hex()[:16] not in _sentence(cli(*OPEN, flag, settings.key.to_0x_hex()), 2)
 
 
+def test_a_key_in_the_place_of_a_round_or_after_another_tools_flag(cli, settings):
+    key = settings.key.to_0x_hex()
+    assert _sentence(cli("status", key), 2) == "that is your private key, not a round's id; nothing was sent"
+    assert _sentence(cli("settle", ROUND, "--private-key", key, "--rpc-url=https://example.com/key"), 2) == (
+        "unrecognized arguments: --private-key … --rpc-url; see `rfcoord settle --help`"
+    )
+
+
+def test_gas_that_could_cost_more_than_the_maximum_fee(cli):
+    assert _sentence(cli(*OPEN, "--max-fee", "1e-9"), 1).endswith("ETH in gas, above the maximum fee of 0.000000001")
+
+
 def test_a_key_that_is_cut_short_is_not_repeated(cli, settings, monkeypatch):
     monkeypatch.setenv("RFCOORD_PRIVATE_KEY", settings.key.hex()[:-1])
     assert _sentence(cli("deploy"), 2) == "RFCOORD_PRIVATE_KEY is not a private key, which is 64 hex digits"

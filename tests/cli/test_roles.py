@@ -164,10 +164,10 @@ def test_a_settle_and_a_payout_that_are_killed_half_way_finish_when_run_again(cl
                 sent.set()
             return reply
 
-        with proxy(anvil_url, fault) as front:
-            with subprocess.Popen([sys.executable, "-m", "rfcoord", command, round.id, "--rpc", front.url]) as process:
-                assert sent.wait(120)
-                process.kill()
+        words = [sys.executable, "-m", "rfcoord", command, round.id]
+        with proxy(anvil_url, fault) as front, subprocess.Popen([*words, "--rpc", front.url]) as process:
+            assert sent.wait(120)
+            process.kill()
         on_anvil.chain._node.request("evm_mine")
 
     kill_after_one_transaction("settle")
@@ -177,3 +177,15 @@ def test_a_settle_and_a_payout_that_are_killed_half_way_finish_when_run_again(cl
     assert 0 < sum(each.owed > 0 for each in round.state().commitments) < 297
     assert _document(cli("payout", round.id, "--json"))["unpaid"] == []
     assert cli("verify", round.id).returncode == 0
+
+
+def test_commit_refuses_terms_that_do_not_hash_to_the_id(cli, on_anvil, anvil_url):
+    round = open_round(on_anvil)
+
+    def another_beneficiary(request, forward):
+        return json.loads(json.dumps(forward(request)).replace(round.terms.beneficiary[2:].lower(), "11" * 20))
+
+    with proxy(anvil_url, another_beneficiary) as front:
+        result = cli("commit", round.id, "--match", 3, "--yes", "--rpc", front.url)
+    assert (result.returncode, front.sent()) == (1, set())
+    assert "the terms that the node gives for this round do not hash to its id" in result.stderr

@@ -1,0 +1,66 @@
+"""Only a coordinator whose address proves its constructor is trusted with money."""
+
+import pytest
+
+from rfcoord import InputError
+from rfcoord.chain import Chain, ChainError, Coordinator, deployment
+from rfcoord.chain.abi import CREATION_CODE, DEPLOYED_CODE, Call, from_hex
+from rfcoord.chain.transactions import send
+from scripts.anvil import anvil
+from tests.nodes import new_address
+from tests.proxy import answer, proxy
+
+# anvil has this well-known CREATE2 factory, as most public chains do.
+FACTORY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
+
+
+def _returning(code, first=b""):
+    """A constructor that runs `first`, and then returns `code`."""
+    return first + bytes.fromhex(f"61{len(code):04x}8060{len(first) + 10:02x}5f395ff3") + code
+
+
+def _created(chain, constructor):
+    return send(chain, chain.funded_account(), Call(None, constructor))._created
+
+
+def test_an_address_without_code(chain):
+    with pytest.raises(InputError, match="there is no code at"):
+        Coordinator(chain, new_address())
+
+
+def test_other_code(chain):
+    with pytest.raises(ChainError, match="is not this coordinator's; do not send it money"):
+        Coordinator(chain, _created(chain, _returning(DEPLOYED_CODE + b"\0")))
+
+
+def test_the_right_code_from_a_constructor_that_names_an_honest_deployer(coordinator, chain):
+    honest = deployment.view(chain, coordinator.address, "deployer")
+    address = _created(chain, _returning(DEPLOYED_CODE, first=b"\x73" + from_hex(honest) + bytes.fromhex("600255")))
+    assert (chain._code(address), deployment.view(chain, address, "deployer")) == (DEPLOYED_CODE, honest)
+    with pytest.raises(ChainError, match="its maker may have left a way to take deposits"):
+        Coordinator(chain, address)
+
+
+def test_any_create2_factory_will_do(on_anvil):
+    chain = on_anvil.chain
+    send(chain, chain.funded_account(), Call(FACTORY, bytes(32) + CREATION_CODE))
+    assert Coordinator(chain, deployment._address_from(FACTORY)).round_count() == 0
+
+
+@pytest.mark.usefixtures("anvil_url")
+def test_a_chain_that_could_never_pay_out_refuses_the_contract():
+    with anvil("--hardfork", "shanghai") as url:
+        chain = Chain.connect(url)
+        with pytest.raises(ChainError, match="this chain does not have the Cancun rules"):
+            Coordinator.deploy(chain, chain.funded_account())
+        with pytest.raises(ChainError, match="the call was refused"):
+            _created(chain, CREATION_CODE)
+
+
+def test_a_chain_whose_contracts_see_other_block_numbers(on_anvil, anvil_url):
+    def parents_number(request, forward):
+        return answer(request, f"0x{10**7:064x}") if request["method"] == "eth_call" else forward(request)
+
+    with proxy(anvil_url, parents_number) as front, pytest.raises(ChainError, match="another chain's block numbers"):
+        Coordinator.deploy(Chain.connect(front.url), on_anvil.chain.funded_account())
+    assert not front.sent()
