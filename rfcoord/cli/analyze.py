@@ -36,7 +36,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a Gambit .nfg file, or one of the paper's games: battle-of-the-sexes, example-1, matching-pennies, "
         "prisoners-dilemma, stag-hunt, example-2, three-by-two, public-good[:RETURN], weakest-link[:RETURN]",
     )
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw a two-player game's payoffs, as .png or .svg")
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw a two-player game's payoffs, as PNG, SVG or PDF"
+    )
     parser.add_argument(
         "--profile",
         metavar="A,B,...",

@@ -12,6 +12,7 @@ from rfcoord.cli.output import note, progress, say, say_json, say_table
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import whole
 from rfcoord.core.scenario import Player, Scenario
+from rfcoord.files.figures import figure_format
 from rfcoord.files.results import write_csv
 from rfcoord.files.scenario import write_scenario
 from rfcoord.files.text import check_writable
@@ -58,7 +59,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
 
     save = parser.add_argument_group("what it saves").add_argument
-    save("--plot", type=Path, metavar="FILE", help="the paper's figure, as .png or .svg")
+    save("--plot", type=Path, metavar="FILE", help="the paper's figure, as PNG, SVG or PDF")
     save("--csv", type=Path, metavar="FILE", help="the figure's numbers")
     save("--save-pool", type=Path, metavar="FILE.csv", help="a run's final pool, a table to a row, for solve and run")
     save("--save-round", type=Path, metavar="FILE.toml", help="one game's players from that pool, as a scenario")
@@ -116,7 +117,6 @@ def _temporary_checkpoint(settings: "Settings") -> "Checkpoint | None":
 
 def _check_outputs(args: Namespace, settings: "Settings") -> None:
     """Refuse now what could not be saved after minutes of work."""
-    from rfcoord.evolution.figure import figure_format
 
     if whole(args.from_run, "--from-run", 2**64, least=1) > settings.runs:
         raise InputError(f"--from-run is {args.from_run:,}, but the last run is {settings.runs:,}")

@@ -1,14 +1,11 @@
 """`--plot`: the reactions on the left, and on the right how they lead to the outcome."""
 
-import io
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import cycle
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from matplotlib import colormaps, rc_context
+from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -22,7 +19,6 @@ from rfcoord.core.fast import step_reactions
 from rfcoord.core.reactions import Promises, Reaction
 from rfcoord.core.reference import readings
 from rfcoord.core.scenario import Basis, Outcome
-from rfcoord.files.text import write_bytes
 
 # Beyond these, more lines only take time and make the picture darker.
 _MOST_NAMED = 10
@@ -32,17 +28,6 @@ _MOST_POINTS = 2000
 _BLUE, _ORANGE, _RED, _GREY = "#1f5fa8", "#e08a1e", "#c0282d", "#888888"
 
 _Item = TypeVar("_Item")
-
-
-def write_plot(outcomes: Sequence[Outcome], path: str | Path) -> None:
-    """Save the picture in the format that the file's ending names."""
-    out = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # a name in a script that the font lacks
-        # Names are text: neither $...$ nor TeX.
-        with rc_context({"text.parse_math": False, "text.usetex": False}):
-            draw(outcomes).savefig(out, format=Path(path).suffix[1:].lower(), dpi=130)
-    write_bytes(path, out.getvalue())
 
 
 def draw(outcomes: Sequence[Outcome]) -> Figure:

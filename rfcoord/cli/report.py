@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from heapq import nlargest
 from os.path import realpath
-from pathlib import Path
 from typing import Any
 
 from rfcoord.cli.explanation import explanation_document, say_explanation, shortfall_text, step_text
@@ -20,11 +19,10 @@ from rfcoord.core.fast import solve
 from rfcoord.core.payoffs import Game, Payoffs, payoffs
 from rfcoord.core.scenario import Outcome, Scenario, choice
 from rfcoord.core.standings import Step
-from rfcoord.extras import require
+from rfcoord.files.figures import figure_format, write_figure
 from rfcoord.files.results import write_csv
 from rfcoord.files.text import check_writable
 
-_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _RATE = re.compile(r"[0-9]{0,18}[.,]?[0-9]{1,18}|[0-9]{1,18}/[1-9][0-9]{0,17}")
 
 
@@ -54,9 +52,7 @@ def check_report_options(args: Namespace, scenarios: Sequence[Scenario]) -> None
     if args.payoffs is not None:
         _game(args.payoffs)
     if args.plot is not None:
-        if Path(args.plot).suffix.lower() not in _PLOT_SUFFIXES:
-            raise InputError(f"{args.plot}: the name of a plot ends in one of {', '.join(_PLOT_SUFFIXES)}")
-        require("plot")
+        figure_format(args.plot)
     taken = {realpath(args.file): "the file that is read"} if getattr(args, "file", None) else {}
     for option, path in ("--plot", args.plot), ("--csv", args.csv):
         if path is not None:
@@ -92,9 +88,9 @@ def report(
         write_csv(args.csv, _csv_header(rounds[0]), (row for played in rounds for row in _csv_rows(played)))
         note(f"Wrote {args.csv}.")
     if args.plot is not None:
-        from rfcoord.cli.plot import write_plot
+        from rfcoord.cli.plot import draw
 
-        write_plot(outcomes, args.plot)
+        write_figure(args.plot, lambda: draw(outcomes))
         note(f"Wrote {args.plot}.")
     if args.json:
         pairs = zip(rounds, extras or [{}] * len(rounds), strict=True)

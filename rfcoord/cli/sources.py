@@ -96,7 +96,8 @@ def _is_sheet(path: Path, *, hinted: bool) -> bool:
 
 
 def _note_sheet(path: str, sheet: Sheet) -> None:
-    note(f"{path}: {sheet.found}.")
+    basis = f", on the basis {sheet.scenarios[0].basis.value!r}" if sheet.scenarios else ""
+    note(f"{path}: {sheet.found}{basis}.")
     for verb, flaws in ("Dropped", sheet.dropped), ("Lowered", sheet.changed):
         if flaws:
             note(f"{verb} {counted(len(flaws), 'reaction')} for not being monotone: {some([f.name for f in flaws])}.")

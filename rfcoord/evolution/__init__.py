@@ -4,8 +4,9 @@ from rfcoord.extras import require
 
 require("evolve")
 
+from rfcoord.core.payoffs import Game  # noqa: E402
 from rfcoord.evolution.figure import save_figure  # noqa: E402
-from rfcoord.evolution.settings import Game, Repair, Settings  # noqa: E402
+from rfcoord.evolution.settings import Repair, Settings  # noqa: E402
 from rfcoord.evolution.study import Study, evolve  # noqa: E402
 
 __all__ = ["Game", "Repair", "Settings", "Study", "evolve", "save_figure"]

@@ -1,13 +1,14 @@
 """The paper's figure, drawn for a study."""
 
-from io import BytesIO
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from rfcoord.core.errors import InputError
-from rfcoord.evolution.settings import Game
+from rfcoord.core.payoffs import Game
 from rfcoord.evolution.study import Study
-from rfcoord.extras import require
-from rfcoord.files.text import write_bytes
+from rfcoord.files.figures import write_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # For each game: what is read, the reaction that matches the others, and the predicted one.
 _WORDS = {
@@ -16,18 +17,12 @@ _WORDS = {
 }
 
 
-def figure_format(path: str | Path) -> str:
-    """The format that `path` asks for, if it can be drawn."""
-    if (suffix := Path(path).suffix.lower()) not in (".png", ".svg"):
-        raise InputError(f"{path}: a figure's name must end in .png or .svg")
-    require("plot")
-    return suffix[1:]
-
-
 def save_figure(study: Study, path: str | Path) -> None:
-    """Draw the mean and the median against the paper's prediction, as PNG or SVG by the name's ending."""
-    kind = figure_format(path)
-    from matplotlib import rc_context
+    """Draw the mean and the median against the paper's prediction, as PNG, SVG or PDF by the name's ending."""
+    write_figure(path, lambda: _figure(study))
+
+
+def _figure(study: Study) -> "Figure":
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
@@ -53,9 +48,4 @@ def save_figure(study: Study, path: str | Path) -> None:
     axes.margins(0.02)
     axes.grid(alpha=0.3)
     axes.legend(loc="best")
-
-    # No date and no random ids, so that one seed gives one file.
-    image = BytesIO()
-    with rc_context({"svg.hashsalt": "rfcoord", "svg.fonttype": "none"}):
-        figure.savefig(image, format=kind, dpi=150, metadata={"Date": None})
-    write_bytes(path, image.getvalue())
+    return figure

@@ -20,10 +20,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rfcoord.core.payoffs import Game
 from rfcoord.evolution.chance import draw
 from rfcoord.evolution.jit import Bytes, Counts, Draws, Words, compiled
 from rfcoord.evolution.lanes import LANES, add, at_least, first_lane, load, lower, upper
-from rfcoord.evolution.settings import Game, Settings
+from rfcoord.evolution.settings import Settings
 
 # The rows of a tally: for each table, the seats that it took, and the sums of its investments and of the levels.
 PLAYED, INVESTED, LEVELS = range(3)

@@ -8,6 +8,7 @@ from typing import Any
 
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import MAX_AMOUNT, whole
+from rfcoord.core.payoffs import Game
 from rfcoord.core.scenario import Basis, choice, positive_decimal
 
 MAX_PLAYERS = 32
@@ -18,13 +19,6 @@ MAX_BATCHES = 10**9
 MAX_GAMES = 10**8
 MAX_RETURN = 1000
 MAX_ENTRIES = 10**8  # in the final pools of all runs, which are held in memory
-
-
-class Game(StrEnum):
-    """What the return is paid on: everyone's total, or the lowest investment."""
-
-    PUBLIC_GOOD = "public-good"
-    WEAKEST_LINK = "weakest-link"
 
 
 class Repair(StrEnum):

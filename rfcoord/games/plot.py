@@ -1,9 +1,7 @@
 """A two-player game's outcomes in the plane of payoffs, with the maxmin bounds of Theorem 3.2."""
 
-import warnings
 from collections.abc import Iterable
 from fractions import Fraction
-from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rfcoord.core.errors import InputError
-from rfcoord.extras import require
-from rfcoord.files.text import write_bytes
+from rfcoord.files.figures import write_figure
 from rfcoord.games.exact import spell
 from rfcoord.games.game import Game
 from rfcoord.games.promise_and_threat import above_threats
@@ -20,6 +17,7 @@ from rfcoord.games.strategic import maxmin, nash_mask
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_LABELLED = 25
 _MOST_AS_VECTORS = 2_000
@@ -27,30 +25,21 @@ _BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
 
 
 def plot_payoffs(game: Game, path: str | Path) -> None:
-    """Draw each outcome of a two-player game at its payoffs, as PNG or SVG by the name's ending."""
-    kind = Path(path).suffix.lower()[1:]
-    if kind not in ("png", "svg"):
-        raise InputError(f"{path}: a plot's name must end in .png or .svg")
+    """Draw each outcome of a two-player game at its payoffs, as PNG, SVG or PDF by the name's ending."""
     if len(game.players) != 2:
         raise InputError(f"only a two-player game can be plotted, and this one has {len(game.players)}")
     if any(max(-levels[0], levels[-1]) > 1e300 for levels in game.levels):
         raise InputError("payoffs beyond ±1e300 can't be plotted")
-    require("plot")
-    from matplotlib import rc_context
+    write_figure(path, lambda: _figure(game))
+
+
+def _figure(game: Game) -> "Figure":
     from matplotlib.figure import Figure
 
-    image = BytesIO()
-    # Names are text, never formulas; and one game gives one file.
-    with (
-        rc_context({"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "rfcoord"}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(7, 6.4), layout="constrained")
-        _draw(game, figure.subplots())
-        figure.legend(loc="outside lower center", ncols=3, frameon=False)
-        figure.savefig(image, format=kind, dpi=150, metadata={"Date": None})
-    write_bytes(path, image.getvalue())
+    figure = Figure(figsize=(7, 6.4), layout="constrained")
+    _draw(game, figure.subplots())
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return figure
 
 
 def _draw(game: Game, axes: "Axes") -> None:

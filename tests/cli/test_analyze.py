@@ -94,7 +94,7 @@ def test_the_plot_is_drawn_and_names_stay_text(cli, tmp_path):
         ([ROOT / "examples"], "can't be read"),
         (["stag-hunt", "--players", 3], "are for public-good and weakest-link"),
         (["stag-hunt", "--profile", "x,q"], "--profile: Player 2: no action is called 'q'"),
-        (["stag-hunt", "--plot", "plot.txt"], "must end in .png or .svg"),
+        (["stag-hunt", "--plot", "plot.txt"], "must end in .png, .svg or .pdf"),
         (["stag-hunt", "--plot", "nowhere/plot.png"], "can't be written"),
         (["three-by-two", "--plot", "plot.png"], "only a two-player game"),
         (["public-good:2"], "above 1/3 and below 1, not 2"),

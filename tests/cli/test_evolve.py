@@ -162,7 +162,7 @@ def test_a_scheduler_gives_the_same_document(cli):
         ("--workers 0", "the number of workers must be at least 1"),
         ("--workers 2 --scheduler here", "not allowed with"),
         ("--from-run 101", "the last run is 100"),
-        ("--plot figure.pdf", "figure.pdf: a figure's name must end in .png or .svg"),
+        ("--plot figure.bmp", "figure.bmp: a plot's name must end in .png, .svg or .pdf"),
         ("--save-pool pool.toml", "must end in .csv"),
         ("--csv missing/numbers.csv", "missing/numbers.csv: can't be written"),
         ("--csv .", "it is a folder"),

@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+from xml.etree import ElementTree
 
 import pytest
 
@@ -91,9 +92,7 @@ def test_names_stay_text_everywhere(cli, tmp_path, awkward):
     assert "\x1b" not in result.stdout
     names = [row["name"] for row in rows_of(tmp_path / "out.csv")]
     assert names == ["'=1+1", "'+1", "'-1", "'@SUM(A1)", "' =1", "'\t'=1", "a;'=1+1", *AWKWARD[7:]]
-    picture = (tmp_path / "out.svg").read_text(encoding="utf-8")
-    assert "<!-- $\\nope$ -->" in picture
-    assert "<!-- _名前 -->" in picture
+    assert {"$\\nope$", "_名前"} <= set(ElementTree.parse(tmp_path / "out.svg").getroot().itertext())
 
 
 @pytest.mark.parametrize("grouping", [[], ["--group-size", 4]])
@@ -114,7 +113,7 @@ def test_large_rounds_print_a_summary(cli, tmp_path, grouping):
         ("--payoffs public-good:1/0", "expected a rate above 0"),
         ("--payoffs public-good:1e999999999", "expected a rate above 0"),
         ("--payoffs weakestlink:2", "did you mean 'weakest-link'?"),
-        ("--plot out.bmp", "ends in one of .png, .svg, .pdf"),
+        ("--plot out.bmp", "must end in .png, .svg or .pdf"),
         ("--csv out.csv --plot nowhere/out.png", "nowhere/out.png: can't be written"),
         ("--csv .", "it is a folder"),
         ("--csv ./pledges.csv", "--csv would overwrite the file that is read"),
