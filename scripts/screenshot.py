@@ -50,10 +50,10 @@ def main() -> None:
         page.goto(url)
         page.get_by_role("link", name="for Playground").click()
         page.get_by_label("I invest").fill("0.05")
-        page.get_by_label("for each of").fill("0.2")
+        page.get_by_label("for every").fill("0.2")
         page.get_by_label("up to").fill("0.3")
         expect(page.locator("#largest")).to_have_text("0.3 ETH")
-        expect(page.locator("#balance")).to_contain_text("You have")
+        expect(page.locator("#balance")).to_contain_text("available")
         page.get_by_role("heading", level=1).click()
         editor = page.locator("#editor").bounding_box()
         assert editor is not None

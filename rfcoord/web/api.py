@@ -28,13 +28,13 @@ def routes(rounds: Rounds) -> APIRouter:
     @router.get("/rounds")
     def list_rounds(start: _Start = 0, count: _Count = 100) -> documents.RoundList:
         """The coordinator's rounds."""
-        found = []
-        for id in rounds.coordinator.round_ids(start, count):
-            watched = rounds[id]
-            summary, terms = watched.summary(), documents.Terms.of(watched.round.terms)
-            found.append(
-                documents.RoundSummary(id=id, phase=summary.phase, terms=terms, commitments=summary.commitments)
+        head = rounds.chain._head()
+        found = [
+            documents.RoundSummary(
+                id=each.id, phase=each.phase, terms=documents.Terms.of(each.terms), commitments=each.commitments
             )
+            for each in rounds.each(start, count, lambda watched: watched.listing(head))
+        ]
         return documents.RoundList(
             chain_id=str(rounds.chain.id),
             coordinator=rounds.coordinator.address,
@@ -46,7 +46,7 @@ def routes(rounds: Rounds) -> APIRouter:
     def get_round(id: _Id) -> documents.Round:
         """One round, with its outcome."""
         watched = rounds[id]
-        look = watched.look(by_clock=False)
+        look = watched.look_at(rounds.chain._head())
         state, explanation = look.state, watched.explanation(look)
         gift = explanation.smallest_gift if explanation else None
         return documents.Round(
@@ -65,7 +65,7 @@ def routes(rounds: Rounds) -> APIRouter:
     @router.get("/rounds/{id}/commitments")
     def list_commitments(id: _Id, start: _Start = 0, count: _Count = 100) -> documents.CommitmentList:
         """A round's commitments, with what each invests."""
-        look = rounds[id].look(by_clock=False)
+        look = rounds[id].look_at(rounds.chain._head())
         found = [
             documents.Commitment(
                 index=each.index,

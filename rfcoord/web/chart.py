@@ -55,12 +55,14 @@ class BarChart:
 
 def chart(explanation: Explanation) -> CurveChart | BarChart | None:
     """None if nobody offers anything."""
-    descent, curve, gift = explanation.descent, explanation.curve, explanation.smallest_gift
+    descent, curve = explanation.descent, explanation.curve
     if not descent[0]:
         return None
     if curve is None:
         return BarChart(Axis.reaching(descent[0]), _spread(list(enumerate(descent)), _BARS))
-    axis = Axis.reaching(max(descent[0], descent[-1] + gift.amount + gift.unlocks if gift else 0))
+    # The axis also reaches the rises that the page's gifts would unlock.
+    gifts = filter(None, [explanation.smallest_gift, *explanation.best_gifts[:1]])
+    axis = Axis.reaching(max([descent[0], *(descent[-1] + gift.amount + gift.unlocks for gift in gifts)]))
     # Each stage drops from the diagonal to the curve, and goes across to the diagonal again.
     stages = "".join(f"V{axis.y(total)}H{axis.x(total)}" for total in _spread(descent, _STAGES)[1:])
     return CurveChart(axis, _staircase(curve, axis), f"M{axis.x(descent[0])} {axis.y(descent[0])}{stages}")

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
-from rfcoord.chain import Commitment, Phase, Terms, assets, calls
+from rfcoord.chain import Commitment, assets, calls
 from rfcoord.chain.abi import to_hex
+from rfcoord.chain.chain import Block
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import MAX_AMOUNT, MAX_STEPS, MAX_THRESHOLD
 from rfcoord.core.scenario import Basis
@@ -16,7 +17,7 @@ from rfcoord.web.actions import Account
 from rfcoord.web.chart import chart
 from rfcoord.web.documents import giver_address
 from rfcoord.web.rendering import Renderer
-from rfcoord.web.watching import Look, Rounds, Watched
+from rfcoord.web.watching import Listing, Look, Rounds, Watched
 
 _ROUNDS_A_PAGE = 12
 _COMMITMENTS_A_PAGE = 25
@@ -44,19 +45,8 @@ class _Paging:
 
 
 @dataclass(frozen=True, slots=True)
-class _Card:
-    """A round in the list. One that is too large to read there has no `look`."""
-
-    id: str
-    terms: Terms
-    phase: Phase
-    commitments: int
-    look: Look | None
-
-
-@dataclass(frozen=True, slots=True)
 class _Visitor:
-    """The connected account's part in a round. `balance` and `owed` are in the asset's smallest parts."""
+    """The connected account's part in a round. `balance` is in units, and `owed` in the asset's smallest parts."""
 
     address: str
     commitments: Sequence[Commitment]
@@ -70,8 +60,9 @@ def routes(rounds: Rounds, renderer: Renderer, openapi: Callable[[], dict[str, A
     @router.get("/")
     def list_rounds(page: _Page = 1) -> Response:
         paging = _Paging.of(page, rounds.coordinator.round_count(), _ROUNDS_A_PAGE)
-        ids = rounds.coordinator.round_ids(paging.start, paging.end - paging.start)
-        return renderer.page("rounds.html", cards=[_card(rounds[id]) for id in reversed(ids)], paging=paging)
+        head, now = rounds.chain._head(), rounds.chain.now()
+        cards = rounds.each(paging.start, paging.end - paging.start, lambda watched: _card(watched, head, now))
+        return renderer.page("rounds.html", cards=cards[::-1], paging=paging)
 
     @router.get("/rounds/{id}")
     def show_round(id: str, page: _Page = 1, account: Account | None = None) -> Response:
@@ -106,10 +97,10 @@ def routes(rounds: Rounds, renderer: Renderer, openapi: Callable[[], dict[str, A
     return router
 
 
-def _card(watched: Watched) -> _Card:
-    summary = watched.summary()
-    look = watched.look() if summary.commitments <= _SOLVED_IN_LIST else None
-    return _Card(watched.round.id, watched.round.terms, (look or summary).phase, summary.commitments, look)
+def _card(watched: Watched, head: Block, now: int) -> tuple[Listing, Look | None]:
+    listing = watched.listing(head)
+    solved = listing.readable and listing.commitments <= _SOLVED_IN_LIST
+    return listing, watched.look_at(head, now) if solved else None
 
 
 def _visitor(watched: Watched, look: Look, address: str) -> _Visitor:
@@ -120,7 +111,7 @@ def _visitor(watched: Watched, look: Look, address: str) -> _Visitor:
         balance = assets.token_balance(chain, token, address) if token else chain.balance(address)
     except InputError:  # a token that has stopped answering must not hide the round
         balance = 0
-    return _Visitor(address, own, balance, owed)
+    return _Visitor(address, own, balance // state.terms.unit, owed)
 
 
 def _settings(look: Look) -> dict[str, object]:

@@ -39,7 +39,9 @@ def step(chain: Chain, sender: str, call: Call, label: str) -> Step:
     """The call as a wallet takes it, once the node has shown that it would succeed."""
     assert call.to is not None
     # Nodes report an empty purse in many ways, one of them as a call that needs too much gas.
-    if (balance := chain.balance(sender)) <= call.value:
+    balance = chain.balance(sender)
+    # Someone else may pay the gas of a wallet that is a contract.
+    if balance < call.value or (balance == call.value and not chain._code(sender)):
         needs = f"{assets.ETH.format(call.value)} and some" if call.value else "some"
         raise ChainError(f"your account has {assets.ETH.format(balance)}, and this needs {needs} for gas")
     fields = {"value": call.value, "gas": estimate(chain, sender, call), "chainId": chain.id}

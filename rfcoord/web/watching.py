@@ -1,12 +1,18 @@
 """Rounds as the server remembers them, so that a request reads and works out only what has changed."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from threading import Lock
 from typing import Generic, TypeVar
 
-from rfcoord.chain import Coordinator, Phase, Round, RoundState, Verification
+from rfcoord.chain import Coordinator, Phase, Round, RoundState, Terms, Verification
+from rfcoord.chain.abi import ZERO_ADDRESS, checksummed
+from rfcoord.chain.assets import read_asset, token_balance
+from rfcoord.chain.chain import Block
+from rfcoord.chain.errors import NoLog
 from rfcoord.chain.hints import Planner
 from rfcoord.chain.reading import Reader, Summary
 from rfcoord.core.errors import InputError
@@ -16,6 +22,7 @@ from rfcoord.core.scenario import Outcome
 _Value = TypeVar("_Value")
 
 _REMEMBERED_ROUNDS = 128
+_READERS = 4
 
 
 class _Latest(Generic[_Value]):
@@ -69,6 +76,17 @@ class Look:
         return self.state.owed + sum(commitment.owed for commitment in self.state.commitments)
 
 
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """A round without its commitments. Unless it is `readable`, the node has lost its roster."""
+
+    id: str
+    terms: Terms
+    phase: Phase
+    commitments: int
+    readable: bool
+
+
 class Watched:
     """One round. Whatever is slow to work out is kept until the commitments change, however many blocks pass."""
 
@@ -76,20 +94,30 @@ class Watched:
         self.round = round
         self.reader: Reader = round._reader
         self._summary = _Latest[Summary]()
+        self._state = _Latest[RoundState]()
         self._solved = _Latest[RoundState]()
         self._explanation = _Latest[Explanation | None]()
         self._planner = _Latest[Planner]()
         self._verification = _Latest[Verification]()
 
-    def summary(self) -> Summary:
-        """The round without its commitments, which is quick to read at any size."""
-        head = self.reader.chain._head()
-        return self._summary.get(head, lambda: self.reader.summary(head.number))
+    def listing(self, head: Block) -> Listing:
+        """What a list shows of the round. It is quick at any size, and one round's lost log must not hide the rest."""
+        summary = self._summary.get(head, lambda: self.reader.summary(head.number))
+        try:
+            return Listing(self.round.id, self.round.terms, summary.phase, summary.commitments, readable=True)
+        except NoLog:
+            token = None if summary.terms[-1] == ZERO_ADDRESS else checksummed(summary.terms[-1])
+            terms = Terms._from_abi(summary.terms, read_asset(self.reader.chain, token), ())
+            return Listing(self.round.id, terms, summary.phase, summary.commitments, readable=False)
 
-    def look(self, *, by_clock: bool = True) -> Look:
-        """The round as it stands now, or without `by_clock` as it stood at the latest block."""
-        state = self.round.state()
-        now = self.reader.chain.now() if by_clock and not state.phase.final else state.timestamp
+    def look(self) -> Look:
+        """The round as it stands now."""
+        return self.look_at(self.reader.chain._head(), self.reader.chain.now())
+
+    def look_at(self, head: Block, now: int = 0) -> Look:
+        """The round at the latest block, `head`, and at the time `now` if that is later than the block's."""
+        state = self._state.get(head, self.round.state)
+        now = max(now, state.timestamp)
         phase = _phase_at(state, now)
         outcome = self._alike(state).outcome
         if phase is Phase.VOID:
@@ -106,11 +134,20 @@ class Watched:
         return self._planner.get(look.outcome, lambda: Planner(self._alike(look.state)))
 
     def verification(self, look: Look) -> Verification:
-        return self._verification.get(_checked(look.state), self.round.verify)
+        return self._verification.get(self._checked(look), self.round.verify)
 
     def known_verification(self, look: Look) -> Verification | None:
         """The verification if it has been made, for a page that must not wait for the reference solver."""
-        return self._verification.peek(_checked(look.state))
+        return self._verification.peek(self._checked(look))
+
+    def _checked(self, look: Look) -> object:
+        """All that a verification depends on. A token can change what the coordinator holds at any time."""
+        state, token = look.state, look.state.terms.asset.token
+        held = None
+        if token and (look.unpaid or not state.phase.final):
+            with suppress(InputError):  # a token that has stopped answering must not hide the round
+                held = token_balance(self.reader.chain, token, self.reader.coordinator)
+        return state.phase, state.total, state.owed, state.commitments, held
 
     def _alike(self, state: RoundState) -> RoundState:
         """The first state with the same commitments and investments. A state keeps its scenario and its outcome."""
@@ -125,9 +162,14 @@ class Rounds:
         self.coordinator = coordinator
         self.chain = coordinator.chain
         self._watched = lru_cache(_REMEMBERED_ROUNDS)(lambda id: Watched(coordinator.round(id)))
+        self._readers = ThreadPoolExecutor(_READERS)
 
     def __getitem__(self, id: str) -> Watched:
         return self._watched("0x" + id.lower().removeprefix("0x"))
+
+    def each(self, start: int, count: int, read: Callable[[Watched], _Value]) -> list[_Value]:
+        """`read` of up to `count` rounds from the `start`-th on. A few are read at once, as a node can be far off."""
+        return list(self._readers.map(lambda id: read(self[id]), self.coordinator.round_ids(start, count)))
 
 
 def _phase_at(state: RoundState, now: int) -> Phase:
@@ -144,8 +186,3 @@ def _explained(outcome: Outcome) -> Explanation | None:
         return explain(outcome)
     except InputError:
         return None
-
-
-def _checked(state: RoundState) -> object:
-    """All that a verification depends on."""
-    return state.phase, state.total, state.owed, state.commitments

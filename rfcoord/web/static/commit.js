@@ -84,26 +84,27 @@ async function deposit(step, { account: address, known }, retry) {
     if (noted && error.unsent) forget(key);
     if (!noted || error.unsent) throw error;
     // The wallet may have sent it before it failed.
-    return conclude(address, known, `${error.message} It may have sent your commitment all the same.`);
+    return conclude(address, known, null, `${error.message} It may have sent your commitment all the same.`);
   }
   // Another tab may have seen it land already.
   if (recall(key)) remember(key, attempt);
   // A wallet that is a contract has neither a usual hash nor a usual nonce, so the round itself is watched too.
-  if ((await follow(step, attempt.hash, { unless: () => landed(address, known) })) === "failed") {
+  const found = await follow(step, attempt.hash, { unless: () => landed(address, known) });
+  if (found === "failed") {
     forget(key);
     throw await reverted(retry);
   }
-  return conclude(address, known, "Your commitment has not appeared in the round. Your wallet may have replaced it.");
+  return conclude(address, known, found, "Your commitment has not appeared. Your wallet may have replaced it.");
 }
 
-async function conclude(address, known, otherwise) {
+async function conclude(address, known, found, otherwise) {
   await refresh();
   dialog.close();
-  const done = landed(address, known);
+  const done = found === "mined" || landed(address, known);
   if (done) forget(attemptKey(address));
   tell(done ? "good" : "bad", done ? COMMITTED : otherwise);
-  showDoubt(!done);
-  $(done ? "#yours" : "#in-doubt").scrollIntoView({ block: "nearest" });
+  showDoubt(!done && address.toLowerCase() === account());
+  $(done ? "#yours" : "#in-doubt")?.scrollIntoView({ block: "nearest" });
 }
 
 function showDoubt(inDoubt) {

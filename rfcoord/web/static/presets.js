@@ -10,7 +10,10 @@ const REACH = BigInt(round.reach);
 /** How a field names the reading. In a named round, a match follows the lowest, and a pledge the total. */
 export const READING = { average: "their average", minimum: "their lowest" }[round.basis] ?? "their total";
 
-const form = (fields, read) => ({ node: html("div", { class: "fields" }, ...fields.map(({ node }) => node)), read });
+function form(hint, fields, read) {
+  const row = html("div", { class: "fields" }, ...fields.map(({ node }) => node));
+  return { node: html("div", { class: "rows" }, row, html("p", { class: "muted" }, hint)), read };
+}
 
 const match = {
   fields() {
@@ -21,9 +24,9 @@ const match = {
   form(record) {
     const of = round.basis === "named" ? "their lowest" : READING;
     const give = amountField(record, "give", { caption: "I invest", positive: true });
-    const per = amountField(record, "per", { caption: `for each of ${of}`, positive: true, limit: MAX_THRESHOLD });
+    const per = amountField(record, "per", { caption: "for every", positive: true, limit: MAX_THRESHOLD });
     const cap = amountField(record, "cap", { caption: "up to", positive: true });
-    return form([give, per, cap], () => {
+    return form(`Your investment rises in equal steps as ${of} does.`, [give, per, cap], () => {
       const [rise, run, top] = [give.units(), per.units(), cap.units()];
       const count = (top + rise - 1n) / rise;
       if (count > round.maxSteps) {
@@ -43,7 +46,8 @@ const pledge = {
   form(record) {
     const amount = amountField(record, "amount", { caption: "I invest", positive: true });
     const threshold = amountField(record, "threshold", { caption: `if ${READING} reaches`, limit: MAX_THRESHOLD });
-    return form([amount, threshold], () => [{ amount: amount.units(), threshold: threshold.units() }]);
+    const read = () => [{ amount: amount.units(), threshold: threshold.units() }];
+    return form("Below that you invest nothing. Your own money does not count towards it.", [amount, threshold], read);
   },
 };
 
@@ -51,7 +55,8 @@ const give = {
   fields: () => ({ amount: decimal(AMOUNT) }),
   form(record) {
     const amount = amountField(record, "amount", { caption: "Whatever the others do, I invest", positive: true });
-    return form([amount], () => [{ threshold: 0n, amount: amount.units() }]);
+    const read = () => [{ threshold: 0n, amount: amount.units() }];
+    return form("A gift can meet others' conditions, and so draw them in.", [amount], read);
   },
 };
 

@@ -85,7 +85,7 @@ function show(changed) {
   const { editable, balance, commitments } = $("#you").dataset;
   $("#editor").hidden = editable === undefined;
   $("#editor-title").textContent = commitments === "0" ? "Your reaction" : "Add another commitment";
-  $("#balance").textContent = balance && `You have ${balance}`;
+  $("#balance").textContent = balance && `${balance} available`;
   if (changed.some((id) => id !== "block" && id !== "clock") || !$("#problem").hidden) update();
   showSecrets();
   checkAttempt();

@@ -62,5 +62,6 @@ export function stepsForm(records, rebuild) {
   });
   Object.assign(add, { id: "add", disabled: records.length >= round.maxSteps });
   const list = html("div", { class: "rows steps" }, ...rows.map(({ node }) => node));
-  return { node: html("div", { class: "rows" }, list, add), read };
+  const count = html("span", { class: "muted" }, `${rows.length} step${rows.length === 1 ? "" : "s"} in all`);
+  return { node: html("div", { class: "rows" }, list, html("div", { class: "row" }, add, count)), read };
 }

@@ -1,0 +1,50 @@
+"""The real server on a real port, in a thread of the test's own process."""
+
+from contextlib import contextmanager
+from threading import Thread
+
+import requests
+
+from rfcoord.web.server import listen, server_for, url_of
+
+
+@contextmanager
+def running(app):
+    server = server_for(app)
+    with listen("127.0.0.1", 0) as listener:
+        thread = Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            yield url_of(listener)
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+class Site:
+    def __init__(self, url):
+        self.url = url
+
+    def link(self, round):
+        return f"{self.url}/rounds/{round.id}"
+
+    def get(self, path, **options):
+        return requests.get(self.url + path, timeout=60, **options)
+
+    def post(self, path, document=None, **options):
+        return requests.post(self.url + path, json=document, timeout=60, **options)
+
+
+def refusal(reply):
+    return reply.status_code, reply.json()["error"]
+
+
+@contextmanager
+def not_mining(chain):
+    """Transactions wait, until the block that is mined at the end."""
+    chain._node.request("evm_setAutomine", False)
+    try:
+        yield
+    finally:
+        chain._node.request("evm_setAutomine", True)
+        chain._node.request("evm_mine")

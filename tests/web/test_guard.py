@@ -1,0 +1,83 @@
+"""What the server refuses, and what it never shows."""
+
+import pytest
+
+from rfcoord.chain import Chain, Coordinator
+from rfcoord.chain.node import HttpNode
+from rfcoord.web.guard import MAX_BODY
+from tests import proxy as faults
+from tests.nodes import new_address, open_round
+from tests.web.serving import refusal
+
+
+@pytest.mark.parametrize(
+    ("hosts", "host", "status"),
+    [
+        ([], "localhost:8000", 200),
+        ([], "[::1]:8000", 200),
+        ([], "elsewhere.example", 400),
+        ([], "localhost.elsewhere.example", 400),
+        ([], "elsewhere.example@localhost", 400),
+        ([], "localhost:port", 400),
+        ([], "192.0.2.1", 400),
+        (["Fund.Example"], "fund.example", 200),
+        (["0.0.0.0"], "192.0.2.1:8000", 200),
+        (["0.0.0.0"], "elsewhere.example", 400),
+    ],
+)
+def test_it_answers_only_to_its_own_names(on_anvil, serve, site, hosts, host, status):
+    server = serve(on_anvil, hosts) if hosts else site
+    assert server.get("/open", headers={"Host": host}).status_code == status
+
+
+def test_another_site_cannot_post(on_anvil, site):
+    path, body = f"/api/rounds/{open_round(on_anvil).id}/preview", {"reaction": {"steps": []}}
+    assert site.post(path, body, headers={"Origin": site.url}).status_code == 200
+    for origin in "https://elsewhere.example", "null", "http://127.0.0.1:1":
+        assert site.post(path, body, headers={"Origin": origin}).status_code == 403
+    # A form on another site can send text, but not JSON.
+    as_text = site.post(path, data='{"reaction": {"steps": []}}', headers={"Content-Type": "text/plain"})
+    assert as_text.status_code == 400
+
+
+def test_a_large_request_is_refused_with_or_without_a_length(site):
+    for body in b" " * (MAX_BODY + 1), iter([b" " * MAX_BODY, b" "]):
+        assert refusal(site.post("/_page/open", data=body)) == (413, "the request is above the limit of 256 KiB")
+
+
+def test_the_longest_roster_fits_in_a_request(on_anvil, site):
+    roster = ",\r\n".join(f"0x{seat:040x}" for seat in range(1, 4097))
+    form = {"beneficiary": new_address(), "unit": "1", "closes_in": "7", "settle_window": "7", "roster": roster}
+    review = site.post("/_page/open", {"account": on_anvil.chain.funded_account().address, **form}).json()
+    assert ["Who can commit", "the 4,096 addresses on its roster, once each"] in review["terms"]
+
+
+@pytest.mark.parametrize("path", ["/", "/api/rounds", "/_static/round.js", "/nothing"])
+def test_every_reply_has_the_policy(site, path):
+    policy = site.get(path).headers["Content-Security-Policy"]
+    assert policy.startswith("default-src 'none'; script-src 'self';")
+    assert "frame-ancestors 'none'" in policy
+
+
+def test_only_the_demo_signs_or_moves_time(site):
+    assert [site.post(path, {"seconds": 1}).status_code for path in ("/_demo/send", "/_demo/clock")] == [404, 404]
+    assert [site.get(path).status_code for path in ("/docs", "/redoc")] == [404, 404]
+
+
+def test_the_nodes_url_is_never_shown(on_anvil, anvil_url, serve):
+    def hang_up(*_):
+        raise faults.Hangup
+
+    round = open_round(on_anvil)
+    paths = ["/", "/api/rounds", f"/rounds/{round.id}", f"/api/rounds/{round.id}"]
+    with faults.proxy(anvil_url) as node:
+        site = serve(Coordinator(Chain(HttpNode(f"{node.url}/v3/k3y", 10, (0.01,))), on_anvil.address))
+        for node.fault, status in (
+            (faults.faultless, 200),
+            (lambda request, _: faults.refusal(request, "the key k3y has expired"), 503),
+            (hang_up, 503),
+        ):
+            for reply in map(site.get, paths):
+                assert reply.status_code == status
+                assert "k3y" not in reply.text
+                assert node.url.removeprefix("http://") not in reply.text
