@@ -34,4 +34,16 @@ contract RecipientReentersTest is Fixture {
             assertHolds(owner, [5, 2, 3][i / 3]);
         }
     }
+
+    function test_norOneInAnotherRound() public {
+        Wallet wallet = new Wallet(Mood.Reenter);
+        wallet.arm(address(coordinator), abi.encodeCall(coordinator.payout, (open(), 0, 1)));
+        commit(BOB, 50, "");
+        open();
+        commit(address(wallet), 5, "");
+        goTo(settleEnd());
+        payout();
+        vm.assertEq(wallet.refusal(), ReentrancyGuardTransient.ReentrancyGuardReentrantCall.selector);
+        assertHolds(address(coordinator), 50);
+    }
 }

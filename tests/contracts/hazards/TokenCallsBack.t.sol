@@ -44,6 +44,13 @@ contract TokenCallsBackTest is Fixture {
         assertHolds(BENEFICIARY, 3);
     }
 
+    function test_aDepositThatACallbackAddsToIsRefused() public {
+        _token.arm(address(_token), abi.encodeCall(_token.mint, (address(coordinator), 1)));
+        fund(ANN, 5);
+        expect(ICoordinator.DepositNotExact.selector, 5 * UNIT + 1, 5 * UNIT);
+        send(ANN, 5, "");
+    }
+
     function test_aPaymentCannotStartAnother() public {
         commit(ANN, 5, always(3));
         commit(BOB, 5, "");

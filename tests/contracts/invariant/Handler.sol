@@ -66,7 +66,7 @@ contract Handler is World {
         uint256 index = dice.below(round.entries.length);
         Entry storage entry = round.entries[index];
         bool honest = !dice.oneIn(8);
-        bytes memory data = abi.encodeCall(coordinator.reveal, (round.id, index, entry.reaction, honest ? SALT : seed));
+        bytes memory data = abi.encodeCall(coordinator.reveal, (round.id, index, entry.reaction, honest ? SALT : ~SALT));
         if (!_call(_anyone(dice), 0, data, honest && entry.isSealed && round.phase() == Phase.Reveal)) return;
         (entry.isSealed, round.changedAt) = (false, block.number);
         --round.unrevealed;

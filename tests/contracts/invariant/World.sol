@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {CommitmentView, ICoordinator, Phase, RoundView} from "../../../contracts/ICoordinator.sol";
+import {Basis, CommitmentView, ICoordinator, Phase, RoundView} from "../../../contracts/ICoordinator.sol";
 import {Answer, BlocklistToken, CallbackToken, MoodyToken} from "../mocks/AwkwardTokens.sol";
 import {PlainToken} from "../mocks/Tokens.sol";
 import {Mood, Wallet} from "../mocks/Wallets.sol";
@@ -98,6 +98,7 @@ abstract contract World {
         require(
             seen.isSealed == entry.isSealed && keccak256(seen.content) == keccak256(content), "binding: the reaction"
         );
+        require(seen.seat == (round.terms.basis == Basis.Named ? entry.seat : 0), "binding: the seat");
         require(seen.invested == entry.invested, "exact: an investment");
     }
 

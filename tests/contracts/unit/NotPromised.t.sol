@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {Basis} from "../../../contracts/ICoordinator.sol";
+import {Basis, ICoordinator} from "../../../contracts/ICoordinator.sol";
 import {MATCH_20, always, step} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
@@ -28,6 +28,26 @@ contract NotPromisedTest is Fixture {
         payout();
         vm.assertEq(total(), 0);
         assertHolds(EVE, 20);
+    }
+
+    function test_theGreatestFixedPointNeedNotBeEveryonesFavourite() public {
+        open();
+        commit(ANN, 10, step(1, 10));
+        commit(BOB, 1, step(10, 1));
+        settle();
+        vm.assertEq(commitment(0).invested, 10);
+        vm.assertEq(commitment(1).invested, 1);
+    }
+
+    function test_aSealedReactionThatIsInvalidLosesItsBond() public {
+        useSeals(1);
+        open();
+        commitSealed(ANN, 1024, MATCH_20);
+        goTo(terms.deadline);
+        expect(ICoordinator.TableOutOfRange.selector, 20, 1024);
+        reveal(0, MATCH_20);
+        settle();
+        assertOwed(0, 1024);
     }
 
     function test_withholdingARevealBuysAWayOutForOneBond() public {

@@ -40,6 +40,9 @@ contract OpenTest is Fixture {
         terms.beneficiary = address(coordinator);
         expect(ICoordinator.BadRecipient.selector, address(coordinator));
         open();
+        terms.beneficiary = terms.asset = address(new PlainToken("T", 18));
+        expect(ICoordinator.BadRecipient.selector, terms.asset);
+        open();
     }
 
     function test_refusesAZeroUnit() public {

@@ -65,9 +65,15 @@ contract PayoutTest is Fixture {
     function test_onlyTheOwnerWithdraws() public {
         expect(ICoordinator.NotOwner.selector, ANN);
         withdrawRefund(BENEFICIARY, 0, ANN);
-        // This contract opened the round, which gives it no rights.
+        // This contract deployed the coordinator and opened the round, which gives it no rights.
         expect(ICoordinator.NotOwner.selector, BENEFICIARY);
         coordinator.withdrawTotal(id, BENEFICIARY);
+    }
+
+    function test_aContractThatTheOwnerCallsIsNotTheOwner() public {
+        expect(ICoordinator.NotOwner.selector, ANN);
+        vm.prank(EVE, ANN);
+        coordinator.withdrawRefund(id, 0, EVE);
     }
 
     function test_refusesToWithdrawNothing() public {
@@ -84,12 +90,21 @@ contract PayoutTest is Fixture {
         withdrawTotal(address(coordinator));
     }
 
+    function test_refusesToWithdrawATokenToItself() public {
+        (terms.asset, terms.deadline) = (address(new PlainToken("T", 18)), terms.deadline + 1 days);
+        open();
+        commit(ANN, 5, always(3));
+        settle();
+        expect(ICoordinator.BadRecipient.selector, terms.asset);
+        withdrawRefund(ANN, 0, terms.asset);
+        expect(ICoordinator.BadRecipient.selector, terms.asset);
+        withdrawTotal(terms.asset);
+    }
+
     function test_nobodyElseCanPushTokens() public {
         PlainToken token = new PlainToken("T", 18);
         token.mint(address(coordinator), 1);
-        (bool success, bytes memory reason) =
-            address(coordinator).call(abi.encodeWithSignature("pushToken(address,address,uint256)", token, EVE, 1));
-        vm.assertFalse(success);
-        vm.assertEq(reason, bytes.concat(ICoordinator.OnlySelf.selector));
+        expect(ICoordinator.OnlySelf.selector);
+        coordinator.pushToken(address(token), EVE, 1);
     }
 }

@@ -84,6 +84,8 @@ contract SettleTest is Fixture {
         }
         expect(ICoordinator.BadHint.selector, 1);
         settle(0, bytes.concat(hint(2, 0), hint(2, 1)));
+        expect(ICoordinator.BadHint.selector, uint256(0));
+        settle(0, hint(1, 1));
     }
 
     function test_sum_aSweepReadsNoMoreThanItsLimit() public {

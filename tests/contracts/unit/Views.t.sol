@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {CommitmentView, ICoordinator, Permit} from "../../../contracts/ICoordinator.sol";
+import {Basis, CommitmentView, ICoordinator, Permit} from "../../../contracts/ICoordinator.sol";
 import {always} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
@@ -9,6 +9,24 @@ import {vm} from "../support/Vm.sol";
 contract ViewsTest is Fixture {
     function test_version() public view {
         vm.assertEq(coordinator.version(), 1);
+    }
+
+    function test_deployer() public view {
+        vm.assertEq(coordinator.deployer(), address(this));
+    }
+
+    function test_onlyANamedRoundShowsSeatsSealedOrNot() public {
+        useSeals(0);
+        useRoster(Basis.Total);
+        for (uint256 i = 0; i < 2; ++i) {
+            (terms.basis, terms.deadline) = (i == 0 ? Basis.Total : Basis.Named, terms.deadline + 1 days);
+            open();
+            commitSealed(CAT, 0, "");
+            vm.assertEq(commitment(0).seat, 2 * i);
+            goTo(terms.deadline);
+            reveal(0, "");
+            vm.assertEq(commitment(0).seat, 2 * i);
+        }
     }
 
     function test_theShippedCodeFitsEip170() public {
