@@ -49,8 +49,8 @@ class Secret:
             document = None
         if not isinstance(document, dict) or document.get("format") != _FORMAT:
             raise InputError("this is not a sealed commitment's secret, or it is cut short")
-        if document.get("version") != VERSION:
-            raise InputError(f"the secret has version {document.get('version')!r:.20}, which needs a later rfcoord")
+        if (version := whole(document.get("version"), "the secret's version", 2**32, least=1)) > VERSION:
+            raise InputError(f"the secret has version {version}, which needs a later rfcoord")
         return cls(
             chain_id=whole(document.get("chain_id"), "the secret's chain_id", 2**256 - 1),
             coordinator=parse_address(document.get("coordinator"), "the secret's coordinator"),
