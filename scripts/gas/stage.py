@@ -1,0 +1,258 @@
+"""Playing a scenario through the client, with every byte drawn from a seed so that its gas can be repeated."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cache
+from itertools import groupby
+from random import Random
+
+from eth_abi.abi import encode
+from eth_account import Account
+from eth_account.signers.local import LocalAccount
+
+from rfcoord import Basis, Promise, Promises, Scenario, solve
+from rfcoord.chain import Chain, Coordinator, Phase, Receipt, Round, calls
+from rfcoord.chain.abi import Call, calldata, foreign_calldata, from_hex
+from rfcoord.chain.assets import read_asset, token_balance
+from rfcoord.chain.hints import Planner
+from rfcoord.chain.secrets import Secret
+from rfcoord.chain.terms import checked_terms, round_id
+from rfcoord.chain.transactions import MAX_TRANSACTION_GAS, send, send_all
+from scripts.anvil import anvil
+from scripts.build_contract import SETTINGS, compile_contract
+
+Send = tuple[LocalAccount, Call]
+
+UNHINTED_LIMIT = 3_000
+"""A `limit` that fits in a transaction whatever tables and single steps it meets."""
+
+_PURSE = 10**30
+_BATCH = 500
+# anvil copies its state for each block, and would keep hundreds of the copies.
+ANVIL_OPTIONS = ("--hardfork", "osaka", "--enable-tx-gas-limit", "--prune-history", "4")
+
+
+class WrongOutcome(Exception):
+    """A contract did not do what the solver says, so its gas means nothing."""
+
+
+@dataclass(slots=True)
+class Bill:
+    """The gas of each transaction of a round. `extra` is what players send besides commitments: approvals, reveals."""
+
+    players: int
+    open: int = 0
+    commit: list[int] = field(default_factory=list)
+    extra: list[int] = field(default_factory=list)
+    settle: list[int] = field(default_factory=list)
+    payout: list[int] = field(default_factory=list)
+    finished: bool = True
+
+    @property
+    def lifetime(self) -> int:
+        """All the gas but the opening's, for each player."""
+        return self.each([*self.commit, *self.extra, *self.settle, *self.payout])
+
+    @property
+    def largest(self) -> int:
+        return max(self.open, *self.commit, *self.extra, *self.settle, *self.payout)
+
+    def each(self, gas: Sequence[int]) -> int:
+        """Rounded up, so that no target is met by rounding."""
+        return -(-sum(gas) // self.players)
+
+
+@cache
+def creation_code(source: str, name: str, tuned: bool) -> bytes:
+    """A `tuned` contract has all the coordinator's settings, and takes twice as long to compile."""
+    return from_hex(compile_contract(source, name, {**SETTINGS, "viaIR": tuned})["bytecode"])
+
+
+def gas_of(receipts: Sequence[Receipt]) -> list[int]:
+    return [receipt.gas for receipt in receipts]
+
+
+def expect(what: str, found: object, expected: object) -> None:
+    if found != expected:
+        raise WrongOutcome(f"{what}: found {found!r:.200}, expected {expected!r:.200}")
+
+
+class Stage:
+    """A development chain, an organiser and a coordinator."""
+
+    def __init__(self, chain: Chain, seed: int | str = 0, coordinator: Coordinator | None = None) -> None:
+        self.chain = chain
+        self._random = Random(seed)
+        [self.organiser] = self.keys(1)
+        self.coordinator = coordinator or Coordinator.deploy(chain, self.organiser)
+
+    def keys(self, count: int) -> list[LocalAccount]:
+        """New keys with plenty of ETH, in the order in which a roster would seat them."""
+        keys: list[LocalAccount] = [Account.from_key(self._random.randbytes(32)) for _ in range(count)]
+        self.chain._fund(dict.fromkeys((key.address for key in keys), _PURSE))
+        return sorted(keys, key=lambda key: key.address.lower())
+
+    def address(self) -> str:
+        """An address that holds nothing."""
+        return str(Account.from_key(self._random.randbytes(32)).address)
+
+    def deploy(self, source: str, name: str, types: Sequence[str] = (), *arguments: object, tuned: bool = True) -> str:
+        code = creation_code(source, name, tuned) + encode(types, arguments)
+        return str(send(self.chain, self.organiser, Call(None, code))._created)
+
+    def send(self, sends: Sequence[Send]) -> list[Receipt]:
+        """Send calls from distinct keys."""
+        size = min(_BATCH, 8 * MAX_TRANSACTION_GAS // max((call.gas or 1 for _, call in sends), default=1))
+        batches = (sends[start : start + size] for start in range(0, len(sends), size))
+        return [receipt for batch in batches for receipt in send_all(self.chain, batch)]
+
+    def send_whole(self, call: Call) -> int:
+        """Send a call from the organiser with all the gas that a transaction may have, and give what it used."""
+        return self.send([(self.organiser, replace(call, gas=MAX_TRANSACTION_GAS))])[0].gas
+
+    def prepare(self, scenario: Scenario, *, token: bool = False, sealed: bool = False) -> tuple[Round, Bill]:
+        """A round that is ready to settle, in which each player has committed from a key of their own."""
+        keys = self.keys(len(scenario.players))
+        round, bill = self._open(scenario, keys, self._token(keys) if token else None, sealed)
+        drafts = _drafts(round, scenario, [key.address for key in keys])
+        if asset := round.terms.asset.token:
+            allowed = (_token_call(asset, "approve", self.coordinator.address, draft.escrow) for draft in drafts)
+            bill.extra += gas_of(self.send(list(zip(keys, allowed, strict=True))))
+        secrets = [draft.secret and replace(draft.secret, salt=self._random.randbytes(32)) for draft in drafts]
+        bill.commit = gas_of(self.send(list(zip(keys, map(_resealed, drafts, secrets), strict=True))))
+        self._close(round)
+        if sealed:
+            indexes = {commitment.player: commitment.index for commitment in round.state().commitments}
+            reveals = (calls.reveal_call(round._reader, indexes[each.player], each) for each in secrets if each)
+            bill.extra += gas_of(self.send(list(zip(keys, reveals, strict=True))))
+        _check_committed(round, [key.address for key in keys], drafts)
+        return round, bill
+
+    def prepare_as_crowd(self, scenario: Scenario, *, burns: bool = False) -> tuple[Round, Bill]:
+        """The same, with every commitment made by one contract, as many to a transaction as fit."""
+        crowd = self.deploy("scripts/gas/Crowd.sol", "Crowd", ["bool"], burns, tuned=False)
+        round, bill = self._open(scenario, [], None, False)
+        addresses = [crowd] * len(scenario.players)
+        drafts = _drafts(round, scenario, addresses)
+        for (size, value), run in groupby((draft.call for draft in drafts), lambda call: (len(call.data), call.value)):
+            # A commitment takes under 45,000 gas, and 25,000 for each word past the 7 of the shortest call.
+            alike, fitting = list(run), MAX_TRANSACTION_GAS // (45_000 + 25_000 * (size // 32 - 7))
+            for start in range(0, len(alike), fitting):
+                batch = [call.data for call in alike[start : start + fitting]]
+                arguments = self.coordinator.address, b"".join(batch), size
+                data = foreign_calldata("commitAll", ["address", "bytes", "uint256"], *arguments)
+                bill.commit.append(self.send_whole(Call(crowd, data, value * len(batch))))
+        self._close(round)
+        _check_committed(round, addresses, drafts)
+        return round, bill
+
+    def finish(self, round: Round, bill: Bill, *, hints: bool = True, refundable: bool = True) -> Bill:
+        """Settle and pay out, and check the outcome against the solver and against the money that moved."""
+        outcome, unit = solve(round.state().scenario), round.terms.unit
+        escrowed = self._balance(round, self.coordinator.address)
+        bill.settle = self.settle(round) if hints else self.settle_unhinted(round, UNHINTED_LIMIT)
+        bill.payout = gas_of(round.payout(self.organiser))
+
+        expect("the investments", round.state().outcome.investments, outcome.investments)
+        expect("the beneficiary's balance", self._balance(round, round.terms.beneficiary), outcome.total * unit)
+        refunds = sum(outcome.refunds) + round.terms.bond * bill.players if refundable else 0
+        paid = escrowed - self._balance(round, self.coordinator.address)
+        expect("what the coordinator paid", paid, (outcome.total + refunds) * unit)
+        return bill
+
+    def play(self, scenario: Scenario, *, token: bool = False, sealed: bool = False, hints: bool = True) -> Bill:
+        return self.finish(*self.prepare(scenario, token=token, sealed=sealed), hints=hints)
+
+    def settle(self, round: Round) -> list[int]:
+        """The calls of `Round.settle`, with the planner's gas limits: a node's estimate runs each a dozen times."""
+        planner, budget, gas = Planner(round.state()), calls.batch_budget(round._reader), []
+        while round._reader.summary().phase is not Phase.SETTLED:
+            call = calls.settle_call(round._reader, planner, self.organiser.address, budget)
+            gas += gas_of(self.send([(self.organiser, call)]))
+        return gas
+
+    def settle_unhinted(self, round: Round, limit: int) -> list[int]:
+        """Repeat one call, as someone at a block explorer would."""
+        call, gas = Call(self.coordinator.address, calldata("settle", from_hex(round.id), limit, b"")), []
+        while round._reader.summary().phase is not Phase.SETTLED:
+            gas.append(self.send_whole(call))
+        return gas
+
+    def _open(
+        self, scenario: Scenario, keys: Sequence[LocalAccount], token: str | None, sealed: bool
+    ) -> tuple[Round, Bill]:
+        terms = checked_terms(
+            now=self.chain.now(),
+            asset=read_asset(self.chain, token),
+            beneficiary=self.address(),
+            unit=scenario.unit,
+            closes_in=timedelta(days=7),
+            basis=scenario.basis,
+            rounding=scenario.rounding,
+            seats=None if scenario.basis is Basis.TOTAL else scenario.seats,
+            roster=[key.address for key in keys] if scenario.basis is Basis.NAMED else (),
+            settle_window=timedelta(days=90),
+            reveal_window=timedelta(days=2) if sealed else None,
+            bond=int(sealed),
+        )
+        salt, address = self._random.randbytes(32), self.coordinator.address
+        opening = send(self.chain, self.organiser, calls.open_call(address, terms, salt))
+        round = self.coordinator.round(round_id(self.chain.id, address, self.organiser.address, terms, salt))
+        return round, Bill(len(scenario.players), opening.gas)
+
+    def _close(self, round: Round) -> None:
+        self.chain.advance(timedelta(seconds=round.terms.deadline - self.chain.now()))
+
+    def _token(self, holders: Sequence[LocalAccount]) -> str:
+        """A token of which each holder has more than they will deposit."""
+        token = self.deploy(
+            "tests/contracts/mocks/Tokens.sol", "PlainToken", ["string", "uint8"], "USD", 6, tuned=False
+        )
+        self.send([(key, _token_call(token, "mint", key.address, 10**18)) for key in holders])
+        return token
+
+    def _balance(self, round: Round, address: str) -> int:
+        token = round.terms.asset.token
+        return token_balance(self.chain, token, address) if token else self.chain.balance(address)
+
+
+@contextmanager
+def on_anvil(seed: int | str = 0) -> Iterator[Stage]:
+    """A stage on a node of its own."""
+    with anvil(*ANVIL_OPTIONS) as url:
+        yield Stage(Chain.connect(url, timeout=600), seed)
+
+
+def _drafts(round: Round, scenario: Scenario, addresses: Sequence[str]) -> list[calls.Draft]:
+    by_name = {player.name: address for player, address in zip(scenario.players, addresses, strict=True)}
+    drafts = []
+    for player in scenario.players:
+        reaction = player.reaction
+        if isinstance(reaction, Promises):
+            reaction = Promises(
+                Promise(each.invest, each.total, each.minimum, {by_name[name]: least for name, least in each.players})
+                for each in reaction.promises
+            )
+        drafts.append(calls.draft(round._reader, by_name[player.name], reaction, player.deposit))
+    return drafts
+
+
+def _check_committed(round: Round, addresses: Sequence[str], drafts: Sequence[calls.Draft]) -> None:
+    """The round holds what was drafted, in whatever order the node mined it."""
+    held = Counter((each.player, each.reaction, each.deposit) for each in round.state().commitments)
+    sent = Counter((address, each.reaction, each.deposit) for address, each in zip(addresses, drafts, strict=True))
+    expect("the commitments", held, sent)
+
+
+def _resealed(draft: calls.Draft, secret: Secret | None) -> Call:
+    """The draft's call, with the seal of `secret` for its own random one. A zero byte of calldata is cheaper."""
+    if not (draft.secret and secret):
+        return draft.call
+    return replace(draft.call, data=draft.call.data.replace(draft.secret.seal, secret.seal))
+
+
+def _token_call(token: str, function: str, address: str, amount: int) -> Call:
+    return Call(token, foreign_calldata(function, ["address", "uint256"], address, amount), gas=100_000)
