@@ -46,11 +46,11 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=PICTURE, help="where to write it (default: the README's)")
     output = parser.parse_args().output
     with served("--demo") as url, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1200, "height": 900}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1200, "height": 900}, device_scale_factor=1.25)
         page.goto(url)
         page.get_by_role("link", name="for Playground").click()
-        page.get_by_label("I invest").fill("0.05")
-        page.get_by_label("for every").fill("0.2")
+        page.get_by_label("I invest").fill("0.1")
+        page.get_by_label("for every").fill("0.4")
         page.get_by_label("up to").fill("0.3")
         expect(page.locator("#largest")).to_have_text("0.3 ETH")
         expect(page.locator("#balance")).to_contain_text("available")

@@ -1,6 +1,7 @@
 """`rfcoord serve`: the contributors' web page."""
 
 import contextlib
+import gc
 import re
 import sys
 from argparse import ArgumentParser, Namespace
@@ -46,6 +47,8 @@ def run(args: Namespace) -> int:
             note(
                 "Other machines can reach this. Put HTTPS in front of it: whoever can alter a page can alter a payment."
             )
+        # Otherwise every full collection walks all that was imported, and stalls a request.
+        gc.freeze()
         # Ctrl-C is how a server is meant to end.
         with contextlib.suppress(KeyboardInterrupt):
             server_for(app).run([listener])

@@ -102,7 +102,7 @@ def routes(rounds: Rounds) -> APIRouter:
         return {
             "sentence": wording.promise_sentence(terms, draft.reaction, draft.deposit),
             "caveats": wording.caveats(terms),
-            "secret": draft.secret and _kept(draft.secret),
+            "secret": draft.secret and {**_kept(draft.secret), "words": wording.reaction_text(terms, draft.reaction)},
             "commit": Commit(account=player, data=to_hex(draft.call.data), escrow=str(draft.escrow), known=known),
         }
 

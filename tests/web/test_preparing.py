@@ -17,7 +17,9 @@ GIFT = {"steps": [["0", "5"]]}
 
 def test_settling_and_paying_in_batches_that_the_node_allows(on_anvil, anvil_url, serve):
     round = open_round(on_anvil)
-    key, *_ = commit_all(round, [Reaction([(2 * n + step, step) for step in range(1, 5)]) for n in range(70)])
+    # Every tenth player has a step that does not fire, and so a refund.
+    tops = [(1000 if n % 10 == 0 else 2 * n + 4, 4) for n in range(70)]
+    key, *_ = commit_all(round, [Reaction([(n + 1, 1), (n + 2, 2), (n + 3, 3), top]) for n, top in enumerate(tops)])
     close(round)
 
     def perform(action, details):

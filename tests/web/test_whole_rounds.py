@@ -120,6 +120,7 @@ def test_a_sealed_round_shares_its_secrets_with_the_command_line(
     said(page, "You declined")
     press(page, "Back")
     commit(page)
+    expect(page.locator("#yours")).to_contain_text("You invest 0.007 ETH if the others' total reaches 0.004 ETH.")
 
     other = chain.funded_account()
     round.commit(other, Reaction([(0, 4)]), secrets=tmp_path / "terminal")

@@ -17,7 +17,7 @@ import { account, connected, onAccount } from "./wallet.js";
 
 const PATH = `/_page/rounds/${round.id}`;
 const IN_DOUBT = "An earlier commitment may still be on its way, so no other was sent.";
-const COMMITTED = round.sealed ? "You have committed. Keep your secret, and come back to reveal." : "You have committed.";
+const COMMITTED = `You have committed.${round.sealed ? " Keep your secret, and come back to reveal." : ""}`;
 
 const dialog = $("#commit-dialog");
 /** What the person is looking at. It is kept, so that going back and forth makes no new secret to save. */

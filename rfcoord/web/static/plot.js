@@ -135,7 +135,8 @@ export class Plot {
 }
 
 function marker(percent) {
-  const [x, onLeft] = [`${percent}%`, percent > 60];
-  const place = { x, y: "100%", dx: onLeft ? -6 : 6, dy: -8, "text-anchor": onLeft ? "end" : "start" };
-  return svg("g", { class: "now" }, svg("line", { x1: x, x2: x, y1: 0, y2: "100%" }), svg("text", place, "the others, with you"));
+  const [x, onLeft] = [`${percent}%`, percent > 50];
+  const place = { x, y: 0, dx: onLeft ? -6 : 6, dy: 13, "text-anchor": onLeft ? "end" : "start" };
+  const line = svg("line", { x1: x, x2: x, y1: 0, y2: "100%" });
+  return svg("g", { class: "now" }, line, svg("text", place, "where the others would be"));
 }

@@ -6,8 +6,10 @@ import { MAX_THRESHOLD, Problem, amountField, removeButton, smallButton } from "
 import { account } from "./wallet.js";
 
 /** A preset's steps as promises, whose `condition` is "total" or "minimum". */
-export const asPromises = (steps, condition) =>
-  steps.map(({ threshold, amount }) => ({ invest: amount, total: 0n, minimum: 0n, [condition]: threshold, players: {} }));
+export function asPromises(steps, condition) {
+  const unconditional = { total: 0n, minimum: 0n, players: {} };
+  return steps.map(({ threshold, amount }) => ({ ...unconditional, invest: amount, [condition]: threshold }));
+}
 
 export function typedPromises(promises) {
   const typed = (units) => (units ? decimal(units) : "");
@@ -85,7 +87,8 @@ function playerFields(asked, name, remove) {
   choice.value = asked.player;
   const amount = amountField(asked, "amount", { name, caption: "invests at least" });
   const who = html("label", { class: "field" }, "and this player", choice);
-  return { choice, amount, node: html("div", { class: "step" }, who, amount.node, removeButton("this player", remove)) };
+  const node = html("div", { class: "step" }, who, amount.node, removeButton("this player", remove));
+  return { choice, amount, node };
 }
 
 const others = () => round.roster.filter((member) => member.toLowerCase() !== account());

@@ -1,7 +1,7 @@
 // The secrets of sealed commitments. Each is kept as the exact text of the file that `rfcoord reveal` reads.
 
 import { round } from "./amounts.js";
-import { $, $$, html } from "./dom.js";
+import { $, $$, html, withAddresses } from "./dom.js";
 import { post } from "./server.js";
 import { recall, remember } from "./storage.js";
 
@@ -33,7 +33,12 @@ export async function restore(file) {
 /** For each of the person's sealed commitments, show whether this browser has its secret. */
 export function showSecrets() {
   for (const commitment of $$("[data-seal]")) {
-    const held = Boolean(heldSecret(commitment.dataset.seal));
+    const secret = heldSecret(commitment.dataset.seal);
+    const held = Boolean(secret);
+    // The words are kept from the review, so a secret that came from a file has none.
+    const words = $("[data-words]", commitment);
+    words.hidden = !secret?.words;
+    words.replaceChildren(...withAddresses(`You invest ${secret?.words}.`, { short: true }));
     $("[data-held]", commitment).hidden = !held;
     $("[data-missing]", commitment).hidden = held;
   }

@@ -32,8 +32,9 @@ export async function follow(step, hash, { unless = () => false } = {}) {
     const found = await fate(step.transaction.from, step.nonce, hash).catch(() => null);
     gone = found === "gone" ? gone + 1 : 0;
     if (found === "mined" || found === "failed" || gone === SIGHTINGS) return found;
-    const news = found ? "Sent, and waiting to be mined." : "Sent, but the chain can't be read just now. Still looking.";
-    if (news !== said) tell("working", `${step.label}. ${(said = news)}`);
+    const news = found ? "Sent, and waiting to be mined." : "Sent, but the chain can't be read. Still looking.";
+    if (news !== said) tell("working", `${step.label}. ${news}`);
+    said = news;
     await new Promise((resolve) => setTimeout(resolve, pause));
   }
   return "waiting";

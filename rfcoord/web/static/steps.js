@@ -8,7 +8,7 @@ import { READING } from "./presets.js";
 export const typedSteps = (steps) =>
   steps.map(({ threshold, amount }) => ({ threshold: decimal(threshold), amount: decimal(amount) }));
 
-/** The steps with one moved as near to `to` as it can go. It stays between its neighbours, and takes them up or down. */
+/** The steps with one moved towards `to`. It stays between its neighbours, and takes them up or down with it. */
 export function moved(steps, index, to) {
   const first = index > 0 ? steps[index - 1].threshold + 1n : 0n;
   const last = index + 1 < steps.length ? steps[index + 1].threshold - 1n : MAX_THRESHOLD;
@@ -23,7 +23,8 @@ export function moved(steps, index, to) {
 export function stepsForm(records, rebuild) {
   const rows = records.map((record, place) => {
     const name = `Step ${place + 1}`;
-    const threshold = amountField(record, "threshold", { name, caption: `If ${READING} reaches`, limit: MAX_THRESHOLD });
+    const caption = `If ${READING} reaches`;
+    const threshold = amountField(record, "threshold", { name, caption, limit: MAX_THRESHOLD });
     const amount = amountField(record, "amount", { name, caption: "I invest" });
     const remove = removeButton(name.toLowerCase(), () => {
       records.splice(place, 1);
@@ -49,7 +50,8 @@ export function stepsForm(records, rebuild) {
     try {
       const [last, before = { threshold: 0n, amount: 0n }] = read().reverse();
       const run = last.threshold - before.threshold || BigInt(round.reach);
-      return typedSteps([{ threshold: last.threshold + run, amount: last.amount + (last.amount - before.amount || 1n) }]);
+      const rise = last.amount - before.amount || 1n;
+      return typedSteps([{ threshold: last.threshold + run, amount: last.amount + rise }]);
     } catch {
       // There is no step to go on from.
       return [{ threshold: "", amount: "" }];

@@ -54,8 +54,9 @@ async function request(method, ...params) {
   } catch (error) {
     const refusal = REFUSALS[error?.code];
     if (refusal) throw Object.assign(new Error(refusal), { unsent: true });
-    if (error?.code === ALREADY_ASKING) throw new Error("Your wallet is already asking you something. Answer it first.");
-    throw new Error(`Your wallet reported an error: “${String(error?.message ?? error).slice(0, 200)}”.`);
+    if (error?.code === ALREADY_ASKING) throw new Error("Your wallet is already asking something. Answer it first.");
+    const words = String(error?.message ?? error).slice(0, 200);
+    throw new Error(`Your wallet reported an error: “${words.replace(/\.$/, "")}”.`);
   }
 }
 
@@ -127,7 +128,7 @@ async function connect(wallet) {
     hush();
     $("#wallets").close();
   } catch (error) {
-    const why = error?.code === 4001 ? "You declined in your wallet" : "Your wallet may be locked, or already asking you";
+    const why = error?.code === 4001 ? "You declined in your wallet" : "Your wallet may be locked or busy";
     tell("bad", `${why}, so it is not connected.`);
   }
 }
