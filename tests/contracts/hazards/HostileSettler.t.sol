@@ -59,6 +59,13 @@ contract HostileSettlerTest is Fixture {
         vm.assertEq(coordinator.progressOf(id, EVE).bound, 9);
     }
 
+    function test_cannotRaiseItByFinishingASweepBegunEarlier() public {
+        _eve(1, "");
+        settle(0, bytes.concat(hint(10, 0), hint(9, 0)));
+        _eve(10, "");
+        vm.assertEq(coordinator.progressOf(id, EVE).bound, 9);
+    }
+
     function _eve(uint256 limit, bytes memory hints) private {
         vm.prank(EVE);
         vm.assertFalse(settle(limit, hints));

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {Basis, ICoordinator, Progress} from "../../../contracts/ICoordinator.sol";
+import {Basis, ICoordinator, Progress, Rounding} from "../../../contracts/ICoordinator.sol";
 import {MATCH_20, always, condition, hint, promiseOf, stairs, step} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
@@ -99,6 +99,40 @@ contract SettleTest is Fixture {
         vm.assertTrue(settle(1, ""));
     }
 
+    /// @dev Ann fires only while Bob stands, so the first sweep must not be taken for the last.
+    function test_sum_aSweepThatUndercutsAnyOfItsStepsIsRepeated() public {
+        open();
+        commit(ANN, 1, step(2, 1));
+        commit(BOB, 1, step(99, 1));
+        commit(CAT, 1, always(1));
+        settle();
+        vm.assertEq(total(), 1);
+    }
+
+    /// @dev Each gives 1 if the others reach 20.
+    function test_sum_equalTablesAllFall() public {
+        open();
+        for (uint256 i = 0; i < 3; ++i) {
+            commit(ANN, 1, hex"0000000000000000000010");
+        }
+        settle();
+        vm.assertEq(total(), 0);
+    }
+
+    /// @dev Ann matches the average of four others, which is 1, 1.25, 1.5 and 1.75 in turn.
+    function test_average_roundsEachWay() public {
+        uint8[4][3] memory matched = [[1, 1, 1, 1], [1, 1, 2, 2], [1, 2, 2, 2]];
+        useSeats(Basis.Average, 5);
+        for (uint32 i = 0; i < 12; ++i) {
+            (terms.rounding, terms.deadline) = (Rounding(i / 4), terms.deadline + 1 days);
+            open();
+            commit(ANN, 20, MATCH_20);
+            commit(BOB, 7, always(4 + i % 4));
+            settle();
+            vm.assertEq(commitment(0).invested, matched[i / 4][i % 4]);
+        }
+    }
+
     /* MINIMUM */
 
     /// @dev No common level above 0 suits both, yet each is content with what the other gives.
@@ -109,6 +143,30 @@ contract SettleTest is Fixture {
         commit(BOB, 5, step(2, 5));
         settle();
         vm.assertEq(total(), 7);
+        vm.assertEq(commitment(0).invested, 2);
+    }
+
+    function test_minimum_anEmptySeatInvestsNothing() public {
+        useSeats(Basis.Minimum, 3);
+        open();
+        commit(ANN, 1, step(1, 1));
+        commit(BOB, 1, step(1, 1));
+        settle();
+        vm.assertEq(total(), 0);
+    }
+
+    /// @dev Cat is read at 9 before a hint shows that Eve gives only 2.
+    function test_minimum_aHintThatLowersABoundRestartsTheTurn() public {
+        useSeats(Basis.Minimum, 4);
+        open();
+        commit(ANN, 5, always(5));
+        commit(BOB, 5, always(5));
+        commit(CAT, 9, bytes.concat(step(0, 5), step(5, 9)));
+        commit(EVE, 2, always(2));
+        close();
+        settle(3, "");
+        vm.assertTrue(settle(ALL, hint(3, 0)));
+        vm.assertEq(total(), 17);
     }
 
     function test_minimum_refusesAHintThatHidesAFiringStep() public {
@@ -143,6 +201,26 @@ contract SettleTest is Fixture {
         settle(0, hint(2, 0));
         vm.assertTrue(settle(2, ""));
         vm.assertEq(total(), 7);
+    }
+
+    function test_named_onesOwnMoneyCountsTowardsNeitherTotalNorMinimum() public {
+        useRoster(Basis.Named);
+        open();
+        commit(ANN, 2, promiseOf(2, 5, 0, ""));
+        commit(BOB, 5, promiseOf(5, 0, 0, ""));
+        commit(CAT, 9, bytes.concat(promiseOf(9, 0, 8, ""), promiseOf(5, 0, 7, "")));
+        settle();
+        vm.assertEq(total(), 2 + 5 + 5);
+    }
+
+    /// @dev Cat's seat is 2, and her commitment is number 1.
+    function test_named_aFailureUndoesAPromiseThatWasAlreadyRead() public {
+        useRoster(Basis.Named);
+        open();
+        commit(ANN, 5, promiseOf(5, 0, 0, condition(2, 3)));
+        commit(CAT, 3, promiseOf(3, 0, 99, ""));
+        settle();
+        vm.assertEq(total(), 0);
     }
 
     function _mixed() private {
