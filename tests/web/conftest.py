@@ -28,15 +28,18 @@ def serve():
 
 # Playwright runs an event loop for as long as it lives, which must not be there for other folders' tests.
 @pytest.fixture(scope="module")
-def browser():
+def window():
+    """A browser window. Opening one costs as much as a test does, so a module's tests each take a tab in it."""
     with ExitStack() as stack:
         try:
-            started = stack.enter_context(chromium())
+            browser = stack.enter_context(chromium())
         except Error as error:
             if "Executable doesn't exist" not in str(error):
                 raise
             missing_tool("chromium")
-        yield started
+        context = browser.new_context(viewport={"width": 1200, "height": 900}, reduced_motion="reduce")
+        context.new_page()  # keeps the window open between tests
+        yield context
 
 
 @pytest.fixture
@@ -46,24 +49,39 @@ def refused():
 
 
 @pytest.fixture
-def context(browser, refused):
-    """A new browser profile. Its test fails on any error in the console, and on any request to another site."""
-    errors, urls = [], []
-    with browser.new_context(viewport={"width": 1200, "height": 900}, reduced_motion="reduce") as context:
-        context.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        context.on("weberror", lambda error: errors.append(str(error.error)))
-        context.on("request", lambda request: urls.append(request.url))
-        yield context
+def new_tab(window, refused):
+    """Opens tabs with nothing stored. The test fails on an error in their console, or a request to another site."""
+    tabs, errors, urls = [], [], []
+
+    def logged(message):
+        # A preview that is on its way when the round closes is rightly refused, and no test can time that.
+        overtaken = message.location["url"].endswith("/preview") and "status of 409 " in message.text
+        if message.type == "error" and not overtaken:
+            errors.append(message.text)
+
+    def open_tab():
+        tabs.append(tab := window.new_page())
+        tab.on("console", logged)
+        tab.on("pageerror", lambda error: errors.append(str(error)))
+        tab.on("request", lambda request: urls.append(request.url))
+        return tab
+
+    yield open_tab
+    for tab in tabs:
+        if not tab.is_closed():
+            tab.evaluate("location.protocol === 'http:' && localStorage.clear()")
+            tab.close()
     assert [error for error in errors if not any(f"status of {status} " in error for status in refused)] == []
     assert [url for url in urls if not url.startswith(("http://127.0.0.1:", "blob:", "data:"))] == []
 
 
 @pytest.fixture
-def page(context):
-    return context.new_page()
+def page(serve, new_tab):
+    """A tab, which closes before the test's own servers do."""
+    return new_tab()
 
 
 @pytest.fixture
-def wallet(context, on_anvil):
-    """A wallet in the browser, with one account of 100 ETH."""
-    return Wallet(context, on_anvil.chain)
+def wallet(page, on_anvil):
+    """A wallet in the tab, with one account of 100 ETH."""
+    return Wallet(page, on_anvil.chain)

@@ -87,9 +87,9 @@ def test_double_clicks_deposit_once_and_a_second_commitment_needs_consent(round,
     assert (len(wallet.asked), deposits(round)) == (2, [123, 123])
 
 
-def test_a_lost_reply_never_deposits_twice(round, site, context, page, wallet, refused):
+def test_a_lost_reply_never_deposits_twice(round, site, new_tab, page, wallet, refused):
     refused.add(409)
-    second_tab = context.new_page()
+    second_tab = wallet.install(new_tab())
     second_tab.goto(site.link(round))
     expect(second_tab.locator("#balance")).to_contain_text("available")
     press(second_tab, "Review and commit")
@@ -110,8 +110,8 @@ def test_a_lost_reply_never_deposits_twice(round, site, context, page, wallet, r
     assert (len(wallet.asked), deposits(round)) == (1, [123])
 
 
-def test_a_transaction_that_the_node_has_not_seen_stops_every_tab(round, site, context, page, wallet):
-    second_tab = context.new_page()
+def test_a_transaction_that_the_node_has_not_seen_stops_every_tab(round, site, new_tab, page, wallet):
+    second_tab = wallet.install(new_tab())
     second_tab.goto(site.link(round))
     expect(second_tab.locator("#balance")).to_contain_text("available")
     press(second_tab, "Review and commit")
@@ -171,6 +171,7 @@ def test_a_dead_node(on_anvil, anvil_url, serve, page, wallet, refused):
         node.fault = faultless
         commit(page)
         expect(page.locator("#stale")).to_be_hidden()
+        page.close()
     assert deposits(round) == [123]
 
 

@@ -18,13 +18,17 @@ class Wallet:
     Each of `scripts` handles one request to send, given the function that would sign and send it.
     """
 
-    def __init__(self, context, chain):
+    def __init__(self, page, chain):
         self.chain, self.network, self.code = chain, chain.id, None
         self.key = chain.funded_account()
         self.switches, self.scripts = True, []
         self.asked, self._sent = [], []
-        context.expose_function("askWallet", self._answer)
-        context.add_init_script(path=Path(__file__).with_name("wallet.js"))
+        self.install(page)
+
+    def install(self, page):
+        page.expose_function("askWallet", self._answer)
+        page.add_init_script(path=Path(__file__).with_name("wallet.js"))
+        return page
 
     @property
     def address(self):

@@ -9,7 +9,6 @@ import { asPromises, promisesForm, typedPromises } from "./promises.js";
 import { post } from "./server.js";
 import { stepsForm, typedSteps } from "./steps.js";
 import { recall, remember } from "./storage.js";
-import { account } from "./wallet.js";
 
 const KEY = `draft.${round.id}`;
 const NAMED = round.basis === "named";
@@ -120,7 +119,9 @@ async function preview() {
     outdated = false;
     try {
       const { request, escrowed } = read();
-      const answer = await post(`/api/rounds/${round.id}/preview`, { reaction: request.reaction, player: account() });
+      // The editor shows for the account that the page was last made for, which can be a moment behind the wallet's.
+      const player = $("#you").dataset.account || null;
+      const answer = await post(`/api/rounds/${round.id}/preview`, { reaction: request.reaction, player });
       if (!outdated) showPreview(answer, escrowed);
     } catch (error) {
       if (!outdated) complain(error);
