@@ -78,9 +78,11 @@ def reaction_text(terms: Terms, reaction: Reaction | Promises, *, whole: bool = 
         return "nothing, whatever the others invest"
     if isinstance(reaction, Promises):
         return ", or else ".join(_cut([_promise_text(terms, each) for each in reaction.promises], whole))
-    reading, (first, *later) = reading_text(terms), reaction.steps
-    if later and first[0] and all(step == (first[0] * n, n) for n, step in enumerate(reaction.steps, 1)):
-        rate = "as much as" if first[0] == 1 else f"{money(terms, 1)} for every {money(terms, first[0])} of"
+    reading, steps = reading_text(terms), reaction.steps
+    first = run, rise = steps[0]
+    even = all(step == (run * n, min(rise * n, reaction.largest)) for n, step in enumerate(steps, 1))
+    if even and len(steps) > (1 if rise == 1 else 2):
+        rate = "as much as" if first == (1, 1) else f"{money(terms, rise)} for every {money(terms, run)} of"
         return f"{rate} {reading}, up to {money(terms, reaction.largest)}"
     parts = [] if first[0] else [f"{money(terms, first[1])} whatever the others invest"]
     for threshold, amount in reaction.steps[len(parts) :]:
