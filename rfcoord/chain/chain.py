@@ -16,7 +16,6 @@ from rfcoord.chain.errors import ChainError, Refused, Unreachable
 from rfcoord.chain.node import HttpNode, Node
 from rfcoord.core.scenario import positive_decimal
 
-MAX_TRANSACTION_GAS = 2**24  # SHIM
 _PUBLIC_CHAINS = frozenset({1, 10, 56, 100, 137, 8453, 17000, 42161, 43114, 560048, 11155111})
 
 
@@ -156,22 +155,6 @@ class Chain:
         self._require_development()
         self._node.request_all("hardhat_setBalance", [(address, hex(wei)) for address, wei in balances.items()])
         self._node.request("evm_mine")
-
-    # SHIM
-    def _send(self, *given: Any) -> Any:
-        from rfcoord.chain.transactions import send
-
-        return send(self, *given)
-
-    def _send_all(self, *given: Any) -> Any:
-        from rfcoord.chain.transactions import send_all
-
-        return send_all(self, *given)
-
-    def _estimate(self, *given: Any) -> Any:
-        from rfcoord.chain.transactions import estimate
-
-        return estimate(self, *given)
 
 
 def _tag(block: int | None) -> str:

@@ -167,9 +167,7 @@ def _await(chain: Chain, signed: _Signed) -> Mapping[str, Any]:
             pause = min(2 * pause, 2)
     except ChainError as error:
         raise ChainError(f"{error}. {signed.in_doubt}") from None
-    raise Superseded(
-        f"another transaction from {signed.sender} seems to have taken its place. {signed.in_doubt}"
-    )
+    raise Superseded(f"another transaction from {signed.sender} seems to have taken its place. {signed.in_doubt}")
 
 
 def _checked(chain: Chain, signed: _Signed, receipt: Mapping[str, Any]) -> Receipt:

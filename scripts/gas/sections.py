@@ -87,7 +87,7 @@ def other(report: Report, seed: int) -> None:
     }
     rows: list[Row] = []
     for name, play in rounds.items():
-        bill = _measure(name, seed, play)
+        bill = _measure(name, seed, play, forked=True)
         report.check(f"{name}: the largest transaction", bill.largest, MAX_TRANSACTION_GAS)
         parts = (bill.each(gas) or "" for gas in (bill.commit, bill.extra, bill.settle, bill.payout))
         rows.append([name, bill.players, *parts, bill.lifetime, bill.open])
@@ -120,7 +120,9 @@ def crowds(report: Report, seed: int) -> None:
         "`minimum`: a ladder of 256 steps each": partial(hostile.minimum, _CROWD),
         "`total`: a domino of single steps, and a table": partial(hostile.one_slot, _CROWD),
     }
-    bills = {name: _measure(name, seed, partial(together, scenario=make())) for name, make in promised.items()}
+    bills = {
+        name: _measure(name, seed, partial(together, scenario=make()), forked=True) for name, make in promised.items()
+    }
     for name, bill in bills.items():
         report.check(f"{name}: settling", sum(bill.settle), sum(bill.commit))
     exempt = {
@@ -143,9 +145,9 @@ def crowds(report: Report, seed: int) -> None:
     report.table("burners", ["Round", "Commitments", "Crowd's gas", "Payout's gas", *columns], [row])
 
 
-def _measure(label: str, seed: int, play: Callable[[Stage], Bill]) -> Bill:
+def _measure(label: str, seed: int, play: Callable[[Stage], Bill], *, forked: bool = False) -> Bill:
     note(f"Playing {label}")
-    with on_anvil(seed) as stage:
+    with on_anvil(seed, forked=forked) as stage:
         return play(stage)
 
 

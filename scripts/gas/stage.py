@@ -31,8 +31,8 @@ UNHINTED_LIMIT = 3_000
 
 _PURSE = 10**30
 _BATCH = 500
-# anvil copies its state for each block, and would keep hundreds of the copies.
-ANVIL_OPTIONS = ("--hardfork", "osaka", "--enable-tx-gas-limit", "--prune-history", "4")
+# Without the last, anvil keeps a copy of its state for each block.
+_ANVIL_OPTIONS = ("--hardfork", "osaka", "--enable-tx-gas-limit", "--prune-history")
 
 
 class WrongOutcome(Exception):
@@ -220,9 +220,19 @@ class Stage:
 
 
 @contextmanager
-def on_anvil(seed: int | str = 0) -> Iterator[Stage]:
-    """A stage on a node of its own."""
-    with anvil(*ANVIL_OPTIONS) as url:
+def forked_anvil() -> Iterator[str]:
+    """A node for a vast state. anvil hashes its whole state for each block, unless it is a fork of another node."""
+    with (
+        anvil() as empty,
+        anvil("--fork-url", empty, "--no-storage-caching", "--no-rate-limit", *_ANVIL_OPTIONS) as url,
+    ):
+        yield url
+
+
+@contextmanager
+def on_anvil(seed: int, *, forked: bool = False) -> Iterator[Stage]:
+    """A stage on a node of its own. A fork is slower to meet a new account."""
+    with forked_anvil() if forked else anvil(*_ANVIL_OPTIONS) as url:
         yield Stage(Chain.connect(url, timeout=600), seed)
 
 

@@ -13,7 +13,7 @@ from rfcoord import Scenario, solve, write_scenario
 from rfcoord.cli.output import note
 from scripts.anvil import anvil
 from scripts.gas.page import Report, Row
-from scripts.gas.stage import ANVIL_OPTIONS, Bill, WrongOutcome, expect
+from scripts.gas.stage import Bill, WrongOutcome, expect, forked_anvil
 from scripts.gas.workloads import TARGETED, tables
 
 _MOST_SECONDS = {1_000: 60, 10_000: 600}
@@ -33,15 +33,15 @@ def times(report: Report, seed: int) -> None:
 
 def huge(report: Report, seed: int) -> None:
     """One very large round."""
-    seconds, bill = timed_run("tables", tables(_HUGE, Random(seed)), *ANVIL_OPTIONS)
+    seconds, bill = timed_run("tables", tables(_HUGE, Random(seed)), forked=True)
     row: Row = ["tables", _HUGE, *map(bill.each, (bill.commit, bill.settle, bill.payout)), bill.lifetime, seconds]
     report.table("huge", ["Per player", "Players", "Commit", "Settle", "Payout", "All three", "Seconds in all"], [row])
 
 
-def timed_run(name: str, scenario: Scenario, *node_options: str) -> tuple[int, Bill]:
+def timed_run(name: str, scenario: Scenario, *, forked: bool = False) -> tuple[int, Bill]:
     """The seconds, rounded up, and the gas. The command gives only the sums of settling and of paying."""
     note(f"Running {name}, {len(scenario.players):,}")
-    with TemporaryDirectory() as folder, anvil(*node_options) as url:
+    with TemporaryDirectory() as folder, forked_anvil() if forked else anvil() as url:
         write_scenario(scenario, path := Path(folder, "round.toml"))
         start = time.perf_counter()
         command = [sys.executable, "-m", "rfcoord", "run", str(path), "--rpc", url, "--json"]
