@@ -12,7 +12,8 @@ import {vm} from "../support/Vm.sol";
 contract PusherStarvesGasTest is Fixture {
     function test_eth() public {
         Wallet wallet = new Wallet(Mood.Work);
-        wallet.setNeeds(100_000);
+        // The allowance and the 2,300 that come with any ETH, less the few that it takes to start.
+        wallet.setNeeds(102_200);
         _tryEveryLimit(address(wallet));
     }
 

@@ -35,9 +35,8 @@ enum Mood {
 /// @dev A contract that receives ETH badly. Tests act in its name with a prank.
 contract Wallet is Intruder {
     Mood public mood;
-    /// @dev The gas that `Work` needs, and the gas that it was last offered.
+    /// @dev The gas that `Work` needs.
     uint64 public needs;
-    uint64 public offered;
 
     constructor(Mood mood_) {
         mood = mood_;
@@ -58,11 +57,8 @@ contract Wallet is Intruder {
         if (mood == Mood.HugeReply) replyHugely(true);
         if (mood == Mood.HugeRevert) replyHugely(false);
         if (mood == Mood.Reenter) _intrude();
-        if (mood == Mood.Work) {
-            if (gas < needs) burnAllGas();
-            // forge-lint: disable-next-line(unsafe-typecast) gas has 64 bits
-            offered = uint64(gas);
-        }
+        // Burning the gas instead would starve the payout too, whose revert would hide the short offer.
+        if (mood == Mood.Work && gas < needs) revert("too little gas");
     }
 }
 
