@@ -4,15 +4,16 @@ PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 # npm installs the binary in a package named after the platform.
 FORGE = $(firstword $(wildcard node_modules/@foundry-rs/forge-*/bin/forge))
+SOLIDITY = contracts tests/contracts tests/proofs scripts/gas rfcoord/web/DemoToken.sol
 
-.PHONY: demo test local tools contract lint-python lint-solidity slither test-python test-solidity
+.PHONY: demo test local tools contract lint-python lint-solidity slither test-solidity prove test-python
 
 ## Play a round on a chain in memory.
 demo: .venv/.product
 	.venv/bin/rfcoord run examples/playground.toml
 
 ## Run every check that CI runs.
-test: lint-python lint-solidity slither test-solidity test-python
+test: lint-python lint-solidity slither test-solidity prove test-python
 
 ## Start anvil with a coordinator and funded keystores, for docs/real-chains.md.
 local: node_modules/.installed
@@ -31,8 +32,8 @@ lint-python: tools
 	.venv/bin/mypy
 
 lint-solidity: tools
-	$(FORGE) fmt --check
-	$(FORGE) lint --deny notes
+	$(FORGE) fmt --check $(SOLIDITY)
+	$(FORGE) lint --deny notes $(SOLIDITY)
 	.venv/bin/python -m scripts.build_contract --check
 
 # Other suppressions stand in the source, each under its reason. These detectors are off:
@@ -45,8 +46,13 @@ slither: tools
 	.venv-audit/bin/slither . --foundry-out-directory build/slither/out --filter-paths node_modules \
 		--exclude assembly,timestamp,unused-return --fail-pedantic
 
+# The tests run on the code that the package ships, and again on a plain build as its coverage is measured.
 test-solidity: tools
-	$(FORGE) test
+	COORDINATOR_ARTIFACT=rfcoord/chain/coordinator.json $(FORGE) test
+	.venv/bin/python -m scripts.check_coverage
+
+prove: tools
+	.venv/bin/python -m scripts.prove
 
 test-python: tools
 	.venv/bin/pytest --numprocesses auto --maxprocesses 8 -q

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {Table, TableLib} from "../../contracts/libraries/Table.sol";
+import {largestOf, lastFiring, riseOf, stepsOfTable} from "./support/Definitions.sol";
+import {any, both, each, implies, vm} from "./support/Symbols.sol";
+
+/// @custom:halmos --solver-command "yices-smt2 --smt2-model-format" --solver-timeout-branching 20ms
+contract TableProofs {
+    function proveTableDecodes(bytes11 encoded) external pure {
+        (Table table, bool valid) = TableLib.decode(encoded);
+        assert(valid == (encoded[10] & 0x0f == 0) && Table.unwrap(table) < 2 ** 84);
+        if (valid) assert(keccak256(table.encode()) == keccak256(abi.encodePacked(encoded)));
+    }
+
+    function proveDigitsAddUp() external pure {
+        uint256 table = any(84, "table");
+        _assumeDivision(table, 0);
+        _assumeDivision(table, 1);
+        assert(_addsUp(table));
+    }
+
+    /// @dev As under `Minimum`, where a key is ordered by its reading alone.
+    function proveTableLooksUpByReading() external pure {
+        uint8[3] memory readings = [0, 7, 20];
+        uint256 reading = readings[each(0, 2, "reading")];
+        _lookUp(2 ** 32, reading << 32 | type(uint32).max, reading);
+    }
+
+    function proveTableLooksUpByKey() external pure {
+        _lookUp(3, 7, 2);
+    }
+
+    function slowTableLooksUpByReading() external pure {
+        uint256 reading = each(0, 21, "reading");
+        _lookUp(2 ** 32, (reading <= 20 ? reading : any(32, "beyond") | 32) << 32 | type(uint32).max, reading);
+    }
+
+    function slowTableLooksUpByKey() external pure {
+        uint256 reading = each(0, 6, "reading");
+        _lookUp(4, reading << 2 | any(2, "rest"), reading);
+    }
+
+    /// @dev `amountAt` finds what a scan does. It adds up the digits to `reading`, which `proveDigitsAddUp` covers.
+    function _lookUp(uint256 divisor, uint256 level, uint256 reading) private pure {
+        uint256 table = any(84, "table");
+        vm.assume(_addsUp(reading < 20 ? table >> 4 * (20 - reading) : table));
+        (uint256 amount,) = lastFiring(stepsOfTable(table), divisor, level);
+        assert(Table.wrap(table).amountAt(divisor, level) == amount);
+    }
+
+    function _addsUp(uint256 table) private pure returns (bool) {
+        return Table.wrap(table).largest() == largestOf(stepsOfTable(table));
+    }
+
+    /// @dev Tells the solver what a remainder is, which it is very slow to work out: if x = 255 q + r and r < 255, then
+    /// x % 255 = r. That is true of any q and r that don't overflow, so it rules nothing out. Here x is every other
+    /// digit from `first`, each in a byte, and the solver still has to show that q and r fit.
+    function _assumeDivision(uint256 table, uint256 first) private pure {
+        (uint256 x, uint256 q, uint256 r) = (0, 0, 0);
+        unchecked {
+            for (uint256 reading = first; reading <= 20; reading += 2) {
+                (x, q, r) = (x << 8 | riseOf(table, reading), q << 8 | r, r + riseOf(table, reading));
+            }
+            vm.assume(implies(both(x + q == (q << 8) + r, r < 255), x % 255 == r));
+        }
+    }
+}
