@@ -1,6 +1,6 @@
 """Measure the simulation: the kernel against the textbook loop, two cores against one, and peak memory.
 
-Run it on a quiet Linux machine: python scripts/bench_evolve.py
+Run it on a quiet Linux machine: python -m scripts.bench_evolve
 """
 
 import os

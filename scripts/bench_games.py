@@ -1,6 +1,6 @@
 """Time `rfcoord analyze` and `rfcoord check` as a user runs them, start-up included.
 
-python scripts/bench_games.py [FOLDER]    also times each .nfg file in FOLDER (default: ../shared/data/games)
+python -m scripts.bench_games [FOLDER]    also times each .nfg file in FOLDER (default: ../shared/data/games)
 """
 
 import os

@@ -1,6 +1,6 @@
 """Show how the simulation's result moves with what the paper leaves open, as the table in docs/simulation.md.
 
-python scripts/evolve_sensitivity.py [RUNS]
+python -m scripts.evolve_sensitivity [RUNS]
 """
 
 import statistics
