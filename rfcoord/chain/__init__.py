@@ -1,5 +1,7 @@
 """Deploy the coordinator, drive it, and cross-check it against the reference solver."""
 
+import sys
+
 from rfcoord.chain.assets import Asset
 from rfcoord.chain.chain import Chain
 from rfcoord.chain.coordinator import Coordinator
@@ -29,3 +31,8 @@ __all__ = [
     "Verification",
     "play",
 ]
+
+# py_ecc, which web3 imports, raises the recursion limit to 100,000. Python 3.11 overflows its stack before that, so
+# deeply nested JSON from a visitor, a node or a file would kill the process. This is the limit that py-evm asks for.
+if sys.getrecursionlimit() == 100_000:
+    sys.setrecursionlimit(12 * 1024)

@@ -90,7 +90,7 @@ class HttpNode:
             batch = each[start : start + _BATCH]
             try:
                 replies = self._provider.make_batch_request([(RPCEndpoint(method), params) for params in batch])
-            except (requests.RequestException, ValueError, AttributeError):  # web3 trusts each entry to be a dict
+            except (requests.RequestException, ValueError, RecursionError, AttributeError):  # web3 trusts a reply
                 replies = []
             if not isinstance(replies, list) or len(replies) != len(batch):
                 replies = [{}] * len(batch)
@@ -115,7 +115,7 @@ class HttpNode:
             raise _Passing("it timed out") from None
         except requests.RequestException:
             raise _Passing("the connection failed") from None
-        except ValueError:
+        except (ValueError, RecursionError):
             reply = None
         if not isinstance(reply, dict) or not ("result" in reply or reply.get("error")):
             raise _Passing("its reply is not JSON-RPC")

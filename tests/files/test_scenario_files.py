@@ -101,7 +101,7 @@ def test_a_scenario_reads_the_same_however_it_is_saved(path, encoding, end):
         ("", "there are no players"),
         (ANN + "table = [1\nmatch = 2", "not valid TOML: Unclosed array (at line 4"),
         ("[[player]]\nname = “ann”", "straight quotes"),
-        pytest.param("a = " + "[" * 5000, "nested too deeply", id="deep"),
+        pytest.param("a = " + "[" * 100_000, "nested too deeply", id="deep"),
         pytest.param("a = " + "9" * 5000, "too long", id="long"),
         ("version = 2\nnovelty = 1", "the file is of version 2, and this rfcoord reads up to 1"),
     ],

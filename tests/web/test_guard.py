@@ -45,6 +45,12 @@ def test_a_large_request_is_refused_with_or_without_a_length(site):
         assert refusal(site.post("/_page/open", data=body)) == (413, "the request is above the limit of 256 KiB")
 
 
+def test_deeply_nested_json_does_not_kill_the_server(site):
+    reply = site.post("/_page/open", data=b"[" * MAX_BODY, headers={"Content-Type": "application/json"})
+    assert reply.status_code == 400
+    assert site.get("/open").status_code == 200
+
+
 def test_the_longest_roster_fits_in_a_request(on_anvil, site):
     roster = ",\r\n".join(f"0x{seat:040x}" for seat in range(1, 4097))
     form = {"beneficiary": new_address(), "unit": "1", "closes_in": "7", "settle_window": "7", "roster": roster}
