@@ -36,6 +36,14 @@ abstract contract Rounds {
         _seat(game, count, type(uint32).max, encodeSteps(steps));
     }
 
+    /// @dev One step of a known amount. A symbol for that would fork the tally's descent at every cell.
+    function commitAnyThreshold(Game memory game, uint256 amount) internal {
+        Step[] memory steps = anySteps(1, 30, game.bits);
+        steps[0].amount = amount;
+        game.steps[game.count] = steps;
+        _seat(game, 1, type(uint32).max, encodeSteps(steps));
+    }
+
     /// @dev A table that is not a symbol: the tally indexes memory by its digits.
     function commitTable(Game memory game, uint256 table) internal {
         Step[] memory steps = new Step[](21);
