@@ -1,4 +1,4 @@
-"""Time `rfcoord solve` on a small file and on large rounds, and `explain` on each basis.
+"""Time `rfcoord solve` and `run` on a small file, `solve` on large rounds, and `explain` on each basis.
 
 Each large round is measured in a process of its own, so that its peak memory is its own.
 """
@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from rfcoord import Player, Promise, Promises, Reaction, Scenario, explain, read
 from rfcoord.cli.output import say, say_json, say_table
 from rfcoord.cli.report import round_document
 
-EXAMPLE = Path(__file__).parent.parent / "examples" / "playground.toml"
+EXAMPLE = Path(__file__).parent.parent / "examples" / "flood-wall.toml"
 
 
 def domino(count: int) -> Scenario:
@@ -96,9 +97,10 @@ def main() -> None:
     parser.add_argument("--players", type=int, default=100_000)
     count = parser.parse_args().players
 
-    command = [sys.executable, "-m", "rfcoord", "solve", str(EXAMPLE)]
-    small = seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats=5)
-    say(f"rfcoord solve {EXAMPLE.name}: {small:.2f} s")
+    for word in "solve", "run":
+        command = [sys.executable, "-m", "rfcoord", word, str(EXAMPLE)]
+        small = seconds(partial(subprocess.run, command, check=True, capture_output=True), repeats=5)
+        say(f"rfcoord {word} {EXAMPLE.name}: {small:.2f} s")
     say()
     rows = []
     with tempfile.TemporaryDirectory() as folder, get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
