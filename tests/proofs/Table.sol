@@ -44,9 +44,23 @@ contract TableProofs {
     /// @dev `amountAt` finds what a scan does. It adds up the digits to `reading`, which `proveDigitsAddUp` covers.
     function _lookUp(uint256 divisor, uint256 level, uint256 reading) private pure {
         uint256 table = any(84, "table");
-        vm.assume(_addsUp(reading < 20 ? table >> 4 * (20 - reading) : table));
+        uint256 last = reading < 20 ? reading : 20;
+        uint256 rises = table >> 4 * (20 - last);
+        vm.assume(_addsUp(rises));
+        _assertDigitsRunOut(rises, last + 1);
         (uint256 amount,) = lastFiring(stepsOfTable(table), divisor, level);
         assert(Table.wrap(table).amountAt(divisor, level) == amount);
+    }
+
+    /// @dev This is why `amountAt`'s loop ends. Once it is proved, Halmos needs no search to rule out a further turn.
+    function _assertDigitsRunOut(uint256 rises, uint256 count) private pure {
+        uint256 left = Table.wrap(rises).largest();
+        unchecked {
+            for (uint256 i = 0; i < count; ++i) {
+                (left, rises) = (left - (rises & 0xf), rises >> 4);
+            }
+        }
+        assert(left == 0);
     }
 
     function _addsUp(uint256 table) private pure returns (bool) {
