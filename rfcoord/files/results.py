@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from rfcoord.files.text import write_bytes
@@ -12,12 +13,17 @@ from rfcoord.files.text import write_bytes
 _FORMULA = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[ \"]*[=+\-@])|^(?=[\t\r])")
 
 
-def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write the rows. Text that would run as a formula gets an apostrophe in front; numbers are left alone."""
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """The rows as UTF-8. Text that would run as a formula gets an apostrophe in front; numbers are left alone."""
     out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(header)
-    writer.writerows([_FORMULA.sub("'", cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(out).writerows(
+        [_FORMULA.sub("'", cell) if isinstance(cell, str) else cell for cell in row] for row in chain([header], rows)
+    )
     text = out.getvalue()
     # Excel needs the mark to see UTF-8, and other tools are happier without it.
-    write_bytes(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Save `csv_bytes` of the rows, whole or not at all."""
+    write_bytes(path, csv_bytes(header, rows))

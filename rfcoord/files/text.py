@@ -1,13 +1,19 @@
 """The one place where a user's file becomes text, and where text becomes a file."""
 
 import codecs
+import errno
 import os
 import re
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 from rfcoord.core.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+
+# What SMB shares, sshfs and some other file systems answer when asked to sync a folder. EIO is a real failure.
+_NOT_OFFERED = (errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EBADF)
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -101,15 +107,39 @@ def write_bytes(path: str | Path, data: bytes, *, private: bool = False) -> None
         with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600 if private else 0o666)) as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            _sync(file.fileno())
         partial.replace(target)
-        if os.name == "posix":  # the new name survives a power cut only once its folder is synced
-            folder = os.open(target.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
     except OSError as error:
         if partial.exists():
             partial.unlink()
         raise InputError(f"{path}: can't be written: {error.strerror}") from None
+    try:
+        _sync_folder(target.parent)
+    except OSError as error:
+        raise InputError(f"{path}: was written, but may not survive a power cut: {error.strerror}") from None
+
+
+def _sync(descriptor: int) -> None:
+    """Wait until the disk has what was written. On macOS, fsync leaves it in the drive's cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):  # network shares don't offer it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def _sync_folder(folder: Path) -> None:
+    """A new name survives a power cut only once its folder is synced, where the file system can do that at all."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:  # Windows opens no folder, and a drop box can be written to but not read
+        return
+    try:
+        _sync(descriptor)
+    except OSError as error:
+        if error.errno not in _NOT_OFFERED:
+            raise
+    finally:
+        os.close(descriptor)

@@ -1,4 +1,8 @@
+import errno
+import fcntl
 import os
+import stat
+import sys
 
 import pytest
 
@@ -40,3 +44,42 @@ def test_writing_follows_a_link_and_replaces_nothing_but_a_plain_file(tmp_path):
     with pytest.raises(InputError, match="not a plain file"):
         write_bytes(pipe, b"new")
     assert pipe.is_fifo()
+
+
+def refuse_to_sync_folders(monkeypatch, code):
+    def fsync(descriptor):
+        if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+            raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(sys, "platform", "linux")
+    monkeypatch.setattr(os, "fsync", fsync)
+
+
+@pytest.mark.parametrize("code", [errno.EINVAL, errno.ENOTSUP])
+def test_a_file_is_saved_where_a_folder_cannot_be_synced(tmp_path, monkeypatch, code):
+    refuse_to_sync_folders(monkeypatch, code)
+    write_bytes(tmp_path / "secret", b"salt", private=True)
+    assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("secret", b"salt")]
+
+
+def test_a_failing_disk_is_not_taken_for_one_that_cannot_sync_a_folder(tmp_path, monkeypatch):
+    refuse_to_sync_folders(monkeypatch, errno.EIO)
+    with pytest.raises(InputError, match="was written, but may not survive a power cut: Input/output error"):
+        write_bytes(tmp_path / "secret", b"salt")
+
+
+@pytest.mark.parametrize(("offered", "expected"), [(True, [51, 51]), (False, [51, "fsync", 51, "fsync"])])
+def test_macos_is_asked_to_empty_the_drives_cache(tmp_path, monkeypatch, offered, expected):
+    calls = []
+
+    def control(descriptor, command):
+        calls.append(command)
+        if not offered:
+            raise OSError(errno.ENOTSUP, os.strerror(errno.ENOTSUP))
+
+    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr(fcntl, "fcntl", control)
+    monkeypatch.setattr(os, "fsync", lambda descriptor: calls.append("fsync"))
+    write_bytes(tmp_path / "secret", b"salt")
+    assert calls == expected
