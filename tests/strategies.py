@@ -26,8 +26,8 @@ def promises(others, top=6):
 
 
 @st.composite
-def scenarios(draw, basis=None, players=5, top=6, steps=4):
-    """A round of up to `players` players, with amounts up to `top`."""
+def scenarios(draw, basis=None, players=5, top=6, steps=4, matches=False, goals=False):
+    """A round of up to `players` players, with amounts up to `top`, and if asked with `matches` and with `goals`."""
     basis = Basis(basis or draw(st.sampled_from(Basis)))
     count = draw(st.integers(2 if basis is Basis.NAMED else 1, players))
     names = [f"p{index}" for index in range(count)]
@@ -35,6 +35,8 @@ def scenarios(draw, basis=None, players=5, top=6, steps=4):
     for name in names:
         if basis is Basis.NAMED:
             reaction = draw(promises([other for other in names if other != name], top))
+        elif matches and draw(st.booleans()):
+            reaction = Reaction.match(draw(st.integers(1, top)))
         else:
             reaction = draw(reactions(top, top * count if basis is Basis.TOTAL else top + 1, steps))
         cast.append(Player(name, reaction, min(reaction.largest + draw(st.integers(0, 2)), 2**32 - 1)))
@@ -42,4 +44,5 @@ def scenarios(draw, basis=None, players=5, top=6, steps=4):
     if basis in (Basis.AVERAGE, Basis.MINIMUM):
         seats = max(2, count + draw(st.sampled_from([0, 0, 0, 1, 2])))
     rounding = draw(st.sampled_from(Rounding)) if basis is Basis.AVERAGE else Rounding.DOWN
-    return Scenario(cast, basis, rounding=rounding, seats=seats)
+    goal = draw(st.integers(0, sum(player.reaction.largest for player in cast) + 2)) if goals else 0
+    return Scenario(cast, basis, rounding=rounding, seats=seats, goal=goal)

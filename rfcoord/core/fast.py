@@ -10,14 +10,19 @@ from rfcoord.core.scenario import Basis, Outcome, Scenario
 
 
 def solve(scenario: Scenario) -> Outcome:
-    """The greatest fixed point of the scenario's reactions, in time close to linear in their steps."""
+    """The greatest fixed point of the scenario's reactions, or 0 for everyone if its total is below the goal.
+
+    The time is close to linear in the reactions' steps, and a match of any size counts as one step.
+    """
+    investments = greatest_fixed_point(scenario)
+    return Outcome(scenario, investments if sum(investments) >= scenario.goal else (0,) * len(investments))
+
+
+def greatest_fixed_point(scenario: Scenario) -> tuple[int, ...]:
+    """What each player would invest if the round had no goal."""
     if scenario.basis is Basis.NAMED:
-        investments = _solve_named(scenario)
-    elif scenario.basis is Basis.MINIMUM:
-        investments = _solve_minimum(scenario)
-    else:
-        investments = _solve_sum(scenario)
-    return Outcome(scenario, tuple(investments))
+        return tuple(_solve_named(scenario))
+    return tuple(_solve_minimum(scenario) if scenario.basis is Basis.MINIMUM else _solve_sum(scenario))
 
 
 def step_reactions(scenario: Scenario) -> list[Reaction]:
@@ -30,24 +35,45 @@ def trigger(threshold: int, amount: int, divisor: int, offset: int) -> int:
     return threshold * divisor - offset + amount if threshold else amount  # the offset is less than the divisor
 
 
+def sustained(bound: int, standing: int, matchers: int, period: int) -> int:
+    """The highest level up to `bound` that is at most `standing + matchers * (level // period)`."""
+    each = bound // period
+    if matchers < period:
+        each = min(each, standing // (period - matchers))
+    return min(bound, standing + matchers * each)
+
+
 def _solve_sum(scenario: Scenario) -> list[int]:
-    """Drop the steps with the highest trigger until the total reaches every trigger that is left."""
-    divisor, offset = scenario.divisor, scenario.offset
+    """Drop the steps and caps with the highest trigger until the total reaches every trigger that is left.
+
+    A matcher whose cap is dropped invests one unit for each `period` of the level, which is the total plus the offset.
+    """
+    divisor, offset, period = scenario.divisor, scenario.offset, scenario.divisor + 1
     reactions = step_reactions(scenario)
     copies = Counter(reactions)
     rises: defaultdict[int, int] = defaultdict(int)
+    capped: dict[int, int] = {}
     for reaction, count in copies.items():
+        if cap := reaction.match_cap:
+            rises[fires_at := trigger(cap, cap, divisor, offset)] += count * cap
+            capped[fires_at] = count
+            continue
         held = 0
         for threshold, amount in zip(reaction.thresholds, reaction.amounts, strict=True):
             rises[trigger(threshold, amount, divisor, offset)] += count * (amount - held)
             held = amount
-    total = sum(rises.values())
+    total = standing = sum(rises.values())
+    matchers = 0
     for fires_at in sorted(rises, reverse=True):
         if fires_at <= total:
             break
-        total -= rises[fires_at]
+        standing -= rises[fires_at]
+        matchers += capped.get(fires_at, 0)
+        total = sustained(total + offset, standing + offset, matchers, period) - offset if matchers else standing
 
     def largest_that_fires(reaction: Reaction) -> int:
+        if cap := reaction.match_cap:
+            return min(cap, (total + offset) // period)
         held = 0
         for threshold, amount in zip(reaction.thresholds, reaction.amounts, strict=True):
             if trigger(threshold, amount, divisor, offset) > total:
@@ -60,13 +86,19 @@ def _solve_sum(scenario: Scenario) -> list[int]:
 
 
 def _solve_minimum(scenario: Scenario) -> list[int]:
-    """Lower one level, tracking only the two lowest amounts at it."""
+    """Lower one level, tracking only the two lowest amounts at it.
+
+    Matchers fall with every unit of the level, so they stay off the heap: only the two with the lowest caps matter.
+    """
     empty_seats = min(scenario.seats - len(scenario.players), 2)
     reactions = step_reactions(scenario) + [Reaction()] * empty_seats
+    caps = [reaction.match_cap for reaction in reactions]
+    stepped = [(index, reaction) for index, reaction in enumerate(reactions) if not caps[index]]
+    lowest_caps = nsmallest(2, ((cap, index) for index, cap in enumerate(caps) if cap))
     level = max(reaction.largest for reaction in reactions)
-    heap = [(-reaction.thresholds[-1], index) for index, reaction in enumerate(reactions) if reaction.amounts]
+    heap = [(-reaction.thresholds[-1], index) for index, reaction in stepped if reaction.amounts]
     heapify(heap)
-    two_lowest = nsmallest(2, ((reaction.largest, index) for index, reaction in enumerate(reactions)))
+    two_lowest = nsmallest(2, ((reaction.largest, index) for index, reaction in stepped))
     while True:
         while heap and -heap[0][0] > level:
             _, index = heappop(heap)
@@ -75,7 +107,8 @@ def _solve_minimum(scenario: Scenario) -> list[int]:
                 heappush(heap, (-reaction.thresholds[steps - 1], index))
             rivals = [entry for entry in two_lowest if entry[1] != index]
             two_lowest = sorted([*rivals, (reaction(level), index)])[:2]
-        (_, lowest), (second, _) = two_lowest
+        matched = [(min(cap, level), index) for cap, index in lowest_caps]
+        (_, lowest), (second, _), *_ = sorted(two_lowest + matched)
         lower = min(second, reactions[lowest](second))
         if lower >= level:
             break

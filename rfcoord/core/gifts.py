@@ -32,7 +32,9 @@ class Gift:
             taken = {player.name for player in players}
             players.append(Player(next(name for n in count(1) if (name := f"newcomer-{n}") not in taken), constant))
         seats = None if scenario.basis is Basis.TOTAL else scenario.seats
-        return Scenario(players, scenario.basis, rounding=scenario.rounding, seats=seats, unit=scenario.unit)
+        return Scenario(
+            players, scenario.basis, rounding=scenario.rounding, seats=seats, unit=scenario.unit, goal=scenario.goal
+        )
 
 
 def worthwhile(candidates: Iterable[Gift]) -> list[Gift]:

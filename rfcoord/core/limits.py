@@ -4,6 +4,7 @@ from rfcoord.core.errors import InputError
 
 MAX_AMOUNT = 2**32 - 1
 MAX_THRESHOLD = 2**64 - 1
+MAX_GOAL = 2**64 - 1
 MAX_SEATS = 2**32 - 1
 MAX_STEPS = 256
 MAX_PROMISES = 256

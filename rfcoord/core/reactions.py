@@ -1,7 +1,7 @@
 """Reactions: how much I invest, given what the others invest."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,10 +15,14 @@ class Reaction:
 
     `Reaction([(100, 5), (200, 8)])` invests 0 below a reading of 100, 5 from there, and 8 from 200. Steps that do
     not raise the amount are dropped, so two reactions are equal exactly when they are the same function.
+
+    Thresholds and amounts are whole units. An `InputError` refuses steps that decrease, and more than 256 of them.
+    Only `match` makes a longer reaction, and never lists it: `thresholds` and `amounts`, otherwise tuples, are then
+    each `range(1, cap + 1)`.
     """
 
-    thresholds: tuple[int, ...]
-    amounts: tuple[int, ...]
+    thresholds: Sequence[int]
+    amounts: Sequence[int]
 
     def __init__(self, steps: Iterable[tuple[int, int]] = ()) -> None:
         checked = sorted(
@@ -61,17 +65,60 @@ class Reaction:
         return cls(steps)
 
     @classmethod
+    def from_offers(cls, offers: Iterable[tuple[int, int]]) -> Self:
+        """The reaction that keeps the largest offer that holds, in a round on the basis `total`.
+
+        Each offer is (total, amount) in units, and counts its own amount: (50, 10) is "I invest 10 if the total
+        reaches 50", which is the step (40, 10). An `InputError` refuses a number that is past its limit.
+        """
+        steps = []
+        for total, amount in offers:
+            total = whole(total, "an offer's total", MAX_THRESHOLD)
+            amount = whole(amount, "an offer's amount", MAX_AMOUNT)
+            steps.append((max(0, total - amount), amount))
+        kept, most = {}, 0
+        for threshold, amount in sorted(steps):
+            kept[threshold] = most = max(most, amount)
+        return cls(kept.items())
+
+    @classmethod
     def match(cls, cap: int, per: int = 1) -> Self:
-        """The reaction `min(cap, reading // per)`: one unit for every `per` that is read, up to `cap`."""
+        """The reaction `min(cap, reading // per)`: one unit for every `per` that is read, up to `cap` units.
+
+        `cap` is at most 2**32 - 1 where `per` is 1, and at most 256 at any other rate. An `InputError` refuses more.
+        """
         cap = whole(cap, "match", MAX_AMOUNT)
-        if cap > MAX_STEPS:
-            raise InputError(f"match = {cap} takes {cap:,} steps, above the limit of {MAX_STEPS}; choose a larger unit")
         per = whole(per, "per", MAX_THRESHOLD // max(cap, 1), least=1)
-        return cls((amount * per, amount) for amount in range(1, cap + 1))
+        if cap <= MAX_STEPS:
+            return cls((amount * per, amount) for amount in range(1, cap + 1))
+        if per > 1:
+            raise InputError(
+                f"match = {cap} with per = {per} takes {cap:,} steps, above the limit of {MAX_STEPS}; "
+                "choose a larger unit, or match one for one, which has no such limit"
+            )
+        reaction = cls()
+        object.__setattr__(reaction, "thresholds", range(1, cap + 1))
+        object.__setattr__(reaction, "amounts", reaction.thresholds)
+        return reaction
+
+    @property
+    def match_cap(self) -> int | None:
+        """The cap, 1 or more, if this is the reaction `min(cap, reading)`, however it was written. Otherwise `None`."""
+        count = len(self.amounts)
+        # Both sequences rise strictly, so their ends settle what lies between.
+        matches = count and self.thresholds[0] == 1 and self.thresholds[-1] == self.amounts[-1] == count
+        return count if matches else None
+
+    @property
+    def is_large_match(self) -> bool:
+        """Whether this is a match with a cap above 256, the one kind of reaction that has no `steps`."""
+        return len(self.amounts) > MAX_STEPS
 
     @property
     def steps(self) -> tuple[tuple[int, int], ...]:
-        """The (threshold, amount) pairs at which the amount rises, lowest first."""
+        """The (threshold, amount) pairs at which the amount rises, lowest first. A large match raises `InputError`."""
+        if self.is_large_match:
+            raise InputError(f"a match up to {self.largest:,} has too many steps to list; read its match_cap instead")
         return tuple(zip(self.thresholds, self.amounts, strict=True))
 
     @property
@@ -85,7 +132,7 @@ class Reaction:
         return self.amounts[reached - 1] if reached else 0
 
     def __repr__(self) -> str:
-        return f"Reaction({list(self.steps)})"
+        return f"Reaction.match({self.largest})" if self.is_large_match else f"Reaction({list(self.steps)})"
 
 
 @dataclass(frozen=True, slots=True, init=False)

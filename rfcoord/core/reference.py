@@ -10,15 +10,20 @@ from rfcoord.core.scenario import Basis, Outcome, Rounding, Scenario
 
 
 def solve_reference(scenario: Scenario) -> Outcome:
-    """Start everyone at their largest amount, and apply all reactions until nothing changes."""
+    """Start everyone at their largest amount, and apply all reactions until nothing changes.
+
+    If the total is then below the goal, everyone invests 0. With large matches this can take billions of passes.
+    """
     investments = [player.reaction.largest for player in scenario.players]
     while (reacted := react(scenario, investments)) != investments:
         investments = reacted
+    if sum(investments) < scenario.goal:
+        investments = [0] * len(investments)
     return Outcome(scenario, tuple(investments))
 
 
 def react(scenario: Scenario, investments: Sequence[int]) -> list[int]:
-    """What each player's reaction makes of the others' `investments`."""
+    """What each player's reaction makes of the others' `investments`, the goal aside."""
     reacted = []
     for player, reading in zip(scenario.players, readings(scenario, investments), strict=True):
         if isinstance(player.reaction, Promises):

@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from rfcoord.core.errors import InputError, located
-from rfcoord.core.limits import MAX_AMOUNT, MAX_NAMED_SEATS, MAX_PLAYERS, MAX_SEATS, whole
+from rfcoord.core.limits import MAX_AMOUNT, MAX_GOAL, MAX_NAMED_SEATS, MAX_PLAYERS, MAX_SEATS, whole
 from rfcoord.core.reactions import Promises, Reaction
 
 _Choice = TypeVar("_Choice", bound=StrEnum)
@@ -83,6 +83,9 @@ class Scenario:
 
     `seats` is for `average` and `minimum`, where it defaults to the number of players and an empty seat invests 0.
     On the other bases it is the number of players. `unit` is what a unit is worth in the round's asset.
+    `goal` is in units, and 0 for none: if the greatest fixed point's total is below it, everyone invests 0.
+
+    An `InputError` refuses terms that contradict each other or the players, and names the player at fault.
     """
 
     players: tuple[Player, ...]
@@ -90,6 +93,7 @@ class Scenario:
     rounding: Rounding
     seats: int
     unit: Decimal
+    goal: int
 
     def __init__(
         self,
@@ -99,12 +103,14 @@ class Scenario:
         rounding: Rounding | str = Rounding.DOWN,
         seats: int | None = None,
         unit: Decimal | str = "0.001",
+        goal: int = 0,
     ) -> None:
         object.__setattr__(self, "players", tuple(players))
         object.__setattr__(self, "basis", choice(Basis, basis))
         object.__setattr__(self, "rounding", choice(Rounding, rounding))
         object.__setattr__(self, "seats", len(self.players) if seats is None else whole(seats, "seats", MAX_SEATS))
         object.__setattr__(self, "unit", positive_decimal(unit, "the unit"))
+        object.__setattr__(self, "goal", whole(goal, "the goal", MAX_GOAL))
         if self.rounding is not Rounding.DOWN and self.basis is not Basis.AVERAGE:
             raise InputError(f"rounding is for the basis 'average', not {self.basis.value!r}")
         self._check_seats()
@@ -177,6 +183,11 @@ class Outcome:
     def total(self) -> int:
         """What the beneficiary receives."""
         return sum(self.investments)
+
+    @property
+    def goal_met(self) -> bool:
+        """Whether the total reaches the scenario's goal. It always does in a round without one."""
+        return self.total >= self.scenario.goal
 
     @property
     def refunds(self) -> tuple[int, ...]:

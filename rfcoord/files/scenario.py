@@ -10,15 +10,15 @@ from typing import Any
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import MAX_PLAYERS, MAX_THRESHOLD, whole
 from rfcoord.core.reactions import Promise, Promises, Reaction
-from rfcoord.core.scenario import Basis, Player, Scenario, suggestion
+from rfcoord.core.scenario import Basis, Player, Scenario, choice, suggestion
 from rfcoord.files.numbers import parse_whole
 from rfcoord.files.text import read_text, write_bytes
 
-VERSION = 1
+VERSION = 2
 _MAX_COPIED_NAME = 100
 
-_TERMS = ("basis", "rounding", "seats", "unit")
-_FORMS = ("table", "steps", "match", "promises")
+_TERMS = ("basis", "rounding", "seats", "unit", "goal")
+_FORMS = ("table", "steps", "offers", "match", "promises")
 _COMMITMENT_KEYS = ("name", "deposit", *_FORMS, "per")
 _PLAYER_KEYS = (*_COMMITMENT_KEYS, "count")
 _PROMISE_KEYS = ("invest", "total", "minimum", "players")
@@ -31,7 +31,7 @@ def read_scenario(path: str | Path) -> Scenario:
     document = _read_document(path)
     with located(path):
         _check_keys(document, (*_TERMS, "player"), dict.fromkeys(_PLAYER_KEYS, "under a [[player]] line"))
-        entries = _entries(document)
+        basis, entries = choice(Basis, document.get("basis", Basis.TOTAL)), _entries(document)
         # Copies are counted before any is made, so that an absurd count costs nothing.
         parsed = []
         players = 0
@@ -41,14 +41,17 @@ def read_scenario(path: str | Path) -> Scenario:
                 _check_keys(entry, _PLAYER_KEYS, dict.fromkeys((*_TERMS, "version"), "above the first [[player]]"))
                 if name is None:
                     raise InputError('the name is missing; add a line such as name = "ann"')
-                player, count = Player(name, _reaction(entry), entry.get("deposit")), _count(entry)
+                player, count = Player(name, _reaction(entry, basis), entry.get("deposit")), _count(entry)
                 players = whole(players + (count or 1), "the number of players", MAX_PLAYERS)
             parsed.append((player, count))
         return Scenario(_copies(parsed), **{key: document[key] for key in _TERMS if key in document})
 
 
-def read_commitment(path: str | Path) -> tuple[Reaction | Promises, int | None]:
-    """One player's reaction and deposit, if given. The keys stand at the top of the file, or under one [[player]]."""
+def read_commitment(path: str | Path, basis: Basis = Basis.TOTAL) -> tuple[Reaction | Promises, int | None]:
+    """One player's reaction, and deposit if given, for a round on `basis`.
+
+    The keys stand at the top of the file, or under one [[player]].
+    """
     entry = _read_document(path)
     with located(path):
         if "player" in entry:
@@ -59,25 +62,57 @@ def read_commitment(path: str | Path) -> tuple[Reaction | Promises, int | None]:
                 raise InputError(f"unknown key {stray[0]!r:.60} above [[player]]; a commitment has one player's keys")
             entry = entries[0]
         _check_keys(entry, _COMMITMENT_KEYS)
-        player = Player("you", _reaction(entry), entry.get("deposit"))
+        player = Player("you", _reaction(entry, basis), entry.get("deposit"))
     return player.reaction, player.deposit if "deposit" in entry else None
 
 
 def write_scenario(scenario: Scenario, path: str | Path) -> None:
-    """Save `scenario` as a TOML file, which `read_scenario` reads back as an equal one."""
-    lines = [f"version = {VERSION}", f'basis = "{scenario.basis}"']
+    """Save `scenario` as a TOML file, which `read_scenario` reads back as an equal one.
+
+    The file states the lowest version that can hold it. An `InputError` says why `path` could not be written.
+    """
+    lines = [f"version = {_version_needed(scenario)}", f'basis = "{scenario.basis}"']
     if scenario.basis is Basis.AVERAGE:
         lines.append(f'rounding = "{scenario.rounding}"')
     if scenario.basis in (Basis.AVERAGE, Basis.MINIMUM):
         lines.append(f"seats = {scenario.seats}")
     lines.append(f'unit = "{scenario.unit:f}"')
+    if scenario.goal:
+        lines.append(f"goal = {scenario.goal}")
     for player in scenario.players:
         lines += ["", "[[player]]", f"name = {_quoted(player.name)}", f"deposit = {player.deposit}"]
         if isinstance(player.reaction, Promises):
             lines += ["promises = [", *(f"    {_inline(promise)}," for promise in player.reaction.promises), "]"]
+        elif player.reaction.is_large_match:
+            lines.append(f"match = {player.reaction.largest}")
         else:
             lines.append(f"steps = {[list(step) for step in player.reaction.steps]}")
     write_bytes(path, "\n".join([*lines, ""]).encode())
+
+
+def reaction_document(reaction: Reaction | Promises) -> _Table:
+    """A reaction for JSON, under the key that a scenario would give it: `steps`, `promises`, or `match` above 256."""
+    if isinstance(reaction, Reaction):
+        return {"match": reaction.largest} if reaction.is_large_match else {"steps": reaction.steps}
+    return {
+        "promises": [
+            {"invest": each.invest, "total": each.total, "minimum": each.minimum, "players": dict(each.players)}
+            for each in reaction.promises
+        ]
+    }
+
+
+def check_offers(basis: Basis) -> None:
+    """Refuse offers in a round on `basis`, unless its reactions read the total."""
+    if basis is not Basis.TOTAL:
+        instead = "promises" if basis is Basis.NAMED else "steps"
+        raise InputError(f"offers are for the basis 'total', not {basis.value!r}; use {instead}")
+
+
+def _version_needed(scenario: Scenario) -> int:
+    """Version 2 added goals and large matches. A file without them stays readable where only version 1 is."""
+    reactions = (player.reaction for player in scenario.players)
+    return 2 if scenario.goal or any(isinstance(each, Reaction) and each.is_large_match for each in reactions) else 1
 
 
 class _Fraction:
@@ -133,6 +168,10 @@ def _is_list_of(value: object, kind: type) -> bool:
     return isinstance(value, list) and all(isinstance(item, kind) for item in value)
 
 
+def _is_pairs(value: Any) -> bool:
+    return _is_list_of(value, list) and all(len(pair) == 2 for pair in value)
+
+
 def _count(entry: _Table) -> int | None:
     if "count" not in entry:
         return None
@@ -149,11 +188,13 @@ def _copies(parsed: list[tuple[Player, int | None]]) -> Iterator[Player]:
             yield from (Player(f"{player.name}-{copy + 1}", player.reaction, player.deposit) for copy in range(count))
 
 
-def _reaction(entry: _Table) -> Reaction | Promises:
+def _reaction(entry: _Table, basis: Basis) -> Reaction | Promises:
     forms = [form for form in _FORMS if form in entry]
     if len(forms) != 1:
         found = " and ".join(forms) or "none"
-        raise InputError(f"a player has exactly one of table, steps, match and promises, and this one has {found}")
+        raise InputError(
+            f"a player has exactly one of table, steps, offers, match and promises, and this one has {found}"
+        )
     form, value = forms[0], entry[forms[0]]
     if form == "match":
         return Reaction.match(value, entry.get("per", 1))
@@ -164,9 +205,14 @@ def _reaction(entry: _Table) -> Reaction | Promises:
             raise InputError("table is a list of amounts, such as table = [0, 0, 1, 2]")
         return Reaction.from_table(value)
     if form == "steps":
-        if not _is_list_of(value, list) or any(len(step) != 2 for step in value):
+        if not _is_pairs(value):
             raise InputError("steps is a list of [threshold, amount] pairs, such as steps = [[100, 5], [200, 8]]")
         return Reaction.from_steps(value)
+    if form == "offers":
+        check_offers(basis)
+        if not _is_pairs(value):
+            raise InputError("offers is a list of [total, amount] pairs, such as offers = [[50, 10], [100, 25]]")
+        return Reaction.from_offers(value)
     if not _is_list_of(value, dict):
         raise InputError("promises is a list such as promises = [{ invest = 5, players = { bob = 3 } }]")
     return Promises(_promise(number, promise) for number, promise in enumerate(value, start=1))

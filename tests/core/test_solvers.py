@@ -30,6 +30,15 @@ def test_the_fast_solver_equals_the_reference(basis, data):
     assert solve(scenario) == solve_reference(scenario)
 
 
+@every_basis
+@settings(max_examples=200)
+@given(data=st.data())
+def test_the_fast_solver_equals_the_reference_with_matches_and_goals(basis, data):
+    top, goals = data.draw(st.sampled_from([3, 9, 600])), data.draw(st.booleans())
+    scenario = data.draw(scenarios(basis, players=6, top=top, matches=True, goals=goals))
+    assert solve(scenario) == solve_reference(scenario)
+
+
 @given(data=st.data())
 def test_the_order_of_players_never_matters(data):
     scenario = data.draw(scenarios())

@@ -69,7 +69,7 @@ def test_a_scenario_reads_the_same_however_it_is_saved(path, encoding, end):
         (ANN + "table = [1.000]", "must be a whole number, not 1.000"),
         (ANN + "table = [nan]", "must be a whole number, not nan"),
         (ANN + "match = true", "player 'ann': match must be a whole number, not true"),
-        (ANN + "match = 1000", "choose a larger unit"),
+        (ANN + "match = 1000\nper = 2", "choose a larger unit"),
         (ANN + "tabel = [1]", "player 'ann': unknown key 'tabel'; did you mean 'table'?"),
         ('bassis = "total"\n' + ANN + "match = 1", "unknown key 'bassis'; did you mean 'basis'?"),
         ('[[players]]\nname = "ann"', "did you mean 'player'?"),
@@ -103,7 +103,7 @@ def test_a_scenario_reads_the_same_however_it_is_saved(path, encoding, end):
         ("[[player]]\nname = “ann”", "straight quotes"),
         pytest.param("a = " + "[" * 100_000, "nested too deeply", id="deep"),
         pytest.param("a = " + "9" * 5000, "too long", id="long"),
-        ("version = 2\nnovelty = 1", "the file is of version 2, and this rfcoord reads up to 1"),
+        ("version = 3\nnovelty = 1", "the file is of version 3, and this rfcoord reads up to 2"),
     ],
 )
 def test_bad_input_names_the_file_the_player_and_the_cause(path, text, message):
