@@ -6,7 +6,7 @@ Every outcome is checked against a solver. It exits 1 if one is wrong, or if a t
 import argparse
 import sys
 
-from rfcoord.cli.output import note, say
+from rfcoord.cli.render.output import note, say
 from scripts.gas import sections, timing
 from scripts.gas.page import PAGE, Report
 from scripts.gas.stage import WrongOutcome

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
-from rfcoord.cli.output import say_table
+from rfcoord.cli.render.output import say_table
 
 
 def tables(count: int) -> Iterator[list[object]]:

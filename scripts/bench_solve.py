@@ -19,8 +19,8 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from rfcoord import Player, Promise, Promises, Reaction, Scenario, explain, read_scenario, solve, write_scenario
-from rfcoord.cli.output import say, say_json, say_table
-from rfcoord.cli.report import round_document
+from rfcoord.cli.render.output import say, say_json, say_table
+from rfcoord.cli.render.report import round_document
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "flood-wall.toml"
 

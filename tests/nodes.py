@@ -5,8 +5,10 @@ from functools import cache
 from eth_abi.abi import encode
 from eth_account import Account
 
-from rfcoord.chain import calls, transactions
-from rfcoord.chain.abi import Call, foreign_calldata, from_hex
+from rfcoord.chain.actions import calls
+from rfcoord.chain.contract.abi import foreign_calldata, from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.node import transactions
 from scripts.build_contract import SETTINGS, compile_contract
 
 

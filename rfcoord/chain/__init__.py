@@ -2,16 +2,16 @@
 
 import sys
 
-from rfcoord.chain.assets import Asset
-from rfcoord.chain.chain import Chain
-from rfcoord.chain.coordinator import Coordinator
+from rfcoord.chain.client.coordinator import Coordinator
+from rfcoord.chain.client.play import Gas, Played, play
+from rfcoord.chain.client.round import Round
+from rfcoord.chain.contract.money import Asset
+from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError, Reverted, UnknownRound
-from rfcoord.chain.play import Gas, Played, play
-from rfcoord.chain.round import Round
-from rfcoord.chain.state import Commitment, Phase, RoundState
-from rfcoord.chain.terms import Terms
-from rfcoord.chain.transactions import Receipt
-from rfcoord.chain.verification import Verification
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.node.transactions import Receipt
+from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
+from rfcoord.chain.rounds.verification import Verification
 
 __all__ = [
     "Asset",

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from rfcoord.cli.output import note
+from rfcoord.cli.render.output import note
 from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.extras import MissingExtra
 
@@ -20,12 +20,15 @@ _COMMANDS = {
     "deploy": "deploy a coordinator",
     "open": "open a round",
     "commit": "commit a reaction and a deposit to a round",
+    "rounds": "list a coordinator's rounds",
     "status": "show a round, and its outcome if it closed now",
     "reveal": "reveal your sealed commitments",
     "settle": "have the contract find a round's outcome",
     "payout": "push everything that a round owes",
     "withdraw": "claim what a round owes you",
     "verify": "rebuild a round from the chain, and re-solve it",
+    "relay": "submit commitments that others have signed",
+    "keep": "relay, settle and pay out rounds, until stopped",
     "analyze": "find the outcomes that commitment supports in a game",
     "check": "check a reaction against the paper's properties",
     "evolve": "run the paper's evolutionary simulation",
@@ -68,7 +71,7 @@ def _parser(asked: str | None) -> argparse.ArgumentParser:
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == asked:
-            module = import_module(f"rfcoord.cli.{name}")
+            module = import_module(f"rfcoord.cli.commands.{name}")
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print one JSON document")
             command.set_defaults(run=module.run)

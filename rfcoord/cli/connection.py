@@ -10,9 +10,9 @@ from typing import Any
 from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain import Chain, Coordinator, Receipt, Round
-from rfcoord.chain.keys import key_from_keystore, key_from_text
-from rfcoord.chain.node import HttpNode
-from rfcoord.cli.output import note
+from rfcoord.chain.node.keys import key_from_keystore, key_from_text
+from rfcoord.chain.node.transport import HttpNode
+from rfcoord.cli.render.output import note
 from rfcoord.core.errors import InputError
 from rfcoord.files.text import read_text
 

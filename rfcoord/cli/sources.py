@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rfcoord.cli.output import note
-from rfcoord.cli.wording import counted, some
+from rfcoord.cli.render.output import note
+from rfcoord.cli.render.wording import counted, some
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Scenario
 from rfcoord.files.scenario import read_scenario

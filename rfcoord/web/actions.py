@@ -9,10 +9,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query
 from pydantic import AfterValidator, Field, StringConstraints
 
-from rfcoord.chain import calls, wording
-from rfcoord.chain.abi import calldata, from_hex, parse_address, to_hex
-from rfcoord.chain.secrets import Secret, path_of
-from rfcoord.chain.terms import Terms, checked_terms, round_id
+from rfcoord.chain.actions import calls
+from rfcoord.chain.contract.abi import calldata, from_hex, parse_address, to_hex
+from rfcoord.chain.contract.secrets import Secret, path_of
+from rfcoord.chain.contract.terms import Terms, checked_terms, round_id
+from rfcoord.chain.rounds import wording
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import whole
 from rfcoord.files.numbers import parse_whole

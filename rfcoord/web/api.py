@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
 
-from rfcoord.chain import wording
-from rfcoord.chain.abi import parse_address
+from rfcoord.chain.contract.abi import parse_address
+from rfcoord.chain.rounds import wording
 from rfcoord.web import documents
 from rfcoord.web.preview import preview
 from rfcoord.web.watching import Rounds

@@ -13,9 +13,13 @@ from eth_account.signers.local import LocalAccount
 from fastapi import APIRouter
 from pydantic import Field, StringConstraints
 
-from rfcoord.chain import Chain, ChainError, Coordinator, Phase, Round, assets, calls, transactions
-from rfcoord.chain.abi import Call, checksummed, from_hex
-from rfcoord.chain.secrets import Secret
+from rfcoord.chain import Chain, ChainError, Coordinator, Phase, Round
+from rfcoord.chain.actions import calls
+from rfcoord.chain.contract.abi import checksummed, from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.node import transactions
+from rfcoord.chain.rounds import tokens
 from rfcoord.core.errors import InputError
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.web.actions import Hex, Sender
@@ -119,7 +123,7 @@ class Demo:
         ]
         for index, (key, draft) in enumerate(zip(keys, drafts, strict=True)):
             if token := round.terms.asset.token:
-                for call in assets.approvals(self._chain, token, key.address, self.coordinator.address, draft.escrow):
+                for call in tokens.approvals(self._chain, token, key.address, self.coordinator.address, draft.escrow):
                     transactions.send(self._chain, key, call)
             if draft.secret:
                 self._secrets.append((round, index, draft.secret))

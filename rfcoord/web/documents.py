@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from rfcoord.chain import Phase
-from rfcoord.chain import terms as chain_terms
+from rfcoord.chain.contract import terms as chain_terms
 from rfcoord.core import gifts, reactions
 from rfcoord.core.limits import MAX_PROMISES, MAX_STEPS
 from rfcoord.core.scenario import Basis, Rounding

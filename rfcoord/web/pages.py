@@ -7,9 +7,11 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
-from rfcoord.chain import Commitment, assets, calls
-from rfcoord.chain.abi import to_hex
-from rfcoord.chain.chain import Block
+from rfcoord.chain import Commitment
+from rfcoord.chain.actions import calls
+from rfcoord.chain.contract.abi import to_hex
+from rfcoord.chain.node.chain import Block
+from rfcoord.chain.rounds import tokens
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import MAX_AMOUNT, MAX_STEPS, MAX_THRESHOLD
 from rfcoord.core.scenario import Basis
@@ -108,7 +110,7 @@ def _visitor(watched: Watched, look: Look, address: str) -> _Visitor:
     own = calls.owned(state.commitments, address)
     owed = sum(each.owed for each in own) + (state.owed if state.terms.beneficiary == address else 0)
     try:
-        balance = assets.token_balance(chain, token, address) if token else chain.balance(address)
+        balance = tokens.token_balance(chain, token, address) if token else chain.balance(address)
     except InputError:  # a token that has stopped answering must not hide the round
         balance = 0
     return _Visitor(address, own, balance // state.terms.unit, owed)

@@ -8,12 +8,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from rfcoord.chain import Chain, ChainError, Commitment, Phase, Reverted, assets, calls
-from rfcoord.chain.abi import Call, calldata, from_hex, to_hex
+from rfcoord.chain import Chain, ChainError, Commitment, Phase, Reverted
+from rfcoord.chain.actions import calls
+from rfcoord.chain.contract.abi import calldata, from_hex, to_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.money import ETH
+from rfcoord.chain.contract.reverts import wrong_phase
+from rfcoord.chain.contract.secrets import Secret
 from rfcoord.chain.errors import TooMuchGas
-from rfcoord.chain.reverts import wrong_phase
-from rfcoord.chain.secrets import Secret
-from rfcoord.chain.transactions import estimate
+from rfcoord.chain.node.quotes import estimate
+from rfcoord.chain.rounds import tokens
 from rfcoord.core.errors import InputError
 from rfcoord.web.preview import check_open_to
 from rfcoord.web.watching import Look, Watched
@@ -42,8 +46,8 @@ def step(chain: Chain, sender: str, call: Call, label: str) -> Step:
     balance = chain.balance(sender)
     # Someone else may pay the gas of a wallet that is a contract.
     if balance < call.value or (balance == call.value and not chain._code(sender)):
-        needs = f"{assets.ETH.format(call.value)} and some" if call.value else "some"
-        raise ChainError(f"your account has {assets.ETH.format(balance)}, and this needs {needs} for gas")
+        needs = f"{ETH.format(call.value)} and some" if call.value else "some"
+        raise ChainError(f"your account has {ETH.format(balance)}, and this needs {needs} for gas")
     fields = {"value": call.value, "gas": estimate(chain, sender, call), "chainId": chain.id}
     transaction = {"from": sender, "to": call.to, "data": to_hex(call.data), **{k: hex(n) for k, n in fields.items()}}
     return Step(transaction, label, chain._nonce(sender, "pending"))
@@ -65,9 +69,9 @@ def commit(watched: Watched, player: str, data: bytes, escrow: int, known: int) 
         raise ChainError("your commitments to this round have changed since you reviewed this one, so it was not sent")
     check_open_to(look, player)
     if asset.token:
-        if (held := assets.token_balance(chain, asset.token, player)) < escrow:
+        if (held := tokens.token_balance(chain, asset.token, player)) < escrow:
             raise ChainError(f"your account has {asset.format(held)}, and this needs {asset.format(escrow)}")
-        if approvals := assets.approvals(chain, asset.token, player, reader.coordinator, escrow):
+        if approvals := tokens.approvals(chain, asset.token, player, reader.coordinator, escrow):
             exactly = f"Allow the coordinator to take exactly {asset.format(escrow)}"
             return step(chain, player, approvals[0], "Reset the token's allowance" if approvals[1:] else exactly)
     call = Call(reader.coordinator, data, 0 if asset.token else escrow)

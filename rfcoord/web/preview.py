@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from rfcoord.chain import ChainError, Phase, calls
-from rfcoord.chain.reverts import SENTENCES, wrong_phase
+from rfcoord.chain import ChainError, Phase
+from rfcoord.chain.actions import calls
+from rfcoord.chain.contract.reverts import SENTENCES, wrong_phase
 from rfcoord.core.errors import InputError
 from rfcoord.core.fast import solve
 from rfcoord.core.reactions import Promises, Reaction

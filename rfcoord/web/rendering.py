@@ -7,8 +7,8 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from rfcoord.chain import wording
-from rfcoord.chain.money import amount_text
+from rfcoord.chain.contract.money import amount_text
+from rfcoord.chain.rounds import wording
 from rfcoord.web.demo import Demo
 from rfcoord.web.watching import Rounds
 

@@ -9,12 +9,12 @@ from threading import Lock
 from typing import Generic, TypeVar
 
 from rfcoord.chain import Coordinator, Phase, Round, RoundState, Terms, Verification
-from rfcoord.chain.abi import ZERO_ADDRESS, checksummed
-from rfcoord.chain.assets import read_asset, token_balance
-from rfcoord.chain.chain import Block
+from rfcoord.chain.actions.hints import Planner
+from rfcoord.chain.contract.abi import ZERO_ADDRESS, checksummed
 from rfcoord.chain.errors import NoLog
-from rfcoord.chain.hints import Planner
-from rfcoord.chain.reading import Reader, Summary
+from rfcoord.chain.node.chain import Block
+from rfcoord.chain.rounds.reading import Reader, Summary
+from rfcoord.chain.rounds.tokens import read_asset, token_balance
 from rfcoord.core.errors import InputError
 from rfcoord.core.explain import Explanation, explain
 from rfcoord.core.scenario import Outcome

@@ -5,7 +5,8 @@ from typing import Any
 from eth_abi.abi import decode
 
 from rfcoord import Reaction, Scenario, solve
-from rfcoord.chain.abi import Call, checksummed, foreign_calldata, from_hex, to_hex
+from rfcoord.chain.contract.abi import checksummed, foreign_calldata, from_hex, to_hex
+from rfcoord.chain.contract.call import Call
 from rfcoord.core.fast import step_reactions
 from scripts.gas.stage import Bill, Stage, expect, gas_of
 

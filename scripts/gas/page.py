@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rfcoord.cli.output import say, say_table
+from rfcoord.cli.render.output import say, say_table
 from scripts.anvil import ROOT
 
 PAGE = ROOT / "docs" / "gas.md"

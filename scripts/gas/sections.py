@@ -6,9 +6,9 @@ from random import Random
 from statistics import median_high
 
 from rfcoord import Scenario
-from rfcoord.chain.abi import DEPLOYED_CODE
-from rfcoord.chain.transactions import MAX_TRANSACTION_GAS
-from rfcoord.cli.output import note
+from rfcoord.chain.contract.abi import DEPLOYED_CODE
+from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
+from rfcoord.cli.render.output import note
 from scripts.gas import baselines, hostile, workloads
 from scripts.gas.page import PLOT, Report, Row
 from scripts.gas.stage import Bill, Stage, on_anvil

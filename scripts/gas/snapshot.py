@@ -6,7 +6,7 @@ from functools import partial
 from random import Random
 
 from rfcoord.chain import Chain
-from rfcoord.chain.abi import DEPLOYED_CODE
+from rfcoord.chain.contract.abi import DEPLOYED_CODE
 from scripts.anvil import ROOT
 from scripts.gas import hostile, workloads
 from scripts.gas.stage import Bill, Stage

@@ -14,13 +14,16 @@ from eth_account import Account
 from eth_account.signers.local import LocalAccount
 
 from rfcoord import Basis, Promise, Promises, Scenario, solve
-from rfcoord.chain import Chain, Coordinator, Phase, Receipt, Round, calls
-from rfcoord.chain.abi import Call, calldata, foreign_calldata, from_hex
-from rfcoord.chain.assets import read_asset, token_balance
-from rfcoord.chain.hints import Planner
-from rfcoord.chain.secrets import Secret
-from rfcoord.chain.terms import checked_terms, round_id
-from rfcoord.chain.transactions import MAX_TRANSACTION_GAS, send, send_all
+from rfcoord.chain import Chain, Coordinator, Phase, Receipt, Round
+from rfcoord.chain.actions import calls
+from rfcoord.chain.actions.hints import Planner
+from rfcoord.chain.contract.abi import calldata, foreign_calldata, from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.contract.terms import checked_terms, round_id
+from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
+from rfcoord.chain.node.transactions import send, send_all
+from rfcoord.chain.rounds.tokens import read_asset, token_balance
 from scripts.anvil import anvil
 from scripts.build_contract import SETTINGS, compile_contract
 

@@ -10,7 +10,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from rfcoord import Scenario, solve, write_scenario
-from rfcoord.cli.output import note
+from rfcoord.cli.render.output import note
 from scripts.anvil import anvil
 from scripts.gas.page import Report, Row
 from scripts.gas.stage import Bill, WrongOutcome, expect, forked_anvil

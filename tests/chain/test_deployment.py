@@ -3,9 +3,11 @@
 import pytest
 
 from rfcoord import InputError
-from rfcoord.chain import Chain, ChainError, Coordinator, deployment
-from rfcoord.chain.abi import CREATION_CODE, DEPLOYED_CODE, Call, from_hex
-from rfcoord.chain.transactions import send
+from rfcoord.chain import Chain, ChainError, Coordinator
+from rfcoord.chain.actions import deployment
+from rfcoord.chain.contract.abi import CREATION_CODE, DEPLOYED_CODE, from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.node.transactions import send
 from scripts.anvil import anvil
 from tests.nodes import new_address
 from tests.proxy import answer, proxy

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rfcoord import Reaction
-from rfcoord.chain import encoding
+from rfcoord.chain.contract import reactions as encoding
 from tests.strategies import promises, reactions
 
 

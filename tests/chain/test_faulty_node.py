@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from rfcoord import Promise, Promises, Reaction
-from rfcoord.chain import Chain, ChainError, Coordinator, Phase, node
+from rfcoord.chain import Chain, ChainError, Coordinator, Phase
+from rfcoord.chain.node import transport as node
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 from tests.proxy import proxy

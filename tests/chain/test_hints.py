@@ -11,10 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rfcoord import Basis, Promise, Promises, Reaction, solve_reference
-from rfcoord.chain import Phase, Reverted, calls
-from rfcoord.chain.abi import Call, calldata, from_hex
-from rfcoord.chain.hints import Batch, Planner, Progress
-from rfcoord.chain.transactions import MAX_TRANSACTION_GAS, send_all
+from rfcoord.chain import Phase, Reverted
+from rfcoord.chain.actions import calls
+from rfcoord.chain.actions.hints import Batch, Planner, Progress
+from rfcoord.chain.contract.abi import calldata, from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
+from rfcoord.chain.node.transactions import send_all
 from scripts.gas import hostile, workloads
 from scripts.gas.stage import Stage
 from scripts.gas.workloads import scenario_of

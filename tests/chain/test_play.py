@@ -8,8 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rfcoord import Basis, Outcome, Player, Promise, Promises, Reaction, Scenario, read_scenario, solve_reference
-from rfcoord.chain import Round, calls, play, verification
-from rfcoord.chain.reading import Reader
+from rfcoord.chain import Round, play
+from rfcoord.chain.actions import calls
+from rfcoord.chain.rounds import verification
+from rfcoord.chain.rounds.reading import Reader
 from tests.nodes import commit_all, open_round
 from tests.strategies import scenarios
 from tests.support import CASES, EXPECTED
@@ -111,7 +113,7 @@ class TestTheCrossCheckCanFail:
         assert "the commitment of ann on the chain is not the one in the scenario" in play(PAIR, in_memory).differences
 
     def test_terms_that_were_sent_wrongly(self, in_memory, monkeypatch):
-        module = importlib.import_module("rfcoord.chain.play")
+        module = importlib.import_module("rfcoord.chain.client.play")
         terms_for = module.terms_for
         monkeypatch.setattr(module, "terms_for", lambda *given: replace(terms_for(*given), unit=1))
         assert any("does not have the scenario's terms" in each for each in play(PAIR, in_memory).differences)

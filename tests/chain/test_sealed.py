@@ -6,8 +6,9 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import InputError, Promise, Promises, Reaction
-from rfcoord.chain import Chain, Coordinator, Phase, Reverted, secrets
-from rfcoord.chain.assets import token_balance
+from rfcoord.chain import Chain, Coordinator, Phase, Reverted
+from rfcoord.chain.contract import secrets
+from rfcoord.chain.rounds.tokens import token_balance
 from tests.nodes import close, deploy_token, move_to, new_address, open_round
 from tests.proxy import proxy
 

@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import InputError
-from rfcoord.chain.assets import ETH
-from rfcoord.chain.terms import checked_terms
+from rfcoord.chain.contract.money import ETH
+from rfcoord.chain.contract.terms import checked_terms
 
 ANN, BOB = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8", "0x3C44CdDdB6a900fa2b585dd299e03d12FA4293BC"
 

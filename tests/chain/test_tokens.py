@@ -4,7 +4,7 @@ import pytest
 
 from rfcoord import InputError, Reaction
 from rfcoord.chain import ChainError, Reverted
-from rfcoord.chain.assets import _number, token_balance
+from rfcoord.chain.rounds.tokens import _number, token_balance
 from tests.nodes import close, deploy, deploy_token, new_address, open_round, send
 
 AWKWARD = "tests/contracts/mocks/AwkwardTokens.sol"

@@ -10,8 +10,9 @@ from threading import Event
 import pytest
 
 from rfcoord import Outcome, Reaction
-from rfcoord.chain import Phase, verification
-from rfcoord.chain.assets import token_balance
+from rfcoord.chain import Phase
+from rfcoord.chain.rounds import verification
+from rfcoord.chain.rounds.tokens import token_balance
 from tests.nodes import close, commit_all, deploy, deploy_token, move_to, new_address, open_round
 from tests.proxy import Hangup, gas_cap, proxy
 from tests.support import rfcoord

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from rfcoord import Outcome
-from rfcoord.chain import verification
+from rfcoord.chain.rounds import verification
 from tests.proxy import answer, proxy
 from tests.support import CASES, EXPECTED, ROOT, rfcoord
 

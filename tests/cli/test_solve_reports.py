@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from rfcoord import Player, Reaction, Scenario, read_scenario, read_sheet, solve, write_scenario
-from rfcoord.cli.plot import draw
+from rfcoord.cli.render.plot import draw
 from tests.support import CASES, ROOT
 
 EXAMPLES = ROOT / "examples"

@@ -16,7 +16,7 @@ from rfcoord import (
     solve_reference,
     write_scenario,
 )
-from rfcoord.cli.report import round_document
+from rfcoord.cli.render.report import round_document
 from rfcoord.files.scenario import read_commitment
 from tests.strategies import scenarios
 from tests.support import CASES, EXPECTED

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from rfcoord.chain.abi import DEPLOYED_CODE
+from rfcoord.chain.contract.abi import DEPLOYED_CODE
 from scripts.gas.sections import MAX_CODE_BYTES
 from scripts.gas.snapshot import ROUNDS, SNAPSHOT, measure
 

@@ -3,7 +3,7 @@
 import pytest
 
 from rfcoord.chain import Chain, Coordinator
-from rfcoord.chain.node import HttpNode
+from rfcoord.chain.node.transport import HttpNode
 from rfcoord.web.guard import MAX_BODY
 from tests import proxy as faults
 from tests.nodes import new_address, open_round

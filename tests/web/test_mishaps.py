@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator
-from rfcoord.chain.node import HttpNode
+from rfcoord.chain.node.transport import HttpNode
 from tests.nodes import commit_all, open_round
 from tests.proxy import Hangup, faultless, proxy
 from tests.web.serving import not_mining

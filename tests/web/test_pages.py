@@ -7,8 +7,9 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import Reaction
-from rfcoord.chain import Chain, Coordinator, verification
-from rfcoord.chain.abi import calldata, from_hex, to_hex
+from rfcoord.chain import Chain, Coordinator
+from rfcoord.chain.contract.abi import calldata, from_hex, to_hex
+from rfcoord.chain.rounds import verification
 from rfcoord.core.scenario import Outcome
 from rfcoord.web import watching
 from tests import proxy as faults

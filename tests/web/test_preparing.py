@@ -5,8 +5,10 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import Reaction
-from rfcoord.chain import Chain, Coordinator, Phase, transactions
-from rfcoord.chain.abi import Call, from_hex
+from rfcoord.chain import Chain, Coordinator, Phase
+from rfcoord.chain.contract.abi import from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.node import transactions
 from rfcoord.web.demo import Demo
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round

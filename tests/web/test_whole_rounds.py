@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from rfcoord import Promise, Promises, Reaction
 from rfcoord.chain import Phase
-from rfcoord.chain.assets import token_balance
+from rfcoord.chain.rounds.tokens import token_balance
 from rfcoord.web.demo import Demo
 from tests.nodes import close, commit_all, deploy, deploy_token, move_to, new_address, open_round, send
 from tests.web.wallet import commit, connect, decline, pledge, press, refresh, said, save_secret

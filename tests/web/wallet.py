@@ -5,7 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from rfcoord.chain.abi import to_hex
+from rfcoord.chain.contract.abi import to_hex
 
 
 class WalletError(Exception):

@@ -1,0 +1,1 @@
+"""What a program holds: a coordinator and its rounds."""

@@ -1,0 +1,163 @@
+"""A round's terms, checked before anything is sent."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, Self
+
+from eth_abi.abi import encode
+from eth_utils.crypto import keccak
+
+from rfcoord.chain.contract import roster as rosters
+from rfcoord.chain.contract.abi import ZERO_ADDRESS, checksummed, parse_address, to_hex
+from rfcoord.chain.contract.money import Asset, parse_unit
+from rfcoord.core.errors import InputError
+from rfcoord.core.limits import MAX_AMOUNT, MAX_NAMED_SEATS, MAX_ROSTER, MAX_SEATS, whole
+from rfcoord.core.scenario import Basis, Rounding, choice
+
+_ABI_TYPE = "(uint128,uint40,uint32,uint32,uint8,uint8,address,uint32,uint32,uint32,address)"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Terms:
+    """What is fixed for good when a round opens.
+
+    `unit` is in the asset's smallest parts, `min_deposit` and `bond` are in units, `deadline` is a timestamp, and the
+    windows are in seconds. `seats` is 0 where there is no limit. A member's place on the `roster` is their seat.
+    """
+
+    beneficiary: str
+    asset: Asset
+    unit: int
+    basis: Basis
+    rounding: Rounding
+    seats: int
+    roster: tuple[str, ...]
+    min_deposit: int
+    deadline: int
+    settle_window: int
+    reveal_window: int
+    bond: int
+
+    @property
+    def sealed(self) -> bool:
+        """Whether reactions stay hidden until commitments close."""
+        return self.reveal_window != 0
+
+    @property
+    def reveals_end(self) -> int:
+        """The first second at which nothing can be revealed."""
+        return self.deadline + self.reveal_window
+
+    @property
+    def void_at(self) -> int:
+        """The first second at which the round is void, unless it is settled."""
+        return self.reveals_end + self.settle_window
+
+    def _to_abi(self) -> tuple[Any, ...]:
+        rules = (self.seats, self.min_deposit, list(Basis).index(self.basis), list(Rounding).index(self.rounding))
+        windows = (self.settle_window, self.reveal_window)
+        return self.unit, self.deadline, *rules, self.beneficiary, *windows, self.bond, self.asset.token or ZERO_ADDRESS
+
+    @classmethod
+    def _from_abi(cls, fields: tuple[Any, ...], asset: Asset, roster: tuple[str, ...]) -> Self:
+        unit, deadline, seats, min_deposit, basis, rounding, beneficiary, settle_window, reveal_window, bond, _ = fields
+        return cls(
+            beneficiary=checksummed(beneficiary),
+            asset=asset,
+            unit=unit,
+            basis=list(Basis)[basis],
+            rounding=list(Rounding)[rounding],
+            seats=seats,
+            roster=roster,
+            min_deposit=min_deposit,
+            deadline=deadline,
+            settle_window=settle_window,
+            reveal_window=reveal_window,
+            bond=bond,
+        )
+
+
+def round_id(chain_id: int, coordinator: str, creator: str, terms: Terms, salt: bytes) -> str:
+    """The id that the contract gives these terms."""
+    types = ["uint256", "address", "address", _ABI_TYPE, "bytes32", "bytes32"]
+    values = [chain_id, coordinator, creator, terms._to_abi(), keccak(rosters.pack(terms.roster)), salt]
+    return to_hex(keccak(encode(types, values)))
+
+
+def checked_terms(
+    *,
+    now: int,
+    asset: Asset,
+    beneficiary: str,
+    unit: Decimal | str,
+    closes_in: timedelta,
+    basis: Basis | str = Basis.TOTAL,
+    rounding: Rounding | str = Rounding.DOWN,
+    seats: int | None = None,
+    roster: Iterable[str] = (),
+    min_deposit: int = 0,
+    settle_window: timedelta = timedelta(days=7),
+    reveal_window: timedelta | None = None,
+    bond: int = 0,
+) -> Terms:
+    """The terms that an organiser's choices make at time `now`. `Coordinator.open` describes them."""
+    basis, rounding = choice(Basis, basis), choice(Rounding, rounding)
+    if rounding is not Rounding.DOWN and basis is not Basis.AVERAGE:
+        raise InputError(f"rounding is for the basis 'average', not {basis.value!r}")
+    if bond and reveal_window is None:
+        raise InputError("a bond is for a sealed round")
+    members = _checked_roster(roster)
+    return Terms(
+        beneficiary=_somebody(beneficiary, "the beneficiary"),
+        asset=asset,
+        unit=parse_unit(unit, asset.decimals, asset.symbol),
+        basis=basis,
+        rounding=rounding,
+        seats=_checked_seats(basis, seats, len(members)),
+        roster=members,
+        min_deposit=whole(min_deposit, "the minimum deposit", MAX_AMOUNT),
+        deadline=now + _seconds(closes_in, "the time until the round closes"),
+        settle_window=_seconds(settle_window, "the settle window"),
+        reveal_window=0 if reveal_window is None else _seconds(reveal_window, "the reveal window"),
+        bond=whole(bond, "the bond", MAX_AMOUNT),
+    )
+
+
+def _somebody(text: str, what: str) -> str:
+    address = parse_address(text, what)
+    if address == ZERO_ADDRESS:
+        raise InputError(f"{what} is the zero address, which is nobody's")
+    return address
+
+
+def _seconds(window: timedelta, what: str) -> int:
+    if not timedelta(days=1) <= window <= timedelta(days=90):
+        raise InputError(f"{what} must be 1 to 90 days, not {window / timedelta(days=1):g}")
+    return int(window.total_seconds())
+
+
+def _checked_roster(roster: Iterable[str]) -> tuple[str, ...]:
+    listed = list(roster)
+    whole(len(listed), "the roster's length", MAX_ROSTER)
+    members = Counter(_somebody(text, f"the roster's entry {number}") for number, text in enumerate(listed, 1))
+    for member, count in members.items():
+        if count > 1:
+            raise InputError(f"the roster lists {member} {count} times")
+    return tuple(sorted(members, key=str.lower))
+
+
+def _checked_seats(basis: Basis, seats: int | None, listed: int) -> int:
+    if listed and seats not in (None, listed):
+        raise InputError(f"the roster has {listed:,} addresses, so the round has {listed:,} seats, not {seats}")
+    if basis is Basis.NAMED and not 2 <= listed <= MAX_NAMED_SEATS:
+        raise InputError(f"a 'named' round needs a roster of 2 to {MAX_NAMED_SEATS} addresses, not {listed:,}")
+    if basis is Basis.TOTAL:
+        if seats is not None and not listed:
+            raise InputError("seats are for the bases 'average' and 'minimum'; a roster limits a 'total' round")
+        return listed
+    if seats is None and not listed:
+        raise InputError(f"a round on the basis {basis.value!r} needs seats or a roster")
+    return whole(listed or seats, "the number of seats", MAX_SEATS, least=2)

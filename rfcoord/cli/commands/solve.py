@@ -1,0 +1,19 @@
+"""`rfcoord solve FILE`: the outcome, off chain."""
+
+from argparse import ArgumentParser, Namespace
+
+from rfcoord.cli.render.report import add_report_options, check_report_options, report
+from rfcoord.cli.sources import add_source_options, read_source
+from rfcoord.core.fast import solve
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_source_options(parser)
+    add_report_options(parser)
+
+
+def run(args: Namespace) -> int:
+    source = read_source(args)
+    check_report_options(args, source.scenarios)
+    report(args, [solve(scenario) for scenario in source.scenarios], source=source)
+    return 0

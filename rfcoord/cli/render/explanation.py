@@ -1,0 +1,156 @@
+"""An explanation, for people and as JSON."""
+
+from heapq import nsmallest
+from typing import Any
+
+from rfcoord.cli.render.output import say, say_table
+from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, some
+from rfcoord.core.explain import Explanation
+from rfcoord.core.gifts import Gift
+from rfcoord.core.reactions import Promise
+from rfcoord.core.scenario import Basis
+from rfcoord.core.standings import Shortfall, Standing, Step
+
+
+def explanation_document(explanation: Explanation) -> dict[str, Any]:
+    """What `--explain` adds to a round of the JSON document, under the key `explanation`."""
+    players = zip(
+        explanation.outcome.scenario.players, explanation.standings, explanation.least.investments, strict=True
+    )
+    return {
+        "players": [
+            {
+                "name": player.name,
+                "reading": standing.reading,
+                "fired": _step_document(standing.fired),
+                "next": _step_document(standing.next),
+                "shortfalls": [_shortfall_document(shortfall) for shortfall in standing.shortfalls],
+                "least": least,
+            }
+            for player, standing, least in players
+        ],
+        "descent": list(explanation.descent),
+        "first_to_fall": list(explanation.first_to_fall),
+        "greatest": explanation.outcome.total,
+        "least": explanation.least.total,
+        "smallest_gift": _gift_document(explanation.smallest_gift) if explanation.smallest_gift else None,
+        "best_gifts": [_gift_document(gift) for gift in explanation.best_gifts],
+    }
+
+
+def say_explanation(explanation: Explanation, *, everyone: bool = False) -> None:
+    """Print where the players stand, how the round fell, and the gifts. A large round shows only a few players."""
+    _say_standings(explanation, everyone)
+    say()
+    _say_fall(explanation)
+    say()
+    _say_gifts(explanation)
+
+
+def step_text(step: Step | Promise | None) -> str:
+    """Such as "5 at 100", or "5 if total 10, bob 3"."""
+    if step is None:
+        return "none"
+    if isinstance(step, Step):
+        return f"{step.amount:,} at {step.threshold:,}"
+    conditions = [("total", step.total), ("minimum", step.minimum), *step.players]
+    asked = some([f"{name} {least:,}" for name, least in conditions if least])
+    return f"{step.invest:,} if {asked}" if asked else f"{step.invest:,} always"
+
+
+def shortfall_text(standing: Standing) -> str:
+    """Such as "3", "1 (2 in all)" for an average, or "total 4, bob 1" for a promise."""
+    if isinstance(standing.next, Step):
+        reading, *in_all = standing.shortfalls
+        return f"{reading.units:,}" + "".join(f" ({total.units:,} in all)" for total in in_all)
+    return some([f"{shortfall.player or shortfall.of} {shortfall.units:,}" for shortfall in standing.shortfalls])
+
+
+def _say_standings(explanation: Explanation, everyone: bool) -> None:
+    scenario = explanation.outcome.scenario
+    shown = list(zip(scenario.players, explanation.standings, strict=True))
+    if len(shown) > LISTED and not everyone:
+        waiting = [(player, standing) for player, standing in shown if standing.next]
+        say()
+        nearest = " The nearest:" if waiting else ""
+        say(f"Players with a step that did not fire: {len(waiting):,} of {len(shown):,}.{nearest}")
+        shown = nsmallest(SAMPLED, waiting, key=lambda pair: pair[1].shortfalls[-1].units)
+    elif shown:
+        say()
+    if shown:
+        read, kind = ("total", "promise") if scenario.basis is Basis.NAMED else (scenario.basis, "step")
+        say_table(
+            ["player", f"others' {read}", f"{kind} that fired", f"next {kind}", "short by"],
+            (
+                [
+                    player.name,
+                    standing.reading,
+                    step_text(standing.fired),
+                    step_text(standing.next),
+                    shortfall_text(standing),
+                ]
+                for player, standing in shown
+            ),
+        )
+
+
+def _say_fall(explanation: Explanation) -> None:
+    descent, total = explanation.descent, explanation.outcome.total
+    if len(descent) == 1:
+        say("Nothing fell: everyone invests their largest amount.")
+    else:
+        totals = [f"{total:,}" for total in (descent if len(descent) <= 12 else descent[:7] + descent[-3:])]
+        if len(totals) < len(descent):
+            totals.insert(7, "...")
+        say(f"From the top, the total fell in {counted(len(descent) - 1, 'stage')}: {' -> '.join(totals)}.")
+        say(f"First to fall, though all others gave their most: {some(explanation.first_to_fall)}.")
+    if explanation.least == explanation.outcome:
+        say(f"The least fixed point is {total:,} too, so there is no other.")
+    else:
+        say(
+            f"The greatest fixed point is {total:,}. The least, if each waited for the others to pay first, "
+            f"is {explanation.least.total:,}."
+        )
+
+
+def _say_gifts(explanation: Explanation) -> None:
+    outcome, smallest = explanation.outcome, explanation.smallest_gift
+    if smallest is None:
+        at_the_top = len(explanation.descent) == 1
+        why = "nobody has more to give" if at_the_top else "nothing that one player could add fires another's step"
+        say(f"No gift would draw others up: {why}.")
+        return
+    giver = "a newcomer" if outcome.scenario.basis is Basis.TOTAL else "a newcomer in an empty seat"
+    if smallest.giver is not None:
+        giver = f"{smallest.giver}, who would invest {smallest.invests:,} whatever happens"
+    say(
+        f"The smallest gift that draws others up is {smallest.amount:,}, from {giver}. It unlocks {smallest.unlocks:,}."
+    )
+    say("The gifts with the best return:")
+    say_table(
+        ["gift", "from", "unlocks", "new total", "return"],
+        (
+            [
+                gift.amount,
+                "a newcomer" if gift.giver is None else gift.giver,
+                gift.unlocks,
+                outcome.total + gift.amount + gift.unlocks,
+                f"{gift.unlocks / gift.amount:,.2f} a unit",
+            ]
+            for gift in explanation.best_gifts
+        ),
+    )
+
+
+def _step_document(step: Step | Promise | None) -> dict[str, Any] | None:
+    if isinstance(step, Promise):
+        return {"invest": step.invest, "total": step.total, "minimum": step.minimum, "players": dict(step.players)}
+    return None if step is None else {"threshold": step.threshold, "amount": step.amount}
+
+
+def _shortfall_document(shortfall: Shortfall) -> dict[str, Any]:
+    return {"of": shortfall.of.value, "units": shortfall.units, "player": shortfall.player}
+
+
+def _gift_document(gift: Gift) -> dict[str, Any]:
+    return {"giver": gift.giver, "amount": gift.amount, "invests": gift.invests, "unlocks": gift.unlocks}
