@@ -4,10 +4,11 @@ import pytest
 
 from rfcoord import InputError
 from rfcoord.chain import Chain, ChainError, Coordinator
-from rfcoord.chain.actions import deployment
 from rfcoord.chain.contract.abi import CREATION_CODE, DEPLOYED_CODE, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.node.transactions import send
+from rfcoord.chain.rounds.genuine import address_from
+from rfcoord.chain.rounds.reading import view
 from scripts.anvil import anvil
 from tests.nodes import new_address
 from tests.proxy import answer, proxy
@@ -36,9 +37,9 @@ def test_other_code(chain):
 
 
 def test_the_right_code_from_a_constructor_that_names_an_honest_deployer(coordinator, chain):
-    honest = deployment.view(chain, coordinator.address, "deployer")
+    honest = view(chain, coordinator.address, "deployer")
     address = _created(chain, _returning(DEPLOYED_CODE, first=b"\x73" + from_hex(honest) + bytes.fromhex("600255")))
-    assert (chain._code(address), deployment.view(chain, address, "deployer")) == (DEPLOYED_CODE, honest)
+    assert (chain._code(address), view(chain, address, "deployer")) == (DEPLOYED_CODE, honest)
     with pytest.raises(ChainError, match="its maker may have left a way to take deposits"):
         Coordinator(chain, address)
 
@@ -46,7 +47,7 @@ def test_the_right_code_from_a_constructor_that_names_an_honest_deployer(coordin
 def test_any_create2_factory_will_do(on_anvil):
     chain = on_anvil.chain
     send(chain, chain.funded_account(), Call(FACTORY, bytes(32) + CREATION_CODE))
-    assert Coordinator(chain, deployment._address_from(FACTORY)).round_count() == 0
+    assert Coordinator(chain, address_from(FACTORY)).round_count() == 0
 
 
 @pytest.mark.usefixtures("anvil_url")

@@ -5,15 +5,13 @@ withdraw other people's deposits. A CREATE2 address is a hash of the constructor
 """
 
 from eth_account.signers.local import LocalAccount
-from eth_utils.crypto import keccak
 
-from rfcoord.chain.contract.abi import CREATION_CODE, DEPLOYED_CODE, checksummed, from_hex
+from rfcoord.chain.contract.abi import CREATION_CODE
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError, Reverted
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.transactions import send
-from rfcoord.chain.rounds.reading import view
-from rfcoord.core.errors import InputError
+from rfcoord.chain.rounds.genuine import address_from
 
 # A constructor that runs the code after its own 21 bytes through CREATE2, and leaves an empty contract behind.
 _LAUNCHER = bytes.fromhex(
@@ -32,25 +30,7 @@ def deploy(chain: Chain, account: LocalAccount) -> str:
     _check_chain(chain)
     launcher = send(chain, account, Call(None, _LAUNCHER + CREATION_CODE))._created
     chain._head()  # waits for a node that is behind
-    return _address_from(str(launcher))
-
-
-def check_genuine(chain: Chain, address: str) -> None:
-    code = chain._code(address)
-    if not code:
-        raise InputError(f"there is no code at {address} on chain {chain.id}; check the address and the node")
-    if code != DEPLOYED_CODE:
-        raise ChainError(f"the code at {address} is not this coordinator's; do not send it money")
-    if address != _address_from(view(chain, address, "deployer")):
-        raise ChainError(
-            f"{address} has this coordinator's code, but was not made by CREATE2 as `rfcoord deploy` does, "
-            "so its maker may have left a way to take deposits; do not send it money"
-        )
-
-
-def _address_from(deployer: str) -> str:
-    """As in EIP-1014."""
-    return checksummed(keccak(b"\xff" + from_hex(deployer) + bytes(32) + keccak(CREATION_CODE))[12:])
+    return address_from(str(launcher))
 
 
 def _check_chain(chain: Chain) -> None:

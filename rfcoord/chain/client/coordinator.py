@@ -17,6 +17,7 @@ from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.contract.terms import Terms, checked_terms, round_id
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.transactions import Receipt, send
+from rfcoord.chain.rounds.genuine import genuine_version
 from rfcoord.chain.rounds.reading import Reader, paged, view
 from rfcoord.chain.rounds.tokens import read_asset, token_balance
 from rfcoord.core.errors import InputError
@@ -29,7 +30,7 @@ class Coordinator:
     def __init__(self, chain: Chain, address: str) -> None:
         self.chain = chain
         self.address = parse_address(address, "the coordinator")
-        deployment.check_genuine(chain, self.address)
+        self.version = genuine_version(chain, self.address)
 
     def __repr__(self) -> str:
         return f"<Coordinator {self.address}>"
@@ -83,7 +84,7 @@ class Coordinator:
         text = str(id).strip().lower()
         if not re.fullmatch("(0x)?[0-9a-f]{64}", text):
             raise InputError(f"a round's id is 0x and 64 hex digits, not {id!r:.80}")
-        reader = Reader(self.chain, self.address, "0x" + text.removeprefix("0x"))
+        reader = Reader(self.chain, self.address, "0x" + text.removeprefix("0x"), self.version)
         reader.summary(self.chain._head().number)
         return Round(reader)
 

@@ -12,10 +12,11 @@ from eth_utils.crypto import keccak
 
 from rfcoord.chain.contract import roster as rosters
 from rfcoord.chain.contract.abi import ZERO_ADDRESS, checksummed, parse_address, to_hex
-from rfcoord.chain.contract.money import Asset, parse_unit
+from rfcoord.chain.contract.money import Asset, as_decimal, parse_unit
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import MAX_AMOUNT, MAX_NAMED_SEATS, MAX_ROSTER, MAX_SEATS, whole
 from rfcoord.core.scenario import Basis, Rounding, choice
+from rfcoord.files.amounts import parse_amount
 
 _ABI_TYPE = "(uint128,uint40,uint32,uint32,uint8,uint8,address,uint32,uint32,uint32,address)"
 
@@ -26,6 +27,10 @@ class Terms:
 
     `unit` is in the asset's smallest parts, `min_deposit` and `bond` are in units, `deadline` is a timestamp, and the
     windows are in seconds. `seats` is 0 where there is no limit. A member's place on the `roster` is their seat.
+
+    Unless the investments reach the `goal`, in units, everyone invests 0. The `title` and `description` are whatever
+    the `creator` wrote, with invalid UTF-8 replaced. A node that has lost the round's opening leaves the two empty,
+    and on a version 1 coordinator leaves the creator None.
     """
 
     beneficiary: str
@@ -40,6 +45,10 @@ class Terms:
     settle_window: int
     reveal_window: int
     bond: int
+    goal: int = 0
+    title: str = ""
+    description: str = ""
+    creator: str | None = None
 
     @property
     def sealed(self) -> bool:
@@ -55,6 +64,13 @@ class Terms:
     def void_at(self) -> int:
         """The first second at which the round is void, unless it is settled."""
         return self.reveals_end + self.settle_window
+
+    def units(self, amount: str) -> int:
+        """The units that `amount` comes to, be it bare ("150") or in the asset ("15000 USDC").
+
+        Raises `InputError`, with the two nearest amounts, unless that is a whole number of units.
+        """
+        return parse_amount(amount, as_decimal(self.unit, self.asset.decimals), self.asset.symbol)
 
     def _to_abi(self) -> tuple[Any, ...]:
         rules = (self.seats, self.min_deposit, list(Basis).index(self.basis), list(Rounding).index(self.rounding))

@@ -64,8 +64,8 @@ def paged(read: Callable[[int, int], Sequence[Any]], start: int, end: int) -> It
 class Reader:
     """Reads one round. After the first time it reads only what has changed, unless the chain was reorganised."""
 
-    def __init__(self, chain: Chain, coordinator: str, id: str) -> None:
-        self.chain, self.coordinator, self.id = chain, coordinator, id
+    def __init__(self, chain: Chain, coordinator: str, id: str, version: int) -> None:
+        self.chain, self.coordinator, self.id, self.version = chain, coordinator, id, version
         self._last: tuple[Block, Summary, RoundState] | None = None
         self._lock = Lock()
 

@@ -33,7 +33,7 @@ class Verification:
 
 def verify(reader: Reader) -> Verification:
     # A reader of its own, so that nothing is taken from an earlier reading.
-    reader = Reader(reader.chain, reader.coordinator, reader.id)
+    reader = Reader(reader.chain, reader.coordinator, reader.id, reader.version)
     state = reader.state()
     summary = reader.summary(state.block)
     reader.published(replace(state.terms, roster=()), summary)

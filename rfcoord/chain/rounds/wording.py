@@ -1,5 +1,6 @@
 """A round and a commitment in plain words, for the command line and the web page alike."""
 
+import re
 from datetime import UTC, datetime
 
 from rfcoord.chain.contract.terms import Terms
@@ -7,6 +8,9 @@ from rfcoord.chain.rounds.state import Phase, RoundState
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Rounding
 
+_LINE_END = re.compile("\r\n?|[\u2028\u2029]")
+# Control characters, bidirectional marks, overrides and isolates, and halves of a surrogate pair.
+_UNSAFE = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SPELT_OUT = 6
 _ROUNDED = {Rounding.DOWN: "rounded down", Rounding.NEAREST: "rounded to the nearest unit", Rounding.UP: "rounded up"}
 _PHASES = {
@@ -16,6 +20,11 @@ _PHASES = {
     Phase.SETTLED: "settled",
     Phase.VOID: "void: it was not settled in time, and every deposit goes back in full",
 }
+
+
+def plain(text: str) -> str:
+    """A stranger's text with its lines kept, and without what could steer a terminal or reorder what is around it."""
+    return _UNSAFE.sub("\ufffd", _LINE_END.sub("\n", text).replace("\t", " "))
 
 
 def money(terms: Terms, units: int) -> str:

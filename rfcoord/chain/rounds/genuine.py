@@ -1,0 +1,45 @@
+"""Whether an address holds a released coordinator, made by that release's own constructor.
+
+The right code is not enough: another constructor could plant a round in storage, return the same code, and later
+withdraw other people's deposits. A CREATE2 address is a hash of the constructor, so it rules that out.
+"""
+
+import json
+from functools import cache
+from importlib.resources import files
+
+from eth_utils.crypto import keccak
+
+from rfcoord.chain.contract.abi import CREATION_CODE, DEPLOYED_CODE, checksummed, from_hex
+from rfcoord.chain.errors import ChainError
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.rounds.reading import view
+from rfcoord.core.errors import InputError
+
+
+@cache
+def version_1_code() -> tuple[bytes, bytes]:
+    """The creation code and the deployed code of version 1, as released."""
+    artifact = json.loads(files("rfcoord.chain").joinpath("coordinator_v1.json").read_text())
+    return from_hex(artifact["bytecode"]), from_hex(artifact["deployedBytecode"])
+
+
+def genuine_version(chain: Chain, address: str) -> int:
+    """The version of the coordinator at `address`. Raises unless its code and its address prove it one."""
+    code = chain._code(address)
+    if not code:
+        raise InputError(f"there is no code at {address} on chain {chain.id}; check the address and the node")
+    creation, deployed = (CREATION_CODE, DEPLOYED_CODE) if code == DEPLOYED_CODE else version_1_code()
+    if code != deployed:
+        raise ChainError(f"the code at {address} is not this coordinator's; do not send it money")
+    if address != address_from(view(chain, address, "deployer"), creation):
+        raise ChainError(
+            f"{address} has this coordinator's code, but was not made by CREATE2 as `rfcoord deploy` does, "
+            "so its maker may have left a way to take deposits; do not send it money"
+        )
+    return int(view(chain, address, "version"))
+
+
+def address_from(deployer: str, creation_code: bytes = CREATION_CODE) -> str:
+    """Where CREATE2 with salt 0 puts a coordinator, as in EIP-1014."""
+    return checksummed(keccak(b"\xff" + from_hex(deployer) + bytes(32) + keccak(creation_code))[12:])
