@@ -9,8 +9,13 @@ from rfcoord.evolution.jit import Bytes, Counts, Words, compiled
 from rfcoord.evolution.kernel import INVESTED, LEVELS, PLAYED
 from rfcoord.evolution.settings import MAX_POOL, Repair, Settings
 
-_SORT, _RUNNING_MAX, _RUNNING_MIN = range(3)
-_REPAIRS = {Repair.SORT: _SORT, Repair.RUNNING_MAX: _RUNNING_MAX, Repair.RUNNING_MIN: _RUNNING_MIN}
+_SORT, _RUNNING_MAX, _RUNNING_MIN, _NEUTRAL = range(4)
+_REPAIRS = {
+    Repair.SORT: _SORT,
+    Repair.RUNNING_MAX: _RUNNING_MAX,
+    Repair.RUNNING_MIN: _RUNNING_MIN,
+    Repair.NEUTRAL: _NEUTRAL,
+}
 
 
 class Rules(NamedTuple):
@@ -106,12 +111,22 @@ def mutate(parent: Bytes, mutant: Bytes, top: int, chance: float, stream: Words)
 
 
 @compiled
-def repair(rules: Rules, table: Bytes) -> None:
+def repair(rules: Rules, table: Bytes, stream: Words) -> None:
     """Make `table` monotone."""
-    if rules.repair == _RUNNING_MAX:
+    method = rules.repair
+    if method == _NEUTRAL:
+        # The other repairs push the first entry down or the last one up, and so build a slope that no game asked for.
+        lowest, highest = min(table[0], table[-1]), max(table[0], table[-1])
+        table[0], table[-1] = lowest, highest
+        for reading in range(len(table)):
+            table[reading] = min(max(table[reading], lowest), highest)
+        stream[0] += STEP
+        method = _RUNNING_MAX if word(stream[0]) >> np.uint64(63) else _RUNNING_MIN
+
+    if method == _RUNNING_MAX:
         for reading in range(1, len(table)):
             table[reading] = max(table[reading], table[reading - 1])
-    elif rules.repair == _RUNNING_MIN:
+    elif method == _RUNNING_MIN:
         for reading in range(len(table) - 2, -1, -1):
             table[reading] = min(table[reading], table[reading + 1])
     else:  # by counting: the sorted table rises once at the end of each amount's stretch
@@ -135,5 +150,5 @@ def breed(rules: Rules, tables: Bytes, tally: Counts, stream: Words, batch: int)
     worst, best = select(rules, tally, stream, count)
     for rank in range(len(worst)):
         mutate(tables[best[rank]], tables[worst[rank]], rules.top, chance, stream)
-        repair(rules, tables[worst[rank]])
+        repair(rules, tables[worst[rank]], stream)
     return worst

@@ -102,7 +102,7 @@ class Checkpoint:
                     f"{VERSION}; resume it with the rfcoord that made it, or choose another folder"
                 )
             case {"format": kind, "version": int(), "settings": dict(theirs)} if kind == _FORMAT:
-                ours = self._settings.as_json()
+                ours, theirs = ({"control": False} | values for values in (self._settings.as_json(), theirs))
                 differences = [
                     f"{name} {theirs.get(name)!s:.60}, not {ours.get(name)}"
                     for name in ours | theirs

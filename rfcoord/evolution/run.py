@@ -7,7 +7,7 @@ import numpy as np
 from rfcoord.evolution.breeding import Rules, breed, new_rules
 from rfcoord.evolution.chance import new_stream
 from rfcoord.evolution.jit import Bytes, Words, compiled
-from rfcoord.evolution.kernel import Curves, new_curves, play, trace
+from rfcoord.evolution.kernel import PLAYED, Curves, new_curves, play, trace
 from rfcoord.evolution.settings import Settings
 
 # Goes up with any change to the numbers that a seed gives, so that runs of two versions are never mixed.
@@ -32,7 +32,10 @@ class Run:
         stride = max(1, _STRIDE_SEATS // (settings.games * settings.players + settings.pool * settings.readings))
         for start in range(0, settings.batches, stride):
             stop = min(start + stride, settings.batches)
-            _advance(rules, curves, self.tables, self._stream, settings.games, start, stop)
+            if settings.control:
+                _drift(rules, self.tables, self._stream, start, stop)
+            else:
+                _advance(rules, curves, self.tables, self._stream, settings.games, start, stop)
             yield stop - start
 
 
@@ -42,3 +45,12 @@ def _advance(rules: Rules, curves: Curves, tables: Bytes, stream: Words, games: 
     for batch in range(start, stop):
         play(curves, stream, games, tally)
         trace(curves, tables, breed(rules, tables, tally, stream, batch))
+
+
+@compiled
+def _drift(rules: Rules, tables: Bytes, stream: Words, start: int, stop: int) -> None:
+    """The control plays no games. Every table ties in every batch, so the "best" and the "worst" fall at random."""
+    tally = np.zeros((3, len(tables)), np.int64)
+    tally[PLAYED] = 1
+    for batch in range(start, stop):
+        breed(rules, tables, tally, stream, batch)

@@ -22,11 +22,17 @@ MAX_ENTRIES = 10**8  # in the final pools of all runs, which are held in memory
 
 
 class Repair(StrEnum):
-    """How a mutant is made monotone: by sorting it, by raising each dip, or by lowering each peak."""
+    """How a mutant is made monotone.
+
+    `SORT` sorts its entries, `RUNNING_MAX` raises each dip, and `RUNNING_MIN` lowers each peak. Each of these builds a
+    shape by itself. `NEUTRAL` leaves the first and last entries where mutation put them, swapped if they crossed, and
+    keeps the others between the two; a coin then decides whether dips are raised or peaks lowered.
+    """
 
     SORT = "sort"
     RUNNING_MAX = "running-max"
     RUNNING_MIN = "running-min"
+    NEUTRAL = "neutral"
 
 
 DEFAULT_RETURNS = {Game.PUBLIC_GOOD: Decimal("0.4"), Game.WEAKEST_LINK: Decimal(2)}
@@ -36,10 +42,27 @@ DEFAULT_RETURNS = {Game.PUBLIC_GOOD: Decimal("0.4"), Game.WEAKEST_LINK: Decimal(
 class Settings:
     """Everything that decides a study's numbers.
 
-    A player invests 0 to `top` and earns `top - own + marginal_return * level`, where the level is everyone's total
-    (public good) or the lowest investment (weakest link). `replace` is the number of tables replaced after the first
-    and the last batch, and `mutation` the chance that an entry of a copy moves; both change geometrically in between.
-    The paper gives no values for `replace`, `mutation` and `repair`: those defaults are rfcoord's.
+    A player invests 0 to `top` units and earns `top - own + marginal_return * level`, where the level is everyone's
+    total (public good) or the lowest investment (weakest link). The paper gives no values for `replace`, `mutation`
+    and `repair`: those defaults are rfcoord's.
+
+    Args:
+        game: "public-good" or "weakest-link".
+        players: The number of players in one game.
+        top: The largest investment, in units.
+        marginal_return: What each player earns on a unit of the level; by default 0.4, or 2 in weakest link.
+        pool: The number of tables that evolve together.
+        runs: The number of independent pools.
+        batches: The number of batches in a run. Tables are replaced after each.
+        games: The number of games in a batch.
+        replace: The number of tables replaced after the first batch and the last; it changes geometrically between.
+        mutation: The chance that an entry of a copy moves by one unit, likewise for the first batch and the last.
+        repair: How a mutant is made monotone.
+        seed: Decides every random number, from 0 to 2**64 - 1.
+        control: Play no games, and pick the tables to copy and to replace at random, which shows what drift gives.
+
+    Raises:
+        InputError: A setting is of the wrong kind or past its limit, or the pool is too small for `replace`.
     """
 
     game: Game
@@ -54,6 +77,7 @@ class Settings:
     mutation: tuple[float, float]
     repair: Repair
     seed: int
+    control: bool
 
     def __init__(
         self,
@@ -70,7 +94,10 @@ class Settings:
         mutation: tuple[float, float] = (0.66, 0.01),
         repair: Repair | str = Repair.SORT,
         seed: int = 0,
+        control: bool = False,
     ) -> None:
+        if not isinstance(control, bool):
+            raise InputError(f"control must be True or False, not {control!r:.60}")
         game = choice(Game, game)
         checked = {
             "game": game,
@@ -85,6 +112,7 @@ class Settings:
             "mutation": tuple(_chance(end) for end in _ends(mutation, "mutation")),
             "repair": choice(Repair, repair),
             "seed": whole(seed, "the seed", 2**64 - 1),
+            "control": control,
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -107,13 +135,16 @@ class Settings:
 
     def as_json(self) -> dict[str, Any]:
         """The settings as JSON values, which `Settings(**values)` takes back."""
-        return asdict(self) | {
+        values = asdict(self) | {
             "game": self.game.value,
             "marginal_return": f"{self.marginal_return:f}",
             "replace": list(self.replace),
             "mutation": list(self.mutation),
             "repair": self.repair.value,
         }
+        if not self.control:  # a checkpoint is known by these values, and may be older than this setting
+            del values["control"]
+        return values
 
     def _check_sizes(self) -> None:
         if self.game is Game.WEAKEST_LINK and self.top >= MAX_LEVEL:  # one value stands for "no reading is enough"

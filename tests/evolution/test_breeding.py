@@ -1,3 +1,4 @@
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -15,6 +16,12 @@ RULES = new_rules(Settings())
 def tally_of(*tables):
     """Each table is (games played, sum of own investments, sum of totals)."""
     return np.array(tables, np.int64).T.copy()
+
+
+def repaired(amounts, kind, seed=0):
+    table = np.array(amounts, np.uint8)
+    repair(new_rules(Settings(repair=kind)), table, new_stream(seed, 0))
+    return table.tolist()
 
 
 def test_the_schedule_falls_geometrically_from_first_to_last():
@@ -77,10 +84,33 @@ def test_each_repair_is_what_its_name_says(amounts):
         Repair.RUNNING_MAX: [max(amounts[: reading + 1]) for reading in range(len(amounts))],
         Repair.RUNNING_MIN: [min(amounts[reading:]) for reading in range(len(amounts))],
     }
-    for kind in Repair:
-        table = np.array(amounts, np.uint8)
-        repair(new_rules(Settings(repair=kind)), table)
-        assert table.tolist() == expected[kind]
+    for kind, table in expected.items():
+        assert repaired(amounts, kind) == table
+
+
+@pytest.mark.parametrize("kind", Repair)
+@given(amounts=st.lists(st.integers(0, 20), min_size=2, max_size=61).map(sorted))
+def test_no_repair_changes_a_monotone_table(kind, amounts):
+    assert repaired(amounts, kind) == amounts
+
+
+@given(st.lists(st.integers(0, 20), min_size=2, max_size=61))
+def test_the_neutral_repair_keeps_the_ends_and_treats_up_and_down_alike(amounts):
+    def mirrored(table):
+        return tuple(20 - amount for amount in reversed(table))
+
+    results, of_mirror = (
+        {tuple(repaired(t, "neutral", seed)) for seed in range(8)} for t in (amounts, mirrored(amounts))
+    )
+    assert results == set(map(mirrored, of_mirror))
+    for table in results:
+        assert list(table) == sorted(table)
+        assert [table[0], table[-1]] == sorted([amounts[0], amounts[-1]])
+
+
+def test_the_neutral_repairs_coin_is_fair():
+    results = Counter(tuple(repaired([3, 2, 6, 4, 9, 7], "neutral", seed)) for seed in range(1000))
+    assert results == pytest.approx({(3, 3, 6, 6, 7, 7): 500, (3, 3, 4, 4, 7, 7): 500}, abs=50)
 
 
 def test_the_rth_best_replaces_the_rth_worst():

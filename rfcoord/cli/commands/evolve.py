@@ -44,7 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     ends = ("FIRST", "LAST")
     ours("--replace", type=int, nargs=2, metavar=ends, help="tables replaced after the first and last batch (100 1)")
     ours("--mutation", type=float, nargs=2, metavar=ends, help="the chance that an entry of a copy moves (0.66 0.01)")
-    ours("--repair", help="how a mutant is made monotone: sort (default), running-max or running-min")
+    ours("--repair", help="how a mutant is made monotone: sort (default), neutral, running-max or running-min")
     ours("--seed", type=int, metavar="S", help="one seed gives the same numbers on any workers (default 0)")
 
     work = parser.add_argument_group("where it runs")
@@ -71,7 +71,7 @@ def run(args: Namespace) -> int:
     from rfcoord.evolution.checkpoint import Checkpoint
     from rfcoord.evolution.run import VERSION
 
-    given = {field.name: getattr(args, field.name) for field in fields(Settings)}
+    given = {field.name: getattr(args, field.name) for field in fields(Settings) if field.name != "control"}
     settings = Settings(**{name: value for name, value in given.items() if value is not None})
     _check_outputs(args, settings)
     checkpoint = Checkpoint(args.checkpoint, settings) if args.checkpoint else _temporary_checkpoint(settings)
