@@ -1,6 +1,8 @@
 """Start anvil on loopback, deploy a coordinator, and fund an organiser and three contributors. Ctrl-C ends it all.
 
-The folder gets a keystore for each, a roster of the contributors, and `env`, which a shell can source.
+The chain also gets Circle's USDC and a company's Safe. Each contributor and the Safe hold 100,000 USDC.
+The folder gets a keystore for each person, for a keeper and for the Safe's owner (`company.json`), a roster of the
+contributors, and `env`, which a shell can source.
 """
 
 import argparse
@@ -15,6 +17,7 @@ from eth_account import Account
 
 from rfcoord.chain import Chain, Coordinator
 from scripts.anvil import anvil
+from scripts.real_contracts import SafeFactory, Usdc
 
 CONTRIBUTORS = ("ann", "bob", "cy")
 PASSWORD = "local"
@@ -22,19 +25,26 @@ PASSWORD = "local"
 
 def set_up(url: str, folder: Path) -> None:
     chain = Chain.connect(url)
-    keys = {name: chain.funded_account() for name in ("organiser", *CONTRIBUTORS)}
+    keys = {name: chain.funded_account() for name in ("organiser", "keeper", "company", *CONTRIBUTORS)}
     folder.mkdir(parents=True, exist_ok=True)
     for name, key in keys.items():
         # These keys guard play money, so they may as well be quick to open.
         keystore = Account.encrypt(key.key, PASSWORD, kdf="pbkdf2", iterations=1000)
         (folder / f"{name}.json").write_text(json.dumps(keystore))
     (folder / "roster.txt").write_text("".join(f"{keys[name].address}  # {name}\n" for name in CONTRIBUTORS))
+    usdc, safe = Usdc.deploy(chain), SafeFactory.deploy(chain).create([keys["company"]], wei=100 * 10**18)
+    for holder in (safe.address, *(keys[name].address for name in CONTRIBUTORS)):
+        usdc.mint(holder, 100_000 * 10**6)
     settings = {
         "ETH_RPC_URL": url,
         "RFCOORD_COORDINATOR": Coordinator.deploy(chain, keys["organiser"]).address,
         "RFCOORD_PASSWORD": PASSWORD,
         "RFCOORD_SECRETS": str(folder.resolve() / "secrets"),
+        "RFCOORD_RECORDS": str(folder.resolve() / "records"),
         "BENEFICIARY": Account.create().address,
+        "USDC": usdc.address,
+        "SAFE": safe.address,
+        **{name.upper(): key.address for name, key in keys.items()},
     }
     (folder / "env").write_text("".join(f"export {name}={shlex.quote(value)}\n" for name, value in settings.items()))
 

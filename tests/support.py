@@ -12,6 +12,8 @@ ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 SHARED_DATA = ROOT.parent / "shared" / "data"
+USER_HOME = Path.home()
+"""The home folder of whoever runs the tests, where pip finds its settings. Tests get another as HOME."""
 
 needs_shared_data = pytest.mark.skipif(not SHARED_DATA.is_dir(), reason="other people's data is not in ../shared")
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support import CASES, EXPECTED, ROOT, missing_tool
+from tests.support import CASES, EXPECTED, ROOT, USER_HOME, missing_tool
 
 
 def _run(*command, **options):
@@ -44,7 +44,8 @@ def repository(tmp_path):
     return copy
 
 
-def test_from_a_wheel_and_from_a_git_url(repository, tmp_path):
+def test_from_a_wheel_and_from_a_git_url(repository, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(USER_HOME))
     environment = tmp_path / "environment"
     _run(sys.executable, "-m", "venv", environment)
     pip = [environment / "bin" / "pip", "--disable-pip-version-check"]
