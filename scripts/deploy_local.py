@@ -1,8 +1,9 @@
 """Start anvil on loopback, deploy a coordinator, and fund an organiser and three contributors. Ctrl-C ends it all.
 
-The chain also gets Circle's USDC and a company's Safe. Each contributor and the Safe hold 100,000 USDC.
-The folder gets a keystore for each person, for a keeper and for the Safe's owner (`company.json`), a roster of the
-contributors, and `env`, which a shell can source.
+The chain also gets Circle's USDC, a company's Safe, a keeper, and a stranger who has no ETH. The contributors, the
+stranger and the Safe hold 100,000 USDC each. The folder gets a keystore for everyone (`company.json` is the Safe's
+owner), a roster of the contributors, `env`, which a shell can source, and `safe-execute`, which stands in for
+Safe's app.
 """
 
 import argparse
@@ -16,7 +17,7 @@ from pathlib import Path
 from eth_account import Account
 
 from rfcoord.chain import Chain, Coordinator
-from scripts.anvil import anvil
+from scripts.anvil import ROOT, anvil
 from scripts.real_contracts import SafeFactory, Usdc
 
 CONTRIBUTORS = ("ann", "bob", "cy")
@@ -26,14 +27,16 @@ PASSWORD = "local"
 def set_up(url: str, folder: Path) -> None:
     chain = Chain.connect(url)
     keys = {name: chain.funded_account() for name in ("organiser", "keeper", "company", *CONTRIBUTORS)}
+    keys["stranger"] = Account.create()
     folder.mkdir(parents=True, exist_ok=True)
     for name, key in keys.items():
         # These keys guard play money, so they may as well be quick to open.
         keystore = Account.encrypt(key.key, PASSWORD, kdf="pbkdf2", iterations=1000)
         (folder / f"{name}.json").write_text(json.dumps(keystore))
     (folder / "roster.txt").write_text("".join(f"{keys[name].address}  # {name}\n" for name in CONTRIBUTORS))
-    usdc, safe = Usdc.deploy(chain), SafeFactory.deploy(chain).create([keys["company"]], wei=100 * 10**18)
-    for holder in (safe.address, *(keys[name].address for name in CONTRIBUTORS)):
+    usdc, factory = Usdc.deploy(chain), SafeFactory.deploy(chain)
+    safe = factory.create([keys["company"]], wei=100 * 10**18)
+    for holder in (safe.address, *(keys[name].address for name in (*CONTRIBUTORS, "stranger"))):
         usdc.mint(holder, 100_000 * 10**6)
     settings = {
         "ETH_RPC_URL": url,
@@ -47,6 +50,11 @@ def set_up(url: str, folder: Path) -> None:
         **{name.upper(): key.address for name, key in keys.items()},
     }
     (folder / "env").write_text("".join(f"export {name}={shlex.quote(value)}\n" for name, value in settings.items()))
+    python = f"PYTHONPATH={shlex.quote(str(ROOT))} exec {shlex.quote(sys.executable)}"
+    shared = [factory.singleton, factory.fallback_handler, factory.multi_send]
+    words = shlex.join([url, safe.address, str(folder.resolve() / "company.json"), *shared])
+    (folder / "safe-execute").write_text(f'#!/bin/sh\n{python} -m scripts.local_safe {words} "$@"\n')
+    (folder / "safe-execute").chmod(0o755)
 
 
 def main() -> None:

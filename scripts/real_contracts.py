@@ -15,8 +15,10 @@ from eth_account.messages import encode_typed_data
 from eth_account.signers.local import LocalAccount
 from eth_utils.crypto import keccak
 
-from rfcoord.chain import Chain, Receipt, transactions
-from rfcoord.chain.abi import ZERO_ADDRESS, Call, foreign_calldata, from_hex
+from rfcoord.chain import Chain, Receipt
+from rfcoord.chain.contract.abi import ZERO_ADDRESS, foreign_calldata, from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.node import transactions
 from scripts.build_contract import SETTINGS, compile_contract
 
 _PACKAGES = Path(__file__).resolve().parent.parent / "node_modules"

@@ -18,6 +18,7 @@ from tests.support import ROOT, missing_tool
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 NEXT = "--- next command ---"
+ON_A_CHAIN = ("real-chains.md", "campaign.md")
 
 
 def _blocks(page, language):
@@ -57,7 +58,7 @@ def _check_console(page, folder, first="true"):
             assert re.search(pattern, printed), f"{command}\ndid not print\n{line}\nbut\n{printed}"
 
 
-@pytest.mark.parametrize("page", [page for page in _pages_with("console") if page != "real-chains.md"])
+@pytest.mark.parametrize("page", [page for page in _pages_with("console") if page not in ON_A_CHAIN])
 def test_the_commands_print_what_is_shown(page, folder):
     _check_console(page, folder)
 
