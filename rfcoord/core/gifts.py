@@ -1,10 +1,8 @@
 """Gifts: unconditional investments that draw other players up."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 
-from rfcoord.core.limits import MAX_AMOUNT
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Player, Scenario
 
@@ -13,7 +11,9 @@ from rfcoord.core.scenario import Basis, Player, Scenario
 class Gift:
     """If `giver` puts in `amount` more, so investing `invests` whatever happens, the others invest `unlocks` more.
 
-    A `giver` of `None` is a newcomer, who in a round with seats takes an empty one.
+    A `giver` of `None` is a newcomer, who in a round with seats takes an empty one. All figures are in units.
+    Where a goal is missed, `amount` is beyond what the giver would invest without the goal, and `unlocks` includes all
+    that the goal held back. Either way, the outcome's total rises by `amount + unlocks`.
     """
 
     giver: str | None
@@ -35,18 +35,3 @@ class Gift:
         return Scenario(
             players, scenario.basis, rounding=scenario.rounding, seats=seats, unit=scenario.unit, goal=scenario.goal
         )
-
-
-def worthwhile(candidates: Iterable[Gift]) -> list[Gift]:
-    """The gifts that unlock more than every smaller one does, smallest first.
-
-    A candidate may understate what it unlocks, by stopping at a lower fixed point than its gift reaches. The higher
-    one is then a candidate too, and is the one kept, so every figure that is left is exact.
-    """
-    kept = []
-    most = 0
-    for gift in sorted(candidates, key=lambda gift: (gift.amount, -gift.unlocks, gift.invests)):
-        if gift.unlocks > most:
-            most = gift.unlocks
-            kept.append(gift)
-    return [gift for gift in kept if gift.invests <= MAX_AMOUNT]

@@ -112,7 +112,7 @@ class Reaction:
     @property
     def is_large_match(self) -> bool:
         """Whether this is a match with a cap above 256, the one kind of reaction that has no `steps`."""
-        return len(self.amounts) > MAX_STEPS
+        return isinstance(self.amounts, range)
 
     @property
     def steps(self) -> tuple[tuple[int, int], ...]:

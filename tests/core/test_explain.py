@@ -19,10 +19,11 @@ from rfcoord import (
     solve_reference,
 )
 from rfcoord.core.explain import analysis_of
-from rfcoord.core.gifts import Gift, worthwhile
+from rfcoord.core.explainers.standings import Shortfall, Standing, Step
+from rfcoord.core.gifts import Gift
 from rfcoord.core.limits import MAX_AMOUNT
 from rfcoord.core.reference import react
-from rfcoord.core.standings import Shortfall, Standing, Step
+from tests.core.support import unlisted
 from tests.strategies import scenarios
 
 every_basis = pytest.mark.parametrize("basis", Basis)
@@ -31,6 +32,17 @@ every_basis = pytest.mark.parametrize("basis", Basis)
 def unlocked_by(gift, outcome):
     """What the others add, found by making the gift and solving again from the definition."""
     return solve_reference(gift.made_in(outcome.scenario)).total - outcome.total - gift.amount
+
+
+def worthwhile(outcome):
+    """Every gift that the explainer considers and that beats all smaller ones, listed in full."""
+    runs = analysis_of(outcome.scenario).gifts(outcome)
+    gifts = [next(run.part(place, place)).gift() for run in runs for place in range(run.more + 1)]
+    kept = [Gift(None, 0, 0, 0)]
+    for gift in sorted(gifts, key=lambda gift: (gift.amount, -gift.unlocks)):
+        if gift.unlocks > kept[-1].unlocks:
+            kept.append(gift)
+    return kept[1:]
 
 
 def gifts_by_trial(outcome, most):
@@ -60,8 +72,8 @@ def sweeps(scenario, investments):
 @settings(max_examples=120)
 @given(data=st.data())
 def test_the_gifts_are_those_that_trying_every_gift_finds(basis, data):
-    outcome = solve(data.draw(scenarios(basis, players=4, top=4)))
-    gifts = worthwhile(analysis_of(outcome.scenario).gifts(outcome))
+    outcome = solve(unlisted(data.draw(scenarios(basis, players=4, top=4, matches=data.draw(st.booleans())))))
+    gifts = worthwhile(outcome)
     by_trial = gifts_by_trial(outcome, most=26 if basis is Basis.AVERAGE else 17)
     assert [(gift.amount, gift.unlocks) for gift in gifts] == by_trial
     assert all(unlocked_by(gift, outcome) == gift.unlocks for gift in gifts)
@@ -76,9 +88,9 @@ def test_the_gifts_of_every_small_minimum_round():
     """Random rounds seldom have a lone laggard, whose case is the delicate one."""
     tables = [table for table in product((0, 1, 3), repeat=3) if list(table) == sorted(table)]
     reactions = [Reaction(zip((0, 1, 3), table, strict=True)) for table in tables]
-    for cast in product(reactions, repeat=3):
-        outcome = solve(Scenario(map(Player, "abc", cast), "minimum"))
-        gifts = worthwhile(analysis_of(outcome.scenario).gifts(outcome))
+    for cast in product([*reactions, Reaction.match(2), Reaction.match(3)], repeat=3):
+        outcome = solve(unlisted(Scenario(map(Player, "abc", cast), "minimum")))
+        gifts = worthwhile(outcome)
         assert [(gift.amount, gift.unlocks) for gift in gifts] == gifts_by_trial(outcome, most=3)
         assert all(unlocked_by(gift, outcome) == gift.unlocks for gift in gifts)
 
@@ -87,7 +99,7 @@ def test_the_gifts_of_every_small_minimum_round():
 @settings(max_examples=150)
 @given(data=st.data())
 def test_the_descent_the_least_fixed_point_and_the_standings_follow_the_definition(basis, data):
-    scenario = data.draw(scenarios(basis, players=6))
+    scenario = unlisted(data.draw(scenarios(basis, players=6, matches=data.draw(st.booleans()))))
     outcome = solve(scenario)
     explanation = explain(outcome)
     assert list(explanation.least.investments) == sweeps(scenario, [0] * len(scenario.players))[-1]

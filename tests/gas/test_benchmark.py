@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 from rfcoord import Outcome, solve
-from rfcoord.core.curve import SumRound
-from rfcoord.core.levels import MinimumRound
+from rfcoord.core.explainers.minimum_round import MinimumRound
+from rfcoord.core.explainers.sum_round import SumRound
 from scripts import bench_gas
 from scripts.gas import baselines, hostile, sections, workloads
 from scripts.gas.page import Report

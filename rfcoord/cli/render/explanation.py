@@ -6,10 +6,10 @@ from typing import Any
 from rfcoord.cli.render.output import say, say_table
 from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, some
 from rfcoord.core.explain import Explanation
+from rfcoord.core.explainers.standings import Shortfall, Standing, Step
 from rfcoord.core.gifts import Gift
 from rfcoord.core.reactions import Promise
 from rfcoord.core.scenario import Basis
-from rfcoord.core.standings import Shortfall, Standing, Step
 
 
 def explanation_document(explanation: Explanation) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from rfcoord.cli.render.output import printable
 from rfcoord.cli.render.wording import counted
-from rfcoord.core.curve import SumRound
 from rfcoord.core.explain import analysis_of
+from rfcoord.core.explainers.sum_round import SumRound
 from rfcoord.core.fast import step_reactions
 from rfcoord.core.reactions import Promises, Reaction
 from rfcoord.core.reference import readings

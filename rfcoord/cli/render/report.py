@@ -15,10 +15,10 @@ from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, rounded, worth
 from rfcoord.cli.sources import Source, sheet_document
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.explain import Explanation, explain
+from rfcoord.core.explainers.standings import Step
 from rfcoord.core.fast import solve
 from rfcoord.core.payoffs import Game, Payoffs, payoffs
 from rfcoord.core.scenario import Outcome, Scenario, choice
-from rfcoord.core.standings import Step
 from rfcoord.files.figures import figure_format, write_figure
 from rfcoord.files.results import write_csv
 from rfcoord.files.text import check_writable

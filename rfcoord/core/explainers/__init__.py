@@ -1,0 +1,1 @@
+"""The parts of an explanation. Each basis has its own descent, least fixed point and gifts."""
