@@ -5,7 +5,7 @@ The names here need no chain. `rfcoord.chain` drives the contract, `rfcoord.game
 """
 
 from rfcoord.core.errors import InputError, RfcoordError
-from rfcoord.core.explain import Explanation, explain
+from rfcoord.core.explain import Explanation, GoalGap, explain
 from rfcoord.core.fast import solve
 from rfcoord.core.gifts import Gift
 from rfcoord.core.reactions import Promise, Promises, Reaction
@@ -20,6 +20,7 @@ __all__ = [
     "Basis",
     "Explanation",
     "Gift",
+    "GoalGap",
     "InputError",
     "Outcome",
     "Player",

@@ -48,7 +48,7 @@ def _near_all_matchers(players: int, steps: int) -> Scenario:
     return _round([Reaction([(0, 1)]), *_matchers(players - 1, _most(players, steps))], Basis.AVERAGE)
 
 
-def _ring(players: int, steps: int) -> Scenario:
+def ring(players: int, steps: int) -> Scenario:
     """Promises that fail one at a time around a ring of at most 32, against the order of the seats."""
     seats = min(players, MAX_NAMED_SEATS)
     ladders = (
@@ -66,5 +66,5 @@ HARD_ROUNDS: dict[str, Callable[[int, int], Scenario]] = {
     "average: a domino, nine tenths matchers": lambda n, steps: _sum_domino(n, steps, n - n // 10, Basis.AVERAGE),
     "minimum: a domino": lambda players, steps: _minimum_domino(players, steps, 0),
     "minimum: a domino and two matchers": lambda players, steps: _minimum_domino(players, steps, 2),
-    "named: a ring": _ring,
+    "named: a ring": ring,
 }

@@ -71,4 +71,18 @@ def long_steps(players: int, random: Random) -> Scenario:
     return scenario_of((reaction() for _ in range(players)), Basis.TOTAL)
 
 
+def campaign(players: int, random: Random) -> Scenario:
+    """Six in ten give 5 to 100, one in a hundred matches up to 500 to 5,000, and the rest offer 10 to 250.
+
+    An offer asks for a total of up to 120 a player, and most get it. The goal is 60 a player.
+    """
+    matchers, gifts = -(-players // 100), players * 6 // 10
+    reactions = [Reaction.match(random.randint(500, 5_000)) for _ in range(matchers)]
+    reactions += [Reaction([(0, random.randint(5, 100))]) for _ in range(gifts)]
+    offers = ((random.randint(0, 120 * players), random.randint(10, 250)) for _ in range(players - matchers - gifts))
+    reactions += [Reaction.from_offers([offer]) for offer in offers]
+    random.shuffle(reactions)
+    return Scenario(scenario_of(reactions, Basis.TOTAL).players, goal=60 * players)
+
+
 TARGETED: dict[str, Workload] = {"tables": tables, "cascade": cascade, "pledges": pledges, "domino": domino}

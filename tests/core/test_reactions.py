@@ -18,6 +18,12 @@ def test_a_match_is_the_papers_rule(cap, per, reading):
     assert Reaction.match(cap, per)(reading) == min(cap, reading // per)
 
 
+@given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 6)), max_size=5), st.integers(0, 12))
+def test_the_largest_offer_that_holds_with_its_own_amount_is_kept(offers, others):
+    kept = max((amount for total, amount in offers if others + amount >= total), default=0)
+    assert Reaction.from_offers(offers)(others) == kept
+
+
 @given(reactions(), reactions())
 def test_reactions_are_equal_exactly_when_they_are_the_same_function(one, other):
     assert (one == other) == all(one(reading) == other(reading) for reading in range(14))

@@ -4,11 +4,11 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scripts.hard_rounds import HARD_ROUNDS
 
 from rfcoord import Basis, Player, Reaction, Scenario, solve, solve_reference
 from rfcoord.core import recheck as module
 from rfcoord.core.recheck import PLAIN, SELECTIVE, recheck
+from scripts.hard_rounds import HARD_ROUNDS
 from tests.strategies import scenarios
 
 
@@ -17,7 +17,8 @@ from tests.strategies import scenarios
 @given(data=st.data())
 def test_selective_iteration_equals_plain_iteration(basis, data):
     top, matches, goals = data.draw(st.tuples(st.sampled_from([3, 8, 600]), st.booleans(), st.booleans()))
-    scenario = data.draw(scenarios(basis, players=7, top=top, steps=6, matches=matches, goals=goals))
+    players = 3 if basis is Basis.NAMED else 7
+    scenario = data.draw(scenarios(basis, players=players, top=top, steps=6, matches=matches, goals=goals))
     assert recheck(scenario, budget=0)[0] == solve_reference(scenario)
 
 

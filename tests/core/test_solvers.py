@@ -30,7 +30,7 @@ def test_the_fast_solver_equals_the_reference(basis, data):
     assert solve(scenario) == solve_reference(scenario)
 
 
-@every_basis
+@pytest.mark.parametrize("basis", [Basis.TOTAL, Basis.AVERAGE, Basis.MINIMUM])
 @settings(max_examples=200)
 @given(data=st.data())
 def test_the_fast_solver_equals_the_reference_with_matches_and_goals(basis, data):

@@ -17,7 +17,7 @@ from rfcoord import (
     write_scenario,
 )
 from rfcoord.cli.render.report import round_document
-from rfcoord.files.scenario import read_commitment
+from rfcoord.files.scenario import reaction_document, read_commitment
 from tests.strategies import scenarios
 from tests.support import CASES, EXPECTED
 
@@ -37,10 +37,28 @@ def test_each_case_gives_its_answer(case, solver):
 
 
 @settings(max_examples=60)
-@given(scenario=scenarios())
+@given(scenario=scenarios(top=300, matches=True, goals=True))
 def test_what_is_written_reads_back_equal(path, scenario):
     write_scenario(scenario, path)
     assert read_scenario(path) == scenario
+
+
+@pytest.mark.parametrize(("cap", "goal", "version"), [(256, 0, 1), (257, 0, 2), (2**32 - 1, 0, 2), (256, 1, 2)])
+def test_a_file_states_the_lowest_version_that_holds_it(path, cap, goal, version):
+    scenario = Scenario([Player("ann", Reaction.match(cap))], goal=goal)
+    write_scenario(scenario, path)
+    assert path.read_text().startswith(f"version = {version}\n")
+    assert read_scenario(path) == scenario
+
+
+def test_a_file_of_version_1_can_be_given_a_goal_by_hand(path):
+    path.write_text("version = 1\ngoal = 15_000\n" + ANN + "offers = [[50, 10]]")
+    assert read_scenario(path) == Scenario([Player("ann", Reaction([(40, 10)]))], goal=15_000)
+
+
+def test_json_gives_steps_up_to_256_and_a_match_above():
+    assert reaction_document(Reaction.match(256)) == {"steps": tuple((n, n) for n in range(1, 257))}
+    assert reaction_document(Reaction.match(257)) == {"match": 257}
 
 
 @settings(max_examples=60)
@@ -93,6 +111,12 @@ def test_a_scenario_reads_the_same_however_it_is_saved(path, encoding, end):
         (ANN + "match = 1\ntable = [1]", "this one has table and match"),
         (ANN + "table = [1]\nper = 2", "per goes with match"),
         (ANN + 'table = "0,1"', "table is a list"),
+        (ANN + "match = 4294967296", "match is 4,294,967,296, above the limit"),
+        (ANN + "offers = [50, 10]", "[total, amount] pairs"),
+        (ANN + "offers = [[50, -1]]", "player 'ann': an offer's amount is negative"),
+        ('basis = "minimum"\n' + ANN + "offers = [[50, 10]]", "offers are for the basis 'total', not 'minimum'"),
+        (ANN + "match = 1\ngoal = 5", "the key 'goal' belongs above the first [[player]]"),
+        ('goal = "15000 USDC"\n' + ANN + "match = 1", "the goal must be a whole number, not '15000 USDC'"),
         (ANN + "steps = [100, 5]", "[threshold, amount] pairs"),
         (ANN + "steps = [[1, 2, 3]]", "[threshold, amount] pairs"),
         ("[[player]]\nmatch = 1", "player number 1: the name is missing"),

@@ -4,12 +4,12 @@ from heapq import nsmallest
 from typing import Any
 
 from rfcoord.cli.render.output import say, say_table
-from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, some
-from rfcoord.core.explain import Explanation
+from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, money, some
+from rfcoord.core.explain import Explanation, GoalGap
 from rfcoord.core.explainers.standings import Shortfall, Standing, Step
 from rfcoord.core.gifts import Gift
 from rfcoord.core.reactions import Promise
-from rfcoord.core.scenario import Basis
+from rfcoord.core.scenario import Basis, Scenario
 
 
 def explanation_document(explanation: Explanation) -> dict[str, Any]:
@@ -31,20 +31,51 @@ def explanation_document(explanation: Explanation) -> dict[str, Any]:
         ],
         "descent": list(explanation.descent),
         "first_to_fall": list(explanation.first_to_fall),
-        "greatest": explanation.outcome.total,
+        "greatest": explanation.without_goal.total,
         "least": explanation.least.total,
         "smallest_gift": _gift_document(explanation.smallest_gift) if explanation.smallest_gift else None,
         "best_gifts": [_gift_document(gift) for gift in explanation.best_gifts],
+        **({"goal_gap": goal_document(explanation.goal_gap)} if explanation.outcome.scenario.goal else {}),
     }
+
+
+def goal_document(gap: GoalGap | None) -> dict[str, Any] | None:
+    """How far off a missed goal is, as JSON."""
+    if gap is None:
+        return None
+    gift = _gift_document(gap.gift) if gap.gift else None
+    return {"without_goal": gap.without_goal.total, "shortfall": gap.shortfall, "gift": gift}
+
+
+def say_goal(scenario: Scenario, gap: GoalGap | None, symbol: str = "ETH") -> None:
+    """Print that the goal is met, or given its `gap`, how far off it is. A round without a goal prints nothing."""
+    if not scenario.goal:
+        return
+    goal = money(scenario.goal, scenario.unit, symbol)
+    if gap is None:
+        say(f"The goal of {goal} is met.")
+        return
+    say(f"The goal of {goal} is not met, so nobody invests.")
+    shortfall = money(gap.shortfall, scenario.unit, symbol)
+    say(f"Without the goal the total would be {gap.without_goal.total:,}, which is {shortfall} short.")
+    if gap.gift is None:
+        say("The smallest gift that reaches the goal is more than one commitment can hold.")
+    else:
+        gift = money(gap.gift.amount, scenario.unit, symbol)
+        say(f"The smallest gift that reaches the goal is {gift}, from {_giver(scenario, gap.gift)}.")
 
 
 def say_explanation(explanation: Explanation, *, everyone: bool = False) -> None:
     """Print where the players stand, how the round fell, and the gifts. A large round shows only a few players."""
+    if explanation.goal_gap:
+        say()
+        say("The steps and totals below are those that the round would have without its goal.")
     _say_standings(explanation, everyone)
     say()
     _say_fall(explanation)
-    say()
-    _say_gifts(explanation)
+    if explanation.best_gifts or not explanation.goal_gap:
+        say()
+        _say_gifts(explanation)
 
 
 def step_text(step: Step | Promise | None) -> str:
@@ -95,7 +126,7 @@ def _say_standings(explanation: Explanation, everyone: bool) -> None:
 
 
 def _say_fall(explanation: Explanation) -> None:
-    descent, total = explanation.descent, explanation.outcome.total
+    descent, total = explanation.descent, explanation.without_goal.total
     if len(descent) == 1:
         say("Nothing fell: everyone invests their largest amount.")
     else:
@@ -104,7 +135,7 @@ def _say_fall(explanation: Explanation) -> None:
             totals.insert(7, "...")
         say(f"From the top, the total fell in {counted(len(descent) - 1, 'stage')}: {' -> '.join(totals)}.")
         say(f"First to fall, though all others gave their most: {some(explanation.first_to_fall)}.")
-    if explanation.least == explanation.outcome:
+    if explanation.least == explanation.without_goal:
         say(f"The least fixed point is {total:,} too, so there is no other.")
     else:
         say(
@@ -120,13 +151,12 @@ def _say_gifts(explanation: Explanation) -> None:
         why = "nobody has more to give" if at_the_top else "nothing that one player could add fires another's step"
         say(f"No gift would draw others up: {why}.")
         return
-    giver = "a newcomer" if outcome.scenario.basis is Basis.TOTAL else "a newcomer in an empty seat"
-    if smallest.giver is not None:
-        giver = f"{smallest.giver}, who would invest {smallest.invests:,} whatever happens"
-    say(
-        f"The smallest gift that draws others up is {smallest.amount:,}, from {giver}. It unlocks {smallest.unlocks:,}."
-    )
-    say("The gifts with the best return:")
+    if explanation.goal_gap:
+        say("The gifts with the best return, among those that reach the goal:")
+    else:
+        giver, unlocks = _giver(outcome.scenario, smallest), smallest.unlocks
+        say(f"The smallest gift that draws others up is {smallest.amount:,}, from {giver}. It unlocks {unlocks:,}.")
+        say("The gifts with the best return:")
     say_table(
         ["gift", "from", "unlocks", "new total", "return"],
         (
@@ -140,6 +170,12 @@ def _say_gifts(explanation: Explanation) -> None:
             for gift in explanation.best_gifts
         ),
     )
+
+
+def _giver(scenario: Scenario, gift: Gift) -> str:
+    if gift.giver is not None:
+        return f"{gift.giver}, who would invest {gift.invests:,} whatever happens"
+    return "a newcomer" if scenario.basis is Basis.TOTAL else "a newcomer in an empty seat"
 
 
 def _step_document(step: Step | Promise | None) -> dict[str, Any] | None:

@@ -9,12 +9,12 @@ from heapq import nlargest
 from os.path import realpath
 from typing import Any
 
-from rfcoord.cli.render.explanation import explanation_document, say_explanation, shortfall_text, step_text
+from rfcoord.cli.render.explanation import explanation_document, say_explanation, say_goal, shortfall_text, step_text
 from rfcoord.cli.render.output import note, say, say_json, say_table
-from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, rounded, worth
+from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, money, rounded
 from rfcoord.cli.sources import Source, sheet_document
 from rfcoord.core.errors import InputError, located
-from rfcoord.core.explain import Explanation, explain
+from rfcoord.core.explain import Explanation, explain, goal_gap
 from rfcoord.core.explainers.standings import Step
 from rfcoord.core.fast import solve
 from rfcoord.core.payoffs import Game, Payoffs, payoffs
@@ -108,7 +108,8 @@ def round_document(outcome: Outcome) -> dict[str, Any]:
         {"name": player.name, "deposit": player.deposit, "invested": invested, "refund": player.deposit - invested}
         for player, invested in zip(outcome.scenario.players, outcome.investments, strict=True)
     ]
-    return {"total": outcome.total, "players": players}
+    goal = {"goal": outcome.scenario.goal, "goal_met": outcome.goal_met} if outcome.scenario.goal else {}
+    return {"total": outcome.total, **goal, "players": players}
 
 
 def say_outcome(
@@ -128,7 +129,7 @@ def say_outcome(
         say_table(["player", "deposit", "invested", "refund", "payoff"][: len(rows[0])], rows)
     if hidden := len(scenario.players) - len(shown):
         say(f"... and {hidden:,} more, none of whom invests more than these.")
-    invested, refunded = (_money(units, scenario, symbol) for units in (outcome.total, sum(outcome.refunds)))
+    invested, refunded = (money(units, scenario.unit, symbol) for units in (outcome.total, sum(outcome.refunds)))
     players = counted(len(scenario.players), "player")
     say(f"Invested: {invested}, by {_investors(outcome):,} of {players}. Refunded: {refunded}.")
     if worth_to:
@@ -142,10 +143,6 @@ def _game(text: str) -> tuple[Game, Fraction]:
         if not _RATE.fullmatch(rate) or not (number := Fraction(rate.replace(",", "."))):
             raise InputError(f"expected a rate above 0, as in public-good:0.4 or weakest-link:2, not {text!r:.60}")
     return game, number
-
-
-def _money(units: int, scenario: Scenario, symbol: str) -> str:
-    return f"{counted(units, 'unit')} ({worth(units, scenario.unit)} {symbol})"
 
 
 def _investors(outcome: Outcome) -> int:
@@ -196,6 +193,8 @@ def _csv_rows(played: _Round) -> Iterator[list[object]]:
 
 def _say_round(played: _Round, symbol: str, everyone: bool) -> None:
     say_outcome(played.outcome, symbol, worth_to=played.payoffs, everyone=everyone)
+    scenario = played.outcome.scenario
+    say_goal(scenario, played.explanation.goal_gap if played.explanation else goal_gap(scenario), symbol)
     if played.explanation:
         say_explanation(played.explanation, everyone=everyone)
     if len(played.outcome.investments) > LISTED and not everyone:
@@ -216,8 +215,10 @@ def _say_rounds(rounds: list[_Round], symbol: str, everyone: bool) -> None:
             say(f"... and {hidden:,} more, none of which invests more than these.")
         say("--all, --csv and --json give every player.")
     totals = [played.outcome.total for played in rounds]
-    invested = _money(sum(totals), rounds[0].outcome.scenario, symbol)
+    invested = money(sum(totals), rounds[0].outcome.scenario.unit, symbol)
     say(f"Invested in all: {invested}, in {len(totals) - totals.count(0):,} of {len(totals):,} rounds.")
+    if met := [played.outcome.goal_met for played in rounds if played.outcome.scenario.goal]:
+        say(f"The goal is met in {sum(met):,} of {len(met):,} rounds.")
     if each := [played.payoffs for played in rounds if played.payoffs]:
         zero = Fraction(0)
         _say_efficiency(Payoffs(zero, sum((one.welfare for one in each), zero), sum((one.best for one in each), zero)))
@@ -229,11 +230,15 @@ def _summary(played: _Round) -> dict[str, object]:
     line: dict[str, object] = {"round": played.number} if played.group is None else {"group": played.group}
     line |= {"players": len(outcome.investments), "investors": _investors(outcome)}
     line |= {"invested": outcome.total, "refunded": sum(outcome.refunds)}
+    if outcome.scenario.goal:
+        line["goal"] = "met" if outcome.goal_met else "not met"
     if played.payoffs:
         line["efficiency"] = _percent(played.payoffs.efficiency).rjust(len("efficiency"))
     if explanation := played.explanation:
         gift = explanation.smallest_gift
         line |= {"top": explanation.descent[0], "least": explanation.least.total}
+        if outcome.scenario.goal:
+            line["short by"] = explanation.goal_gap.shortfall if explanation.goal_gap else 0
         line["smallest gift"] = (
             f"{gift.amount:,} from {gift.giver or 'a newcomer'} unlocks {gift.unlocks:,}" if gift else "none"
         )

@@ -28,6 +28,11 @@ def worth(units: int, unit: Decimal) -> str:
         return f"{(units * unit).normalize():,f}"
 
 
+def money(units: int, unit: Decimal, symbol: str) -> str:
+    """Such as "54 units (0.54 ETH)"."""
+    return f"{counted(units, 'unit')} ({worth(units, unit)} {symbol})"
+
+
 def rounded(number: Fraction, places: int) -> Decimal:
     """`number` to at most so many decimal places, without zeros at the end."""
     scaled = round(number * 10**places)

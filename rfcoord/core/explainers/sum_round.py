@@ -107,8 +107,8 @@ class SumRound:
         """The curve above the outcome from the top down, less the outcome, each piece with its best giver left out."""
         scenario, curve, total = self._scenario, self.curve, outcome.total
         newcomer = scenario.basis is Basis.TOTAL or scenario.seats > len(scenario.players)
-        least_added = {None: _Giver(0, 0, None)} if newcomer else self._least_added(outcome)
-        giver = least_added.get(None)
+        least_added = {} if newcomer else self._least_added(outcome)
+        giver = _Giver(0, 0, None) if newcomer else least_added.get(None)
         # Of the large matches, the one with the lowest cap adds least at every total.
         match = None if newcomer else min(self._matches, key=lambda match: match.largest, default=None)
         seat = self._reactions.index(match) if match else 0
