@@ -1,20 +1,18 @@
 """What the chain commands share: the node, the coordinator, the round and the key."""
 
 import os
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from getpass import getpass
 from typing import Any
 
-from eth_account.signers.local import LocalAccount
-
 from rfcoord.chain import Chain, Coordinator, Receipt, Round
-from rfcoord.chain.node.keys import key_from_keystore, key_from_text
 from rfcoord.chain.node.transport import HttpNode
+from rfcoord.cli.endpoints import add_node_option, node_url
+from rfcoord.cli.keystores import account_of as account_of
+from rfcoord.cli.keystores import add_key_options
+from rfcoord.cli.privacy import refuse_key_among
 from rfcoord.cli.render.output import note
 from rfcoord.core.errors import InputError
-from rfcoord.files.text import read_text
 
 
 def add_chain_options(parser: ArgumentParser, *, round: bool = True) -> None:
@@ -22,16 +20,15 @@ def add_chain_options(parser: ArgumentParser, *, round: bool = True) -> None:
     if round:
         parser.add_argument("round", metavar="ROUND", help="the round's id")
     group = parser.add_argument_group("the chain")
-    group.add_argument("--rpc", metavar="URL", help="the node (default: ETH_RPC_URL)")
+    add_node_option(group)
     group.add_argument("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR)")
-    group.add_argument("--keystore", metavar="FILE", help="an encrypted key (default: the key in RFCOORD_PRIVATE_KEY)")
-    group.add_argument("--password-file", metavar="FILE", help="its password (default: RFCOORD_PASSWORD, or ask)")
+    add_key_options(group)
     group.add_argument("--max-fee", metavar="ETH", default="1", help="the most that one transaction's gas may cost (1)")
 
 
 def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
     """A chain that is not `patient` gives up on a failing node in seconds, for a person waiting at a page."""
-    url = _setting(args.rpc, "--rpc", "ETH_RPC_URL", "node")
+    url = node_url(_setting(args.rpc, "--rpc", "ETH_RPC_URL", "node"))
     if not patient:
         return Chain(HttpNode(url, timeout=10, pauses=(0.1, 0.4, 1)))
     return Chain.connect(url, max_fee=args.max_fee)
@@ -39,6 +36,7 @@ def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
 
 def coordinator_of(args: Namespace, *, patient: bool = True) -> Coordinator:
     address = _setting(args.coordinator, "--coordinator", "RFCOORD_COORDINATOR", "coordinator")
+    refuse_key_among(args.words, os.environ.get("RFCOORD_PRIVATE_KEY", ""))
     return Coordinator(chain_of(args, patient=patient), address)
 
 
@@ -47,13 +45,10 @@ def round_of(args: Namespace) -> Round:
     key = os.environ.get("RFCOORD_PRIVATE_KEY", "").strip().lower().removeprefix("0x")
     if key and key in args.round.lower():
         raise InputError("that is your private key, not a round's id; nothing was sent")
-    return coordinator_of(args).round(args.round)
-
-
-def account_of(args: Namespace) -> LocalAccount:
-    if args.keystore is not None:
-        return key_from_keystore(args.keystore, lambda: _password(args))
-    return key_from_text(_setting(None, "--keystore", "RFCOORD_PRIVATE_KEY", "key"), "RFCOORD_PRIVATE_KEY")
+    round = coordinator_of(args).round(args.round)
+    # The chain knows this word as an id, so it is no secret, and an error may repeat it.
+    args.words = tuple(word for word in args.words if word != args.round)
+    return round
 
 
 def note_receipt(receipt: Receipt) -> None:
@@ -71,18 +66,3 @@ def _setting(given: str | None, flag: str, variable: str, what: str) -> str:
     if not value:
         raise InputError(f"no {what} was given; pass {flag}, or set {variable}")
     return value.strip()
-
-
-def _password(args: Namespace) -> str:
-    if args.password_file is not None:
-        return read_text(args.password_file, 2**16).split("\n")[0]
-    if (password := os.environ.get("RFCOORD_PASSWORD")) is not None:
-        return password
-    try:
-        if sys.stdin.isatty():
-            return getpass(f"Password for {args.keystore}: ")
-        if line := sys.stdin.readline():
-            return line.rstrip("\r\n")
-    except EOFError:
-        pass
-    raise InputError(f"{args.keystore}: no password was given; type it, pass --password-file, or set RFCOORD_PASSWORD")

@@ -47,7 +47,7 @@ def test_an_address_with_no_code(cli):
 
 @pytest.mark.parametrize("command", ["status", "reveal", "settle", "payout", "withdraw", "verify"])
 def test_an_unknown_round(cli, command):
-    assert _sentence(cli(command, ROUND), 2) == f"this coordinator has no round {ROUND}"
+    assert _sentence(cli(command, ROUND), 2) == "this coordinator has no round 0x…"  # it could be a key
 
 
 def test_too_little_money(cli, on_anvil, settings):
@@ -88,8 +88,9 @@ def test_a_key_in_an_argument_is_refused_and_not_repeated(cli, settings, flag):
 def test_a_key_in_the_place_of_a_round_or_after_another_tools_flag(cli, settings):
     key = settings.key.to_0x_hex()
     assert _sentence(cli("status", key), 2) == "that is your private key, not a round's id; nothing was sent"
-    assert _sentence(cli("settle", ROUND, "--private-key", key, "--rpc-url=https://example.com/key"), 2) == (
-        "unrecognized arguments: --private-key … --rpc-url; see `rfcoord settle --help`"
+    assert _sentence(cli("settle", ROUND, "--private-key", key, "--fork-url=https://example.com/key"), 2) == (
+        "unrecognized arguments: --private-key … --fork-url; a key or a password is never taken from an argument; "
+        "see `rfcoord settle --help`"
     )
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 
 from eth_account import Account
@@ -23,8 +23,8 @@ def key_from_text(text: str, source: str) -> LocalAccount:
     return account
 
 
-def key_from_keystore(path: str | Path, password: Callable[[], str]) -> LocalAccount:
-    """The key in a keystore as geth and `cast wallet` write it. The password is asked for once the file is read."""
+def key_from_keystore(path: str | Path, passwords: Iterable[bytes]) -> LocalAccount:
+    """The key in a keystore as geth and `cast wallet` write it. `passwords` are drawn once the file is read."""
     if re.fullmatch("(0x)?[0-9a-fA-F]{64}", str(path)) and not Path(path).exists():
         raise InputError("the keystore must be an encrypted file, not a key; a key is never taken from an argument")
     not_one = InputError(f"{path}: this is not an encrypted keystore")
@@ -35,10 +35,10 @@ def key_from_keystore(path: str | Path, password: Callable[[], str]) -> LocalAcc
         raise not_one from None
     if not isinstance(keystore, dict) or "crypto" not in map(str.lower, keystore):
         raise not_one
-    typed = password()
-    try:
-        return key_from_text(bytes(Account.decrypt(keystore, typed)).hex(), str(path))
-    except (ValueError, LookupError, TypeError, AttributeError, NotImplementedError) as error:
-        if "MAC mismatch" in str(error):
-            raise InputError(f"{path}: wrong password") from None
-        raise not_one from None
+    for password in passwords:
+        try:
+            return key_from_text(bytes(Account.decrypt(keystore, password)).hex(), str(path))
+        except (ValueError, LookupError, TypeError, AttributeError, NotImplementedError) as error:
+            if "MAC mismatch" not in str(error):
+                raise not_one from None
+    raise InputError(f"{path}: wrong password")

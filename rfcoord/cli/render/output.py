@@ -1,10 +1,12 @@
-"""What every command prints with: results on stdout, notes and progress on stderr."""
+"""What every command prints with: results on stdout; notes, progress and questions on stderr."""
 
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
+
+from rfcoord.core.errors import RfcoordError
 
 
 def printable(text: object) -> str:
@@ -28,6 +30,26 @@ def say(line: object = "") -> None:
 def note(line: object = "") -> None:
     """Print a line that is not part of the result."""
     _write(line, sys.stderr)
+
+
+def read_line() -> str | None:
+    """A line of stdin without its line end, or None if stdin has ended, is closed or is not text."""
+    try:
+        line = "" if sys.stdin is None else sys.stdin.readline()
+    except (OSError, ValueError):
+        return None
+    return line.rstrip("\r\n") if line else None
+
+
+def confirm(question: str) -> None:
+    """Ask `question` before something is sent. Raises `RfcoordError` unless the answer is yes."""
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    answer = read_line()
+    if answer is None or not sys.stdin.isatty():
+        note()
+    if answer is None or answer.strip().lower() not in ("y", "yes"):
+        cause = "standard input is closed or empty, so no answer came" if answer is None else "the answer was not yes"
+        raise RfcoordError(f"nothing was sent, since {cause} (--yes skips the question)")
 
 
 def say_json(document: object) -> None:
