@@ -10,22 +10,31 @@ from rfcoord.cli.render.output import note
 from rfcoord.cli.render.wording import counted, some
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Scenario
+from rfcoord.files.pages import binary_kind
 from rfcoord.files.scenario import read_scenario
 from rfcoord.files.sheet import Flaw, Sheet, read_sheet
 
-_SHEET_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
-_TOML_LINE = re.compile(rb"^[ \t]*(\[\[\s*player|(version|basis|rounding|seats|unit|player)\s*=)", re.MULTILINE)
+_SHEET_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dta")
+_PLAYER_LINE = re.compile(rb"^\[\[player\]\][ \t]*$", re.MULTILINE)
+_TOML_LINE = re.compile(rb"^[ \t]*(\[\[\s*player|(version|basis|rounding|seats|unit|goal|player)\s*=)", re.MULTILINE)
 
-_SHEET_OPTIONS: dict[str, dict[str, Any]] = {
-    "columns": {"metavar": "WHICH", "help": "the table's columns, such as b or b0:b20; or amount=A,threshold=T"},
-    "sheet": {"metavar": "NAME", "help": "the worksheet, where several could be meant"},
+_READING: dict[str, dict[str, Any]] = {
+    "columns": {"metavar": "WHICH", "help": "the table's columns: b, b0:b20 or low,mid,high; or amount=A,threshold=T"},
+    "readings": {"metavar": "LIST", "help": "the reading at which each column was asked, such as 0,50,100"},
+    "includes_own": {"action": "store_const", "const": True, "help": "a pledge's threshold counts its own gift too"},
     "id": {"metavar": "COLUMN", "help": "the column that names the players; rows with one id are one player"},
+    "where": {"metavar": "COLUMN=VALUE", "action": "append", "help": "read only these rows; also COLUMN!=VALUE"},
+    "sheet": {"metavar": "NAME", "help": "the worksheet or z-Tree table, where several could be meant"},
+    "encoding": {"metavar": "NAME", "help": "the code page of text that is not Unicode, such as cp1251"},
+    "repair": {"metavar": "HOW", "help": "drop or lower the reactions that are not monotone (default: refuse them)"},
+}
+_PLAYING: dict[str, dict[str, Any]] = {
     "basis": {"metavar": "B", "help": "total, average or minimum (default: average for tables, total for pledges)"},
     "rounding": {"metavar": "R", "help": "how an average is rounded: down (default), nearest or up"},
-    "repair": {"metavar": "HOW", "help": "drop or lower the reactions that are not monotone (default: refuse them)"},
     "group": {"metavar": "COLUMN", "help": "play a round for each value of this column"},
     "group_size": {"metavar": "N", "type": int, "help": "play rounds of N players, in the file's order"},
-    "deposit": {"metavar": "N", "type": int, "help": "everyone's deposit (default: each player's largest amount)"},
+    "goal": {"metavar": "N", "help": 'the total below which a round invests nothing, in units or as "0.5 ETH"'},
+    "deposit": {"metavar": "N", "help": "everyone's deposit, likewise (default: each player's largest amount)"},
     "unit": {"metavar": "ETH", "help": "what a unit is worth (default: 0.001)"},
 }
 
@@ -40,15 +49,16 @@ class Source:
 
 def add_source_options(parser: ArgumentParser) -> None:
     """Add FILE, and the options that say how to read it."""
-    parser.add_argument("file", metavar="FILE", help="a scenario (TOML), or a spreadsheet (CSV, TSV or xlsx)")
-    group = parser.add_argument_group("reading a spreadsheet")
-    for name, settings in _SHEET_OPTIONS.items():
-        group.add_argument(_flag(name), **settings)
+    parser.add_argument("file", metavar="FILE", help="a scenario (TOML), or a spreadsheet (CSV, Excel, Stata, z-Tree)")
+    for title, options in ("reading a spreadsheet", _READING), ("playing a spreadsheet", _PLAYING):
+        group = parser.add_argument_group(title)
+        for name, settings in options.items():
+            group.add_argument(_flag(name), **settings)
 
 
 def read_source(args: Namespace) -> Source:
     """Read the file that the options name, and say on stderr what was made of a spreadsheet."""
-    options = {name: value for name in _SHEET_OPTIONS if (value := getattr(args, name)) is not None}
+    options = {name: value for name in _READING | _PLAYING if (value := getattr(args, name)) is not None}
     if _is_sheet(Path(args.file), hinted=bool(options)):
         sheet = read_sheet(args.file, **options)
         _note_sheet(args.file, sheet)
@@ -59,7 +69,7 @@ def read_source(args: Namespace) -> Source:
 
 
 def sheet_document(sheet: Sheet) -> dict[str, Any]:
-    """The part of the JSON document that says who was dropped, changed or left out."""
+    """The part of the JSON document that says who was dropped, changed or left out, and what is in doubt."""
 
     def flawed(flaw: Flaw) -> dict[str, Any]:
         return {"name": flaw.name, "cause": flaw.cause}
@@ -72,6 +82,8 @@ def sheet_document(sheet: Sheet) -> dict[str, Any]:
         "dropped": [flawed(flaw) for flaw in sheet.dropped],
         "changed": [{**flawed(flaw), "changes": changes(flaw)} for flaw in sheet.changed],
         "left_out": list(sheet.left_out),
+        "unfinished": [row._asdict() for row in sheet.unfinished],
+        "warnings": list(sheet.warnings),
     }
 
 
@@ -80,26 +92,33 @@ def _flag(name: str) -> str:
 
 
 def _is_sheet(path: Path, *, hinted: bool) -> bool:
-    """By the file's ending, or else by its start. A pipe can't be read twice, so there the options decide."""
+    """By the file's start. Where that doesn't tell, or a pipe can't be read twice, its ending or the options do."""
     suffix = path.suffix.lower()
-    if suffix in (".toml", *_SHEET_SUFFIXES):
-        return suffix != ".toml"
+    by_name = suffix in _SHEET_SUFFIXES or (hinted and suffix != ".toml")
     try:
         if not path.is_file():
-            return hinted
+            return by_name
         with path.open("rb") as file:
             start = file.read(2**16)
     except OSError:  # the reader says what is wrong
-        return hinted
+        return by_name
+    if binary_kind(start):
+        return True
     # Without its zeros and its byte-order mark, ASCII is the same in every encoding that is read.
-    return not _TOML_LINE.search(start.translate(bytes.maketrans(b"\r", b"\n"), b"\0\xef\xbb\xbf\xfe\xff"))
+    text = start.translate(bytes.maketrans(b"\r", b"\n"), b"\0\xef\xbb\xbf\xfe\xff")
+    return not (_PLAYER_LINE if suffix in _SHEET_SUFFIXES else _TOML_LINE).search(text) and suffix != ".toml"
 
 
 def _note_sheet(path: str, sheet: Sheet) -> None:
     basis = f", on the basis {sheet.scenarios[0].basis.value!r}" if sheet.scenarios else ""
     note(f"{path}: {sheet.found}{basis}.")
+    if sheet.unfinished:
+        rows = [f"{name} (row {row})" for name, row in sheet.unfinished]
+        note(f"Left out {counted(len(rows), 'unfinished row')}: {some(rows, 20)}.")
     for verb, flaws in ("Dropped", sheet.dropped), ("Lowered", sheet.changed):
         if flaws:
             note(f"{verb} {counted(len(flaws), 'reaction')} for not being monotone: {some([f.name for f in flaws])}.")
     if sheet.left_out:
         note(f"Left out {counted(len(sheet.left_out), 'player')}, too few for a round: {some(sheet.left_out)}.")
+    for warning in sheet.warnings:
+        note(f"Warning: {warning}")

@@ -1,7 +1,5 @@
-"""A spreadsheet file as numbered rows of text, and the search for its header."""
+"""The search for a spreadsheet's header, and the rows under it."""
 
-import csv
-import re
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,42 +7,40 @@ from itertools import islice
 from pathlib import Path
 
 from rfcoord.core.errors import InputError, located
-from rfcoord.core.scenario import suggestion
-from rfcoord.files.layout import Header, NoColumns, fold
-from rfcoord.files.text import decode, read_bytes
+from rfcoord.files import ztree
+from rfcoord.files.cells import several
+from rfcoord.files.layout import Header, NoColumns
+from rfcoord.files.pages import Page, Row, fold, named, read_pages
 
-MAX_ROWS = 2**20
-_MAX_ROW_LENGTH = 2**20
 _HEADER_ROWS = 100
-_SUMS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
-
-Row = tuple[int, list[str]]
+_SUMS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "mean", "average", "mittelwert")
 
 
 @dataclass(frozen=True, slots=True)
 class Grid:
-    """The text that holds a table, how its cells are separated, and its header."""
+    """The page that holds a table, how its cells are separated, and its header."""
 
-    text: str
+    page: Page
     separator: str
     header: Header
-    worksheet: str | None
 
     def rows(self) -> Iterator[Row]:
         """The rows under the header that are not empty, each at least as wide as it."""
-        titles = self.header.titles
+        titles, start = self.header.titles, self.header.row
         width = len(titles)
         # Joined files repeat their header. Where that is all numbers, a row just like it is somebody's table.
         repeatable = any(map(_is_word, titles))
         last: deque[Row] = deque(maxlen=2)
-        for number, cells in _rows(self.text, self.separator):
-            if number <= self.header.row or (repeatable and cells == titles):
+        for number, cells in self.page.rows(self.separator):
+            if number <= start:
+                continue
+            if repeatable and cells[-1] == titles[-1] and [cells[0].lstrip("\ufeff"), *cells[1:]] == titles:
                 continue
             if len(cells) != width:
                 if "".join(cells[width:]).strip():
                     raise InputError(
-                        f"row {number} has {len(cells):,} cells under a header of {width:,}; "
-                        f"a cell that holds a {self.separator!r} needs quotes around it"
+                        f"row {number} has {len(cells):,} cells under a header of {width:,}; give each column a title, "
+                        f"and put quotes around a cell that holds a {self.separator!r}"
                     )
                 cells += [""] * (width - len(cells))
             last.append((number, cells))
@@ -60,54 +56,56 @@ def _check_not_a_sum(number: int, cells: list[str], *, above: list[str]) -> None
         raise InputError(f"row {number}, {label!r}, looks like a sum; delete it, or rename it if it is a player")
 
 
-def read_grid(path: str | Path, *, columns: str | None, worksheet: str | None) -> Grid:
-    """Open a CSV, TSV or xlsx file, and find the header that has `columns`, or any table or pledges."""
-    from rfcoord.files.workbook import is_workbook, worksheets  # zipfile and subprocess would slow every command
-
-    data = read_bytes(path)
-    if not is_workbook(data):
-        text = decode(data, path)
-        with located(path):
-            if worksheet is not None:
-                raise InputError("--sheet is for a workbook, and this is a text file")
-            return _find_header(text, ",;\t", columns, None)
+def read_grid(path: str | Path, *, columns: str | None, sheet: str | None, encoding: str | None) -> Grid:
+    """Open a spreadsheet, and find the page and the header that have `columns`, or any table or pledges."""
+    pages = read_pages(path, encoding)
     with located(path):
-        return _find_worksheet(worksheets(data), columns, worksheet)
+        # --sheet names a worksheet, or else one of the z-Tree tables within.
+        if sheet is not None and any(fold(page.name or "") == fold(sheet) for page in pages):
+            pages, sheet = named(pages, sheet), None
+        parts = [ztree.split_tables(page, lambda titles: Header(0, titles, columns, []).found) for page in pages]
+        if sum(tables[0].kind == ztree.KIND for tables in parts) > 1:
+            raise InputError(several(pages))
+        pages = [page for tables in parts for page in tables]
+        return _find_page(pages if sheet is None else named(pages, sheet), columns)
 
 
-def _find_worksheet(pages: dict[str, str], columns: str | None, wanted: str | None) -> Grid:
-    if wanted is not None:
-        names = [name for name in pages if fold(name) == fold(wanted)]
-        if not names:
-            raise InputError(f"there is no worksheet {wanted!r:.60}; {suggestion(wanted, pages)}")
-        pages = {names[0]: pages[names[0]]}
+def _find_page(pages: list[Page], columns: str | None) -> Grid:
     grids, refusals = [], []
-    for name, text in pages.items():
-        try:
-            grids.append(_find_header(text, ",", columns, name))
-        except NoColumns as refusal:
-            refusals.append((len(text), f"worksheet {name!r}: {refusal}"))
+    # z-Tree's other tables, such as a log of clicks, often have the subjects' variables too.
+    for page in sorted(pages, key=lambda page: not _is_subjects(page)):
+        with page.located():
+            found = _find_header(page, columns)
+        if isinstance(found, NoColumns):
+            refusals.append(
+                (_is_subjects(page), len(page.text), f"{page.place}: {found}" if page.place else str(found))
+            )
+        elif _is_subjects(page):
+            return found
+        else:
+            grids.append(found)
     if len(grids) > 1:
-        listed = ", ".join(repr(grid.worksheet) for grid in grids)
-        raise InputError(f"several worksheets could be meant ({listed}); choose one with --sheet")
+        raise InputError(several([grid.page for grid in grids]))
     if not grids:
-        raise InputError(max(refusals)[1] if refusals else "the workbook has no visible worksheet")
+        raise InputError(max(refusals)[2])
     return grids[0]
 
 
-def _find_header(text: str, separators: str, columns: str | None, worksheet: str | None) -> Grid:
-    """The earliest row that is a header under any of the separators."""
-    if text.count("\n") + (not text.endswith("\n")) > MAX_ROWS:
-        raise InputError(f"there are more rows than the limit of {MAX_ROWS:,}")
+def _is_subjects(page: Page) -> bool:
+    return (page.kind, page.name) == (ztree.KIND, ztree.SUBJECTS)
+
+
+def _find_header(page: Page, columns: str | None) -> Grid | NoColumns:
+    """The earliest row that is a header under any of the separators, or why there is none."""
     grids, seen, broken = [], [], []
-    for separator in separators:
+    for separator in page.separators:
         above: list[list[str]] = []
         try:
-            for number, cells in islice(_rows(text, separator), _HEADER_ROWS):
+            for number, cells in islice(page.rows(separator), 1 if page.headed else _HEADER_ROWS):
                 header = Header(number, cells, columns, above)
                 seen.append(header)
                 if header.found:
-                    grids.append(Grid(text, separator, header, worksheet))
+                    grids.append(Grid(page, separator, header))
                     break
                 above.append(cells)
         except InputError as error:  # it may only be the wrong separator
@@ -117,37 +115,9 @@ def _find_header(text: str, separators: str, columns: str | None, worksheet: str
     if broken:
         raise broken[0]
     if not seen:
-        raise NoColumns("there is nothing in it")
-    raise max(seen, key=lambda header: (sum(map(_is_word, header.titles)), -header.row)).refusal()
+        return NoColumns("there is nothing in it")
+    return max(seen, key=lambda header: (sum(map(_is_word, header.titles)), -header.row)).refusal()
 
 
 def _is_word(cell: str) -> bool:
     return any(character.isalpha() for character in cell)
-
-
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    """The rows that are not empty, numbered as a spreadsheet program would."""
-    record: list[str] = []
-    number = 0
-
-    def lines() -> Iterator[str]:
-        length = 0
-        for line in re.finditer(r".*\n|.+", text):
-            length = (length if record else 0) + line.end() - line.start()
-            if length > _MAX_ROW_LENGTH:
-                raise csv.Error(f"it is longer than the limit of {_MAX_ROW_LENGTH:,} characters")
-            record.append(line[0])
-            yield line[0]
-
-    try:
-        for cells in csv.reader(lines(), delimiter=separator, skipinitialspace=True):
-            # The lenient reader forgives a space after a quote, but would let a stray quote swallow the rows below.
-            if len(record) > 1:
-                next(csv.reader(record, delimiter=separator, skipinitialspace=True, strict=True))
-            record.clear()
-            number += 1
-            if any(map(str.strip, cells)):
-                yield number, cells
-    except csv.Error as error:
-        cause = "a quote opens and is not properly closed" if len(record) > 1 else error
-        raise InputError(f"row {number + 1} can't be read: {cause}") from None

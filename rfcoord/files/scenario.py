@@ -12,7 +12,7 @@ from rfcoord.core.limits import MAX_PLAYERS, MAX_THRESHOLD, whole
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Player, Scenario, choice, suggestion
 from rfcoord.files.numbers import parse_whole
-from rfcoord.files.text import read_text, write_bytes
+from rfcoord.files.text import read_text, why_not_toml, write_bytes
 
 VERSION = 2
 _MAX_COPIED_NAME = 100
@@ -137,8 +137,7 @@ def _read_document(path: str | Path) -> _Table:
         try:
             document = tomllib.loads(text, parse_float=_number)
         except tomllib.TOMLDecodeError as error:
-            hint = '; use straight quotes (") for curly ones' if "“" in text or "”" in text else ""
-            raise InputError(f"this is not valid TOML: {error}{hint}") from None
+            raise InputError(f"this is not valid TOML: {error}{why_not_toml(text, error)}") from None
         except (ValueError, RecursionError):
             raise InputError("this is not valid TOML: a number is too long, or lists are nested too deeply") from None
         version = whole(document.pop("version", VERSION), "version", MAX_THRESHOLD, least=1)

@@ -1,7 +1,7 @@
 """Spreadsheets of tables or pledges as rounds. docs/spreadsheets.md describes what is read."""
 
 from collections import defaultdict
-from contextlib import nullcontext
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -9,12 +9,17 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from rfcoord.core.errors import InputError, located
-from rfcoord.core.limits import MAX_AMOUNT, MAX_PLAYERS, whole
+from rfcoord.core.limits import MAX_AMOUNT, MAX_GOAL, MAX_PLAYERS, MAX_THRESHOLD, whole
 from rfcoord.core.reactions import Reaction
 from rfcoord.core.scenario import Basis, Player, Rounding, Scenario, choice, positive_decimal
-from rfcoord.files.grid import read_grid
-from rfcoord.files.layout import Header
-from rfcoord.files.people import People, Person
+from rfcoord.files import doubts, ztree
+from rfcoord.files.amounts import parse_amount
+from rfcoord.files.cells import hidden_warning
+from rfcoord.files.grid import Grid, read_grid
+from rfcoord.files.labels import Labels
+from rfcoord.files.numbers import parse_readings
+from rfcoord.files.people import People, Person, Unfinished
+from rfcoord.files.where import Conditions, Where
 
 _NAMED_IN_A_REFUSAL = 3
 
@@ -59,9 +64,15 @@ class Sheet:
     found: str
     """What was read from where, in words."""
     dropped: tuple[Flaw, ...]
+    """Players who were left out for a reaction that is not monotone."""
     changed: tuple[Flaw, ...]
+    """Players whose reactions were lowered to make them monotone."""
     left_out: tuple[str, ...]
     """Players in a group too small to play."""
+    unfinished: tuple[Unfinished, ...] = ()
+    """The `name` and `row` of each row that was left out for lacking an amount."""
+    warnings: tuple[str, ...] = ()
+    """Sentences on what the file may mean otherwise than it was read. Show them to whoever relies on the result."""
 
 
 def read_sheet(
@@ -75,58 +86,129 @@ def read_sheet(
     repair: str | None = None,
     group: str | None = None,
     group_size: int | None = None,
-    deposit: int | None = None,
+    deposit: int | str | None = None,
     unit: Decimal | str = "0.001",
+    goal: int | str = 0,
+    readings: Iterable[int] | str | None = None,
+    where: Conditions | None = None,
+    includes_own: bool = False,
+    encoding: str | None = None,
 ) -> Sheet:
-    """Read a CSV, TSV or xlsx file of tables or pledges. The keywords are the options of `rfcoord solve`."""
+    """Read tables or pledges from a text, xlsx, xls, Stata or z-Tree file. The keywords are `rfcoord solve`'s options.
+
+    Amounts are whole units. As text they may also be in ETH, as in `goal="0.5 ETH"`.
+
+    Args:
+        path: The file. Its kind is told by its content.
+        columns: The table's columns, as `"b"`, `"b0:b20"` or `"low,mid,high"`; or `"amount=A,threshold=T"`.
+        sheet: The worksheet or z-Tree table, where several could be meant.
+        id: The column that names the players, or several between commas. Rows with one id are one player.
+        basis: What reactions read: by default `"average"` for tables, and `"total"` for pledges.
+        rounding: How an average is rounded: `"down"`, `"nearest"` or `"up"`.
+        repair: `"drop"` or `"lower"` the reactions that are not monotone, which are otherwise refused.
+        group: The column, or several between commas, that has a value for each round.
+        group_size: The number of players in a round, taken in the file's order.
+        deposit: Everyone's deposit. By default it is each player's largest amount.
+        unit: What one unit is worth, in ETH.
+        goal: The total below which a round invests nothing, or 0 for none.
+        readings: The reading at which each column of a table was asked, as `[0, 50, 100]` or `"0,50,100"`.
+        where: The rows to read, as `{"period": 1}`, `"period=1"` or `["period=1", "status!=preview"]`.
+        includes_own: Whether a pledge's threshold counts the pledger's own gift.
+        encoding: The code page of text that is not Unicode, such as `"cp1251"`.
+
+    Raises:
+        InputError: The file or an option is wrong. The message names the file, the place and the cause.
+        RfcoordError: This is a Stata file, and the extra `stata` is not installed.
+    """
     basis = None if basis is None else choice(Basis, basis)
     rounding, unit = choice(Rounding, rounding), positive_decimal(unit, "the unit")
     remedy = None if repair is None else choice(Repair, repair)
-    deposit = None if deposit is None else whole(deposit, "the deposit", MAX_AMOUNT)
+    deposit = None if deposit is None else _units(deposit, unit, "the deposit", MAX_AMOUNT)
+    goal = _units(goal, unit, "the goal", MAX_GOAL)
+    levels, conditions = None if readings is None else _readings(readings, unit), Where(where)
     group_size = None if group_size is None else whole(group_size, "the group size", MAX_PLAYERS, least=1)
     if basis is Basis.NAMED:
         raise InputError("a spreadsheet can't hold promises; write a 'named' round as a scenario")
     if group is not None and group_size is not None:
         raise InputError("groups come from a column or from a size, not from both")
 
-    grid = read_grid(path, columns=columns, worksheet=sheet)
+    grid = read_grid(path, columns=columns, sheet=sheet, encoding=encoding)
     header = grid.header
-    with located(path), nullcontext() if grid.worksheet is None else located(f"worksheet {grid.worksheet!r}"):
-        layout = header.layout()
+    with located(path), grid.page.located():
+        layout = header.layout(levels)
         basis = basis or (Basis.TOTAL if layout.pledges else Basis.AVERAGE)
-        identity = None if id is None else header.column(id)
-        people = People(grid, layout, identity, _group_columns(header, group)).read()
+        if includes_own and not (layout.pledges and basis is Basis.TOTAL):
+            raise InputError("--includes-own is for pledges on the basis 'total'")
+        labels = Labels(grid, layout)
+        ids = header.columns(_subjects(grid) if id is None else id)
+        reader = People(header, layout, ids, header.columns(group), gaps=remedy is not None and not layout.pledges)
+        people = reader.read(labels.watched(conditions.rows(header, labels.rows())))
         if not people:
-            raise InputError(f"there are no players under the header in row {header.row}")
-        flaws = {person.name: flaw for person in people if (flaw := _flaw(person))}
-        if flaws and remedy is None:
-            raise InputError(_refusal(list(flaws.values()), len(people)))
-        if remedy is Repair.DROP:
-            kept = [person for person in people if person.name not in flaws]
-        else:
-            kept = [p._replace(amounts=flaws[p.name].lowered) if p.name in flaws else p for p in people]
+            unfinished = f" but {len(reader.unfinished):,} whose rows are unfinished" * bool(reader.unfinished)
+            raise InputError(f"there are no players under the header in row {header.row}{unfinished}")
+        # Of a player's offers the largest that holds is kept, so any offers are monotone.
+        kept, flaws = (people, ()) if includes_own else _repaired(people, remedy, pledges=layout.pledges)
         rounds, left_out = _rounds(kept, group_size, basis)
-        reactions: dict[tuple[tuple[int, ...], ...], Reaction] = {}
+        players = _Players(deposit, includes_own)
         scenarios = tuple(
-            Scenario([_player(person, deposit, reactions) for person in members], basis, rounding=rounding, unit=unit)
-            for members in rounds
+            Scenario(map(players.of, members), basis, rounding=rounding, unit=unit, goal=goal) for members in rounds
         )
-    place = "" if grid.worksheet is None else f" of the worksheet {grid.worksheet!r}"
+
+    warnings = [*labels.warnings, *hidden_warning(grid.page, reader.used), *reader.warnings]
+    warnings += doubts.about_names(grid, people)
+    if not layout.pledges:
+        warnings += doubts.about_header(grid, layout)
+        warnings += doubts.about_readings(layout, people, labels.texts) if levels is None else ()
+    elif basis is Basis.TOTAL and not includes_own:
+        warnings += doubts.about_offers(header.title(layout.columns[0]), rounds, scenarios)
+    found = f"{len(people):,} player{'s' * (len(people) != 1)}, from {header.describe(layout)}"
+    found += f" of the {grid.page.place}" * bool(grid.page.place) + f", where {conditions}" * bool(str(conditions))
     return Sheet(
         scenarios=scenarios,
         groups=() if group is None else tuple(members[0].group for members in rounds),
-        found=f"{len(people):,} player{'s' * (len(people) != 1)}, from {header.describe(layout)}{place}",
-        dropped=tuple(flaws.values()) if remedy is Repair.DROP else (),
-        changed=tuple(flaws.values()) if remedy is Repair.LOWER else (),
+        found=found + ", each counting its own gift" * includes_own,
+        dropped=flaws if remedy is Repair.DROP else (),
+        changed=flaws if remedy is Repair.LOWER else (),
         left_out=tuple(person.name for person in left_out),
+        unfinished=tuple(reader.unfinished),
+        warnings=tuple(warnings),
     )
 
 
-def _group_columns(header: Header, group: str | None) -> tuple[int, ...]:
-    """One column, or several, as where group numbers start again in each session."""
-    if group is None:
-        return ()
-    return tuple(map(header.column, [group] if header.has(group) else group.split(",")))
+def _units(amount: int | str, unit: Decimal, what: str, most: int) -> int:
+    if isinstance(amount, str):
+        with located(what):
+            amount = parse_amount(amount, unit, "ETH")
+    return whole(amount, what, most)
+
+
+def _readings(given: Iterable[int] | str, unit: Decimal) -> tuple[int, ...]:
+    with located("--readings"):
+        if isinstance(given, str):
+            given = parse_readings(given, lambda text: parse_amount(text, unit, "ETH"))
+        readings = tuple(whole(reading, "a reading", MAX_THRESHOLD) for reading in given)
+        for low, high in pairwise(readings):
+            if high <= low:
+                raise InputError(f"each must be above the one before, and {high} follows {low}")
+    return readings
+
+
+def _subjects(grid: Grid) -> str | None:
+    """z-Tree writes a subject's row again in each period, so there the rows are never taken for a player each."""
+    return "Subject" if grid.page.kind == ztree.KIND and grid.header.has("Subject") else None
+
+
+def _repaired(people: list[Person], remedy: Repair | None, *, pledges: bool) -> tuple[list[Person], tuple[Flaw, ...]]:
+    """The people who play, and the flaws of those who were dropped or changed."""
+    flaws = {person.row: flaw for person in people if (flaw := _flaw(person))}
+    if flaws and remedy is None:
+        offers = ". If a threshold counts the pledger's own gift, add --includes-own" * pledges
+        raise InputError(_refusal(list(flaws.values()), len(people)) + offers)
+    if remedy is Repair.DROP:
+        kept = [person for person in people if person.row not in flaws]
+    else:
+        kept = [p._replace(amounts=flaws[p.row].lowered) if p.row in flaws else p for p in people]
+    return kept, tuple(flaws.values())
 
 
 def _flaw(person: Person) -> Flaw | None:
@@ -162,12 +244,24 @@ def _rounds(people: list[Person], size: int | None, basis: Basis) -> tuple[list[
     return rounds, [person for members in groups.values() if len(members) < needed for person in members]
 
 
-def _player(person: Person, deposit: int | None, reactions: dict[tuple[tuple[int, ...], ...], Reaction]) -> Player:
-    """`reactions` holds those made so far, so that people who wrote the same share one."""
-    try:
-        if (key := (person.readings, person.amounts)) not in reactions:
-            rises = zip(person.readings, person.amounts, (0, *person.amounts), strict=False)
-            reactions[key] = Reaction([(reading, amount) for reading, amount, before in rises if amount > before])
-        return Player(person.name, reactions[key], deposit)
-    except InputError as error:
-        raise InputError(f"player {person.name!r:.80} (row {person.row}): {error}") from None
+class _Players:
+    """Makes players of people. Those who wrote the same share one reaction."""
+
+    def __init__(self, deposit: int | None, offers: bool) -> None:
+        self._deposit, self._offers = deposit, offers
+        self._reactions: dict[tuple[tuple[int, ...], ...], Reaction] = {}
+
+    def of(self, person: Person) -> Player:
+        try:
+            key = person.readings, person.amounts
+            if (reaction := self._reactions.get(key)) is None:
+                reaction = self._reactions[key] = self._reaction(*key)
+            return Player(person.name, reaction, self._deposit)
+        except InputError as error:
+            raise InputError(f"player {person.name!r:.80} (row {person.row}): {error}") from None
+
+    def _reaction(self, readings: tuple[int, ...], amounts: tuple[int, ...]) -> Reaction:
+        if self._offers:
+            return Reaction.from_offers(zip(readings, amounts, strict=True))
+        rises = zip(readings, amounts, (0, *amounts), strict=False)
+        return Reaction([(reading, amount) for reading, amount, before in rises if amount > before])

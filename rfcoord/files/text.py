@@ -5,6 +5,7 @@ import errno
 import os
 import re
 import sys
+import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,8 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_NOT_TEXT = "this is not text in UTF-8, UTF-16 or Windows-1252"
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
 def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -45,35 +47,86 @@ def read_text(path: str | Path, limit: int = MAX_FILE_BYTES) -> str:
 def decode(data: bytes, path: str | Path) -> str:
     """What `read_text` makes of `data`, which came from `path`."""
     try:
-        text = _decode(data)
+        text, _ = _decode(data, None, "strict")
     except UnicodeDecodeError:
-        raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252") from None
+        raise InputError(f"{path}: {_NOT_TEXT}") from None
     if "\0" in text:
-        raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252: it holds a zero byte")
+        raise InputError(f"{path}: {_NOT_TEXT}: it holds a zero byte")
+    return _plain_lines(text)
+
+
+def decode_cells(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """A spreadsheet's text, and whether any of it was taken for Windows-1252 for want of an `encoding`.
+
+    A byte that means nothing is spelt out, as in `\\x8f`, so that it spoils only its own cell.
+    """
+    try:
+        text, guessed = _decode(data, encoding, "backslashreplace")
+    except UnicodeError:
+        raise InputError(f"this is not text in {encoding}") from None
+    if len(_CONTROL.findall(text, 0, 4096)) > 2 + min(len(text), 4096) // 50:
+        raise InputError("this is neither text, nor an xlsx, xls or Stata file")
+    return _plain_lines(text.replace("\0", "\\x00")), guessed
+
+
+def check_encoding(encoding: str | None) -> None:
+    """Refuse a name that is not a text encoding's."""
+    try:
+        "a".encode(encoding or "ascii")
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r:.60}; try one such as cp1251, mac-roman or shift-jis") from None
+
+
+def _plain_lines(text: str) -> str:
     # Some tools add a second mark, or a second CR, to a file that had one; DOS ones end it with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+def _decode(data: bytes, encoding: str | None, errors: str) -> tuple[str, bool]:
+    for mark, marked in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding)
+            return data.decode(marked, errors), False
+    if data.startswith(codecs.BOM_UTF8):
+        encoding = None
+    if encoding:
+        return data.decode(encoding, errors), False
     # UTF-16 without a mark shows by the zero half of each ASCII character.
     head = data[:1024]
     if head.count(0) > len(head) // 8:
-        return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+        return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be", errors), False
+
+    def as_utf8(cell: re.Match[bytes]) -> bytes:
+        try:
+            return cell[0].decode().encode()
+        except UnicodeDecodeError:
+            return cell[0].decode("cp1252", errors).encode()
+
     try:
-        return data.decode()
-    except UnicodeDecodeError:  # line by line, since rows get pasted together from files of both kinds
-        return re.sub(rb"[\x80-\xff][^\r\n]*", _as_utf8, data).decode()
+        return data.decode(), False
+    except UnicodeDecodeError:  # cell by cell, since rows and columns get pasted together from files of both kinds
+        return re.sub(rb"[\x80-\xff][^\r\n,;\t]*", as_utf8, data).decode(), True
 
 
-def _as_utf8(line: re.Match[bytes]) -> bytes:
-    try:
-        return line[0].decode().encode()
-    except UnicodeDecodeError:
-        return line[0].decode("cp1252").encode()
+def why_not_toml(text: str, error: Exception) -> str:
+    """The end of a message about TOML that failed to parse with `error`: what copying and pasting did to it, if so."""
+    lines = text.split("\n")
+    place = re.search(r"line ([0-9]+), column", str(error))
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1]
+    if line.lstrip().startswith(("```", "~~~")):
+        return f"; line {number} is a Markdown code fence, so delete it and its twin"
+    bare = re.sub(r"""("[^"]*"|'[^']*'|#.*)""", "", line)
+    if re.search("[“”„‘’]", bare):
+        return '; use straight quotes (") for curly ones'
+    for character in bare:
+        if not character.isascii() and (character.isspace() or unicodedata.category(character) in ("Cf", "Pd", "Sm")):
+            name = f"{unicodedata.name(character, 'control character').lower()} (U+{ord(character):04X})"
+            remedy = "type a plain space in its place" if character.isspace() else "delete it, or type the plain sign"
+            return f"; line {number} holds the character {name}, so {remedy}"
+    if any(each.startswith("```") for each in lines):
+        return "; this looks like Markdown, so keep only what stands between the code fences"
+    return ""
 
 
 def check_writable(path: str | Path) -> None:

@@ -126,7 +126,6 @@ def test_the_files_own_groups_leave_out_whoever_has_no_one_to_read(read):
     ("text", "options", "message"),
     [
         ("title\n\n" + CLEAN + "cy,0,,2", {}, "row 6, column b1: the cell has no value"),
-        (CLEAN + "cy,0,1", {}, "row 4, column b2: the cell has no value"),
         (CLEAN + "cy,NA,1,2", {}, "row 4, column b0: 'NA' is not a whole number"),
         (CLEAN + "cy,0,0.5,2", {}, "row 4, column b1: '0.5' is not a whole number"),
         (CLEAN + "cy,-99,1,2", {}, "row 4, column b0: the amount is negative"),
@@ -143,7 +142,7 @@ def test_the_files_own_groups_leave_out_whoever_has_no_one_to_read(read):
         (CLEAN, {"group_size": 3}, "no round can be played: one needs 3 or more players"),
         (CLEAN, {"group_size": 1}, "the group size can't be 1"),
         (HUMPED, {"id": "id"}, "1 of 6 reactions is not monotone: 'b' (row 3) falls from 3 at reading 1 to 2 at 2"),
-        (HUMPED + "a,y,0,1,2", {"id": "id", "group": "team"}, "player 'a' is in two groups"),
+        (HUMPED + "a,y,0,1,2\n" * 2, {"id": "id", "group": "team"}, "player 'a' is in two groups"),
         ("a0,a1,b0,b1\n0,1,0,1", {}, "choose one with --columns a0:a1 or --columns b0:b1"),
         ("b0,b1,amount,threshold\n0,1,0,1", {}, "--columns b0:b1 or --columns amount=amount,threshold=threshold"),
         ("b0,b1,b3\n0,1,2", {}, "no column numbered 2 before 'b3'"),

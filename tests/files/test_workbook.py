@@ -82,5 +82,5 @@ def test_other_and_damaged_files_are_refused(path):
     with pytest.raises(InputError, match="damaged"):
         read_sheet(path)
     path.write_bytes(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
-    with pytest.raises(InputError, match=r"an old \.xls workbook"):
+    with pytest.raises(InputError, match="this xls workbook is damaged"):
         read_sheet(path)
