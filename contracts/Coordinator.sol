@@ -8,7 +8,19 @@ import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 import {BitMaps} from "@openzeppelin/contracts/utils/structs/BitMaps.sol";
 import {SafeTransferLib} from "solady/utils/SafeTransferLib.sol";
 
-import {Basis, CommitmentView, ICoordinator, Permit, Phase, Progress, RoundView, Terms} from "./ICoordinator.sol";
+import {
+    Basis,
+    CommitmentView,
+    ICoordinator,
+    Origin,
+    Permit,
+    Phase,
+    Progress,
+    RoundView,
+    SignedCommitment,
+    Terms
+} from "./ICoordinator.sol";
+import {Authorization} from "./libraries/Authorization.sol";
 import {Book} from "./libraries/Book.sol";
 import {Commitment, SEALED} from "./libraries/Commitment.sol";
 import {Roster} from "./libraries/Roster.sol";
@@ -26,6 +38,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     using TermsLib for Terms;
 
     /// @dev A round exists when its unit is not 0. It uses the one solver state that its basis calls for.
+    /// @param total 0 unless the round is settled and met its goal.
     /// @param funded Whether the beneficiary has been paid.
     /// @param seated The roster's seats that have committed.
     /// @param refunded The commitments that have been paid.
@@ -33,9 +46,14 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         Terms terms;
         bytes32 rosterRoot;
         uint64 openedAt;
+        uint64 goal;
         uint64 total;
         bool settled;
         bool funded;
+        address creator;
+        bytes32 salt;
+        bytes32 rosterHash;
+        bytes32 storyHash;
         BitMaps.BitMap seated;
         BitMaps.BitMap refunded;
         SumState sum;
@@ -44,12 +62,14 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         Book book;
     }
 
-    /// @dev What working out a refund needs of its round, read once for a whole batch. `bond` is in units.
+    /// @dev What working out a refund needs of its round, read once for a whole batch.
+    /// @param bond In units.
+    /// @param invests Whether anyone invests: not before settlement, in a void round, or if the goal was missed.
     struct Payment {
         address asset;
         uint256 unit;
         uint256 bond;
-        bool settled;
+        bool invests;
         Basis basis;
         uint256 divisor;
         uint256 level;
@@ -57,8 +77,9 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
     uint256 private constant ETH_PUSH_GAS = 100_000;
     uint256 private constant TOKEN_PUSH_GAS = 300_000;
-    /// @dev Covers the call itself, to a new account at worst, and the 64th of its gas that a caller keeps.
-    uint256 private constant PUSH_MARGIN = 50_000;
+    uint256 private constant AUTHORIZATION_GAS = 400_000;
+    /// @dev Covers making a call, to a new account at worst.
+    uint256 private constant CALL_MARGIN = 45_000;
 
     mapping(bytes32 id => Round) private _rounds;
     bytes32[] private _ids;
@@ -78,12 +99,40 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
     /// @inheritdoc ICoordinator
     function open(Terms memory terms, bytes calldata roster, bytes32 salt) external returns (bytes32 id) {
+        return _open(terms, roster, salt, "");
+    }
+
+    /// @inheritdoc ICoordinator
+    function openCampaign(
+        Terms memory terms,
+        bytes calldata roster,
+        bytes32 salt,
+        uint64 goal,
+        bytes calldata title,
+        bytes calldata description
+    ) external returns (bytes32 id) {
+        bytes32 storyHash = TermsLib.hashStory(title, description);
+        id = _open(terms, roster, salt, abi.encode(goal, storyHash));
+        (_rounds[id].goal, _rounds[id].storyHash) = (goal, storyHash);
+
+        emit Described(id, goal, title, description);
+    }
+
+    /// @dev `campaign` is hashed after the salt, so no salt gives a plain round the id of a campaign.
+    function _open(Terms memory terms, bytes calldata roster, bytes32 salt, bytes memory campaign)
+        private
+        returns (bytes32 id)
+    {
         terms.check(Roster.seats(roster));
-        id = keccak256(abi.encode(block.chainid, address(this), msg.sender, terms, keccak256(roster), salt));
+        bytes32 rosterHash = keccak256(roster);
+        id = keccak256(
+            bytes.concat(abi.encode(block.chainid, address(this), msg.sender, terms, rosterHash, salt), campaign)
+        );
         Round storage round = _rounds[id];
         if (round.terms.unit != 0) revert RoundExists(id);
 
         round.terms = terms;
+        (round.creator, round.salt, round.rosterHash) = (msg.sender, salt, rosterHash);
         if (roster.length != 0) round.rosterRoot = Roster.root(roster);
         round.openedAt = round.book.changedAt = block.number.toUint64();
         round.book.isPlain = terms.asset == address(0) && terms.revealWindow == 0 && roster.length == 0;
@@ -101,19 +150,9 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         returns (uint256 index)
     {
         Round storage round = _rounds[id];
-        // Each slot's fields are read together, which makes it one read.
-        (uint256 unit, uint256 least) = (round.terms.unit, round.terms.minDeposit);
-        bool isPlain = round.book.isPlain;
-        if (!_isOpen(round)) revert WrongPhase(_phase(_round(id)));
-        if (deposit < least) revert DepositTooSmall(deposit, least);
+        index = _commit(id, round, msg.sender, deposit, content, seat, proof);
 
-        index = round.book.append();
-        if (isPlain) round.book.writeReaction(index, msg.sender, deposit, content);
-        else _record(round, index, deposit, content, seat, proof);
-
-        emit Committed(id, msg.sender, index, deposit, content);
-
-        if (isPlain) _checkValue(deposit * unit);
+        if (round.book.isPlain) _checkValue(uint256(deposit) * round.terms.unit);
         else _collect(round.terms.asset, _escrow(round, deposit));
     }
 
@@ -133,6 +172,42 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     }
 
     /// @inheritdoc ICoordinator
+    function commitSigned(bytes32 id, SignedCommitment[] calldata entries, uint32 gasEach)
+        external
+        nonReentrant
+        returns (bytes[] memory causes)
+    {
+        _token(_round(id));
+        causes = new bytes[](entries.length);
+        for (uint256 position = 0; position < entries.length; ++position) {
+            SignedCommitment calldata entry = entries[position];
+            try this.commitEntry(id, entry, gasEach) {}
+            catch (bytes memory cause) {
+                // An entry's own faults all have names. A call that ran out of gas gives none.
+                // forge-lint: disable-next-line(unsafe-typecast) the selector
+                if (cause.length == 0 || bytes4(cause) == NotEnoughGas.selector) revert NotEnoughGas();
+                causes[position] = cause;
+                emit Skipped(id, entry.player, position, cause);
+            }
+        }
+    }
+
+    /// @inheritdoc ICoordinator
+    /// @dev It runs under the guard of `commitSigned`, so the change in balance is this deposit alone, as in `_pull`.
+    function commitEntry(bytes32 id, SignedCommitment calldata entry, uint32 gasEach) external {
+        _checkSelf();
+        Round storage round = _rounds[id];
+        _commit(id, round, entry.player, entry.deposit, entry.content, entry.seat, entry.proof);
+
+        // A token with a fallback, as WETH has, accepts any signature. Only the money arriving shows consent.
+        (address asset, uint256 amount) = (round.terms.asset, _escrow(round, entry.deposit));
+        if (amount == 0) revert NothingEscrowed();
+        uint256 expected = _balance(asset) + amount;
+        Authorization.redeem(asset, id, entry, amount, round.terms.deadline, _allowance(AUTHORIZATION_GAS, gasEach));
+        _checkBalance(asset, expected);
+    }
+
+    /// @inheritdoc ICoordinator
     function reveal(bytes32 id, uint256 index, bytes calldata reaction, bytes32 salt) external {
         Round storage round = _round(id);
         _expect(round, Phase.Reveal);
@@ -145,22 +220,34 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         emit Revealed(id, index, reaction);
     }
 
-    /// @dev Writes a commitment to a round that may have a roster or be sealed.
-    function _record(
+    /// @dev Checks and writes a commitment. The caller then collects its escrow, or reverts.
+    function _commit(
+        bytes32 id,
         Round storage round,
-        uint256 index,
+        address player,
         uint32 deposit,
         bytes calldata content,
         uint16 seat,
         bytes32[] calldata proof
-    ) private {
-        if (round.rosterRoot != 0) {
-            if (!Roster.lists(round.rosterRoot, seat, msg.sender, proof)) revert NotOnRoster(msg.sender);
-            if (round.seated.get(seat)) revert AlreadyCommitted(msg.sender);
-            round.seated.set(seat);
-        }
-        if (round.terms.revealWindow != 0) round.book.writeSeal(index, msg.sender, deposit, content, seat);
-        else _write(round, index, msg.sender, deposit, content, seat);
+    ) private returns (uint256 index) {
+        // Each slot's fields are read together, which makes it one read.
+        uint256 least = round.terms.minDeposit;
+        bool isPlain = round.book.isPlain;
+        if (!_isOpen(round)) revert WrongPhase(_phase(_round(id)));
+        if (deposit < least) revert DepositTooSmall(deposit, least);
+
+        index = round.book.append();
+        if (!isPlain && round.rosterRoot != 0) _takeSeat(round, player, seat, proof);
+        if (!isPlain && round.terms.revealWindow != 0) round.book.writeSeal(index, player, deposit, content, seat);
+        else _write(round, index, player, deposit, content, seat);
+
+        emit Committed(id, player, index, deposit, content);
+    }
+
+    function _takeSeat(Round storage round, address player, uint16 seat, bytes32[] calldata proof) private {
+        if (!Roster.lists(round.rosterRoot, seat, player, proof)) revert NotOnRoster(player);
+        if (round.seated.get(seat)) revert AlreadyCommitted(player);
+        round.seated.set(seat);
     }
 
     function _write(
@@ -183,9 +270,13 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         return (deposit + round.terms.bond) * round.terms.unit;
     }
 
-    function _permit(Round storage round, uint256 deposit, Permit calldata permit) private {
-        address asset = round.terms.asset;
+    function _token(Round storage round) private view returns (address asset) {
+        asset = round.terms.asset;
         if (asset == address(0)) revert NotAToken(asset);
+    }
+
+    function _permit(Round storage round, uint256 deposit, Permit calldata permit) private {
+        address asset = _token(round);
         uint256 amount = _escrow(round, deposit);
         try IERC20Permit(asset)
             .permit(msg.sender, address(this), amount, permit.deadline, permit.v, permit.r, permit.s) {}
@@ -205,10 +296,22 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     /// on everything that moves a token, keeps another deposit or a payment out of that change. A callback does see
     /// the commitment before it is paid for, but can't settle on it in this block.
     function _pull(address asset, uint256 amount) private nonReentrant {
-        uint256 expected = asset.balanceOf(address(this)) + amount;
+        uint256 expected = _balance(asset) + amount;
         asset.safeTransferFrom(msg.sender, address(this), amount);
-        uint256 balance = asset.balanceOf(address(this));
+        _checkBalance(asset, expected);
+    }
+
+    function _balance(address asset) private view returns (uint256) {
+        return asset.balanceOf(address(this));
+    }
+
+    function _checkBalance(address asset, uint256 expected) private view {
+        uint256 balance = _balance(asset);
         if (balance != expected) revert DepositNotExact(balance, expected);
+    }
+
+    function _checkSelf() private view {
+        if (msg.sender != address(this)) revert OnlySelf();
     }
 
     /* SETTLING */
@@ -224,6 +327,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         uint256 total;
         (settled, total) = _solve(round, limit, hints);
         if (settled) {
+            if (total < round.goal) total = 0;
             (round.settled, round.total) = (true, total.toUint64());
             emit Settled(id, total);
         }
@@ -234,21 +338,26 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         if (basis == Basis.Minimum) return round.minimum.settle(round.book, round.terms.seats, limit, hints);
         if (basis == Basis.Named) return round.named.settle(round.book, round.terms.seats, limit, hints);
         (uint256 divisor, uint256 offset) = round.terms.scale();
-        return round.sum.settle(round.book, divisor, offset, limit, hints);
+        return round.sum.settle(round.book, divisor, offset, round.goal, limit, hints);
     }
 
     /* PAYING */
 
     /// @inheritdoc ICoordinator
-    function payout(bytes32 id, uint256 start, uint256 count) external nonReentrant {
+    function payout(bytes32 id, uint256 start, uint256 count) external {
+        payoutWithGas(id, start, count, 0);
+    }
+
+    /// @inheritdoc ICoordinator
+    function payoutWithGas(bytes32 id, uint256 start, uint256 count, uint32 gasEach) public nonReentrant {
         Round storage round = _finished(id);
         Payment memory payment = _payment(round);
 
         // A push is marked paid before its call, and unmarked if it fails. Its event says which, so it comes after.
-        if (start == 0) _pushTotal(id, round);
+        if (start == 0) _pushTotal(id, round, gasEach);
         uint256 end = start + _pageLength(start, count, round.book.count);
         for (uint256 index = start; index < end; ++index) {
-            _pushRefund(id, round, payment, index);
+            _pushRefund(id, round, payment, index, gasEach);
         }
     }
 
@@ -281,44 +390,55 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
     /// @inheritdoc ICoordinator
     function pushToken(address asset, address to, uint256 amount) external {
-        if (msg.sender != address(this)) revert OnlySelf();
+        _checkSelf();
         asset.safeTransfer(to, amount);
     }
 
-    function _pushTotal(bytes32 id, Round storage round) private {
+    function _pushTotal(bytes32 id, Round storage round, uint32 gasEach) private {
         uint256 amount = _totalOwed(round);
         if (amount == 0) return;
         round.funded = true;
-        if (_push(id, round.terms.asset, round.terms.beneficiary, amount)) {
+        if (_push(id, round.terms.asset, round.terms.beneficiary, amount, gasEach)) {
             emit Funded(id, round.terms.beneficiary, amount);
         } else {
             round.funded = false;
         }
     }
 
-    function _pushRefund(bytes32 id, Round storage round, Payment memory payment, uint256 index) private {
+    function _pushRefund(bytes32 id, Round storage round, Payment memory payment, uint256 index, uint32 gasEach)
+        private
+    {
         Commitment commitment = round.book.commitments[index];
         uint256 amount = _refundOwed(round, payment, index, commitment);
         if (amount == 0) return;
         round.refunded.set(index);
-        if (_push(id, payment.asset, commitment.player(), amount)) {
+        if (_push(id, payment.asset, commitment.player(), amount, gasEach)) {
             emit Refunded(id, commitment.player(), index, amount);
         } else {
             round.refunded.unset(index);
         }
     }
 
-    /// @dev Offers a payment a fixed amount of gas, whatever the pusher supplies, and copies none of the reply.
-    function _push(bytes32 id, address asset, address to, uint256 amount) private returns (bool paid) {
-        if (gasleft() < (asset == address(0) ? ETH_PUSH_GAS : TOKEN_PUSH_GAS) + PUSH_MARGIN) revert NotEnoughGas();
+    /// @dev Offers a payment its allowance of gas, however much more the transaction has, and copies none of the reply.
+    function _push(bytes32 id, address asset, address to, uint256 amount, uint32 gasEach) private returns (bool paid) {
+        uint256 allowance = _allowance(asset == address(0) ? ETH_PUSH_GAS : TOKEN_PUSH_GAS, gasEach);
         if (asset == address(0)) {
-            paid = to.trySafeTransferETH(amount, ETH_PUSH_GAS);
+            paid = to.trySafeTransferETH(amount, allowance);
         } else {
-            try this.pushToken{gas: TOKEN_PUSH_GAS}(asset, to, amount) {
+            try this.pushToken{gas: allowance}(asset, to, amount) {
                 paid = true;
             } catch {}
         }
         if (!paid) emit PaymentFailed(id, to, amount);
+    }
+
+    /// @dev The gas for a call whose failure is only noted: `least`, or more if `asked`. Reverts unless the call would get
+    /// all of it, after the 64th that a caller keeps, so that nobody can make a call fail by starving it.
+    function _allowance(uint256 least, uint32 asked) private view returns (uint256 allowance) {
+        allowance = Math.max(least, asked);
+        unchecked {
+            if (gasleft() < allowance + allowance / 63 + CALL_MARGIN) revert NotEnoughGas();
+        }
     }
 
     function _checkClaim(Round storage round, address owner, address to, uint256 amount) private view {
@@ -340,14 +460,13 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
             asset: round.terms.asset,
             unit: round.terms.unit,
             bond: round.terms.bond,
-            settled: round.settled,
+            invests: round.total != 0,
             basis: round.terms.basis,
             divisor: divisor,
             level: round.total + offset
         });
     }
 
-    /// @dev The total stays 0 unless the round settles.
     function _totalOwed(Round storage round) private view returns (uint256) {
         return round.funded ? 0 : uint256(round.total) * round.terms.unit;
     }
@@ -368,7 +487,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         view
         returns (uint256)
     {
-        if (!payment.settled) return 0;
+        if (!payment.invests) return 0;
         if (payment.basis == Basis.Minimum) return round.minimum.investment(round.book, index, commitment);
         if (payment.basis == Basis.Named) return round.named.investment(round.book, index, commitment);
         return round.book.amountAt(index, commitment, payment.divisor, payment.level);
@@ -410,7 +529,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
     /// @inheritdoc ICoordinator
     function version() external pure returns (uint256) {
-        return 1;
+        return 2;
     }
 
     /// @inheritdoc ICoordinator
@@ -439,6 +558,18 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
             unrevealed: round.book.unrevealed,
             total: round.total,
             owed: _totalOwed(round)
+        });
+    }
+
+    /// @inheritdoc ICoordinator
+    function originOf(bytes32 id) external view returns (Origin memory) {
+        Round storage round = _round(id);
+        return Origin({
+            creator: round.creator,
+            salt: round.salt,
+            rosterHash: round.rosterHash,
+            goal: round.goal,
+            storyHash: round.storyHash
         });
     }
 

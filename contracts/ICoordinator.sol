@@ -63,13 +63,39 @@ struct Permit {
     bytes32 s;
 }
 
+/// @notice A commitment that its player has signed, for anyone to submit. `commitSigned` says what is signed.
+/// @param deposit As in `commit`, and so are `seat`, `content` and `proof`.
+/// @param salt Anything. It tells apart two commitments of one player that are otherwise the same.
+/// @param signature `r, s, v` packed in 65 bytes, or whatever the player's ERC-1271 wallet accepts.
+struct SignedCommitment {
+    address player;
+    uint32 deposit;
+    uint16 seat;
+    bytes32 salt;
+    bytes content;
+    bytes32[] proof;
+    bytes signature;
+}
+
+/// @notice What a round's id is a hash of, besides its terms. With it, the id can be checked without any log.
+/// @param rosterHash `keccak256(roster)`, also for an empty roster.
+/// @param goal In units; 0 for none.
+/// @param storyHash As in `openCampaign`, or 0 for a round made by `open`.
+struct Origin {
+    address creator;
+    bytes32 salt;
+    bytes32 rosterHash;
+    uint256 goal;
+    bytes32 storyHash;
+}
+
 /// @notice A round as it stands.
 /// @param rosterRoot The roster's Merkle root, or 0 if anyone may commit.
-/// @param openedAt The number of the block whose `Opened` event has the roster, the creator and the salt.
+/// @param openedAt The number of the block whose events have the roster, the title and the description.
 /// @param changedAt The number of the block of the last commitment or reveal, or else `openedAt`.
 /// @param count The number of commitments.
 /// @param unrevealed How many of them are still sealed.
-/// @param total The sum of the investments in units, once settled.
+/// @param total The sum of the investments in units, once settled. It is 0 if the goal was missed.
 /// @param owed What the beneficiary has yet to receive, in the asset.
 struct RoundView {
     Terms terms;
@@ -122,10 +148,11 @@ struct Progress {
 /// coordinator finds the greatest outcome consistent with every reaction, pays it to the beneficiary and refunds the
 /// rest. It has no owner, no fee and no upgrade. Amounts are whole units unless they are said to be in the asset.
 ///
-/// @dev A reaction is bytes, with big-endian numbers, in one of three encodings. None is 32 bytes long, as a seal is.
+/// @dev A reaction is bytes, with big-endian numbers, in one of four encodings. None is 32 bytes long, as a seal is.
 /// - Steps: up to 256 times `uint64 threshold, uint32 amount`, both strictly rising, and no amount 0.
 /// - A table, which is cheaper: 11 bytes, whose hex digit r is how much the amount rises at reading r, for r from 0 to
 ///   20; the last digit is 0. The rises add up to at most 31, and the deposit is at most 1,023.
+/// - A match, which invests as much as it reads, up to a cap: `uint32 cap`, which is not 0.
 /// - Promises, for `Named` rounds and the only encoding there: up to 256 times `uint32 invest, uint32 minimum,
 ///   uint64 total, uint32 n`, each followed by its n conditions `uint8 seat, uint32 amount`. Promises never rise in
 ///   `invest`, which is not 0. A promise's seats strictly rise, and are not the player's own. There are at most 1,024
@@ -137,6 +164,8 @@ struct Progress {
 /// For every player to be paid at all, it must be such that:
 /// - it does not block, pause or freeze the coordinator;
 /// - `transfer` returns true or nothing when it succeeds.
+/// For a signed commitment to need its player's consent, the token must also:
+/// - move money through `receiveWithAuthorization` only on the holder's signature, and only once for each nonce.
 /// A deposit that does not arrive exactly is refused. No token can affect a round in another asset.
 ///
 /// The chain must have the Cancun rules. One re-entrancy guard covers all rounds: a wallet that is being paid can't
@@ -144,11 +173,16 @@ struct Progress {
 interface ICoordinator {
     /// @notice A round was opened. `roster` is as given to `open`.
     event Opened(bytes32 indexed id, address indexed creator, Terms terms, bytes roster, bytes32 salt);
+    /// @notice The round that was just opened is a campaign. `goal` is in units.
+    event Described(bytes32 indexed id, uint256 goal, bytes title, bytes description);
     /// @notice Commitment `index` was made. `content` is its reaction, or in a sealed round its seal.
     event Committed(bytes32 indexed id, address indexed player, uint256 index, uint256 deposit, bytes content);
+    /// @notice Entry `position` of a batch of signed commitments was not made. `cause` is one of the errors below.
+    /// @dev It speaks only of the entry as it was submitted: anyone can submit a spoilt copy of a good one.
+    event Skipped(bytes32 indexed id, address indexed player, uint256 position, bytes cause);
     /// @notice Sealed commitment `index` was revealed.
     event Revealed(bytes32 indexed id, uint256 index, bytes reaction);
-    /// @notice The outcome was found. `total` is in units.
+    /// @notice The outcome was found. `total` is in units, and is 0 if the goal was missed.
     event Settled(bytes32 indexed id, uint256 total);
     /// @notice The investments, `amount` of the asset, were paid to the beneficiary or where it chose.
     event Funded(bytes32 indexed id, address indexed to, uint256 amount);
@@ -171,6 +205,7 @@ interface ICoordinator {
     error BondWithoutSeal();
     error BadRosterLength(uint256 length);
     error RosterNotAscending(uint256 seat);
+    error StoryTooLong(uint256 title, uint256 description);
 
     error DepositTooSmall(uint256 deposit, uint256 least);
     error WrongValue(uint256 sent, uint256 expected);
@@ -181,6 +216,9 @@ interface ICoordinator {
     error UnknownCommitment(uint256 index);
     error AlreadyRevealed(uint256 index);
     error WrongSecret(uint256 index);
+    error NothingEscrowed();
+    /// @dev `reply` is what the token reverted with, up to 256 bytes.
+    error AuthorizationRefused(bytes reply);
 
     error MalformedReaction(uint256 length);
     error ReactionTooLong();
@@ -208,8 +246,24 @@ interface ICoordinator {
     /// at 20 bytes each so that the longest fits in the 128 KiB that nodes relay. An address's place is its seat.
     /// @param salt Anything, such as the hash of a description of what is funded.
     /// @return id `keccak256(abi.encode(block.chainid, coordinator, msg.sender, terms, keccak256(roster), salt))`.
-    /// The creator, the roster and the salt are kept only in the event; hashing them again checks them.
+    /// The roster is kept only in the event; `originOf` has its hash.
     function open(Terms calldata terms, bytes calldata roster, bytes32 salt) external returns (bytes32 id);
+
+    /// @notice `open`, with a goal and a story.
+    /// @param goal In units; 0 for none. If the investments would add up to less, the round is settled with every
+    /// investment 0.
+    /// @param title Up to 120 bytes, meant as UTF-8 but not checked. Like `description`, it is kept only in the event.
+    /// @param description Up to 4,096 bytes.
+    /// @return id `keccak256(abi.encode(block.chainid, coordinator, msg.sender, terms, keccak256(roster), salt, goal,
+    /// storyHash))`, where `storyHash` is `keccak256(abi.encode(keccak256(title), keccak256(description)))`.
+    function openCampaign(
+        Terms calldata terms,
+        bytes calldata roster,
+        bytes32 salt,
+        uint64 goal,
+        bytes calldata title,
+        bytes calldata description
+    ) external returns (bytes32 id);
 
     /// @notice Commits a reaction for the sender and escrows the deposit and any bond: as the call's value in an ETH
     /// round, from the sender's allowance in a token round. It can't be changed or taken back.
@@ -237,6 +291,23 @@ interface ICoordinator {
         Permit calldata permit
     ) external returns (uint256 index);
 
+    /// @notice Makes commitments that their players have signed, in a round whose token has ERC-3009. Anyone may. An
+    /// entry that can't be made is skipped, uses nothing up, and holds up no other.
+    /// @dev A player signs the token's `ReceiveWithAuthorization` to the coordinator, for exactly the deposit and bond,
+    /// which must not be 0, with `validAfter` 0 and `validBefore` the round's deadline. Its nonce is
+    /// `keccak256(abi.encode(id, deposit, keccak256(content), salt))` with the last 8 bytes set to 0.
+    ///
+    /// A signature of 65 bytes from an address that has a key goes to the token as `v, r, s`, and any other as bytes.
+    /// @param gasEach The gas to offer the token for each entry, if more than 400,000. The call reverts if it can't offer
+    /// that, or runs out of gas in its own work, so too little gas never makes an entry look bad.
+    /// @return causes For each entry, nothing if it was made, or else the error for which it was skipped.
+    function commitSigned(bytes32 id, SignedCommitment[] calldata entries, uint32 gasEach)
+        external
+        returns (bytes[] memory causes);
+
+    /// @notice Not for callers. `commitSigned` makes each entry through this, so that a failed one is undone whole.
+    function commitEntry(bytes32 id, SignedCommitment calldata entry, uint32 gasEach) external;
+
     /// @notice Reveals a sealed commitment, which earns its bond back. Anyone who has the secret may.
     /// @dev A commitment that is never revealed invests 0 and gets its deposit back. Its bond is burnt: it stays in
     /// the coordinator, and no function can move it. A reveal that is sent too early reverts, but publishes the secret.
@@ -245,6 +316,8 @@ interface ICoordinator {
     /// @notice Works towards the outcome, and records it once it is proved. Anyone may, in any block after that of the
     /// last commitment or reveal. It moves no money.
     /// @dev Repeated calls with a limit above 0 and no hints always finish, at worst after a pass for each step.
+    /// A match counts as one step, from 0 to its cap, with the cap as its threshold. Under `Total` and `Average`, a round
+    /// is settled as soon as its goal is known to be out of reach.
     /// @param limit How many times this call may read a commitment, apart from what its hints name. A read costs from
     /// about 2,300 gas to about 22,000, for a reaction of 256 steps; under `Named` it is one promise.
     /// @param hints Any number of `uint32 index, uint16 step`. They save work and can't change the outcome.
@@ -262,6 +335,9 @@ interface ICoordinator {
     /// @dev Each payment gets 100,000 gas in ETH and 300,000 in a token, and the call reverts if it can't offer that.
     /// A payment that fails stays owed, and holds up no other.
     function payout(bytes32 id, uint256 start, uint256 count) external;
+
+    /// @notice `payout`, with `gasEach` for each payment if that is more than `payout` would offer.
+    function payoutWithGas(bytes32 id, uint256 start, uint256 count, uint32 gasEach) external;
 
     /// @notice Pays what commitment `index` is owed to `to`, with no limit on gas. Only its player may.
     function withdrawRefund(bytes32 id, uint256 index, address to) external;
@@ -291,6 +367,9 @@ interface ICoordinator {
 
     /// @notice The round as it stands.
     function roundOf(bytes32 id) external view returns (RoundView memory);
+
+    /// @notice Who opened the round, and with what besides its terms.
+    function originOf(bytes32 id) external view returns (Origin memory);
 
     /// @notice Up to `count` of the round's commitments from `start`, oldest first.
     function commitmentsOf(bytes32 id, uint256 start, uint256 count) external view returns (CommitmentView[] memory);

@@ -21,7 +21,8 @@ SHIPPED = {
 SETTINGS = {
     "evmVersion": "cancun",
     "viaIR": True,
-    "optimizer": {"enabled": True, "runs": 2000},
+    # More runs would save each player a little gas, and take the code past the 24,576 bytes of EIP-170.
+    "optimizer": {"enabled": True, "runs": 200},
     # Without metadata, the code is the same wherever it is compiled, and a comment can't change it.
     "metadata": {"appendCBOR": False, "bytecodeHash": "none"},
     "remappings": ["@openzeppelin/=node_modules/@openzeppelin/", "solady/=node_modules/solady/src/"],

@@ -5,13 +5,14 @@ import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {ICoordinator} from "../ICoordinator.sol";
 import {Blob} from "./Blob.sol";
-import {Commitment, CommitmentLib, LONG, SEALED, STEP, TABLE} from "./Commitment.sol";
+import {Commitment, CommitmentLib, LONG, MATCH, SEALED, STEP, TABLE} from "./Commitment.sol";
+import {Match} from "./Match.sol";
 import {Promises} from "./Promises.sol";
 import {Steps} from "./Steps.sol";
 import {Table, TableLib} from "./Table.sol";
 
 /// @dev A round's commitments. Everything that a commitment changes besides its own word shares the first slot.
-/// @param stepsTop The sum of the largest amounts of the reactions encoded as steps: below 2^32 times 2^32.
+/// @param stepsTop The sum of the largest amounts of the reactions that are not tables: below 2^32 times 2^32.
 /// @param tablesTop The same for tables: below 2^32 times 32.
 /// @param changedAt The block of the last commitment or reveal.
 /// @param isPlain Whether the round is in ETH, not sealed, and without a roster. It follows from the terms, and sits
@@ -43,7 +44,7 @@ library BookLib {
         (self.count, self.changedAt) = (index + 1, SafeCast.toUint64(block.number));
     }
 
-    /// @dev Writes a reaction encoded as a table or as steps.
+    /// @dev Writes a reaction encoded as a table, as a match or as steps.
     function writeReaction(Book storage self, uint256 index, address player, uint32 deposit, bytes calldata reaction)
         internal
     {
@@ -52,17 +53,28 @@ library BookLib {
             self.commitments[index] = _writeTable(self, player, deposit, bytes11(reaction));
             return;
         }
-        (uint64 threshold, uint32 largest) = Steps.check(reaction);
+        uint32 largest;
+        Commitment commitment;
+        if (reaction.length == Match.ENCODED_BYTES) {
+            // forge-lint: disable-next-line(unsafe-typecast) the length is 4
+            largest = uint32(bytes4(reaction));
+            if (largest == 0) revert ICoordinator.MalformedReaction(Match.ENCODED_BYTES);
+            commitment = CommitmentLib.ofMatch(player, deposit, largest);
+        } else {
+            uint64 threshold;
+            (threshold, largest) = Steps.check(reaction);
+            if (reaction.length <= Steps.STEP_BYTES && threshold <= CommitmentLib.MAX_STEP_THRESHOLD) {
+                commitment = CommitmentLib.ofStep(player, deposit, threshold, largest);
+            } else {
+                commitment = CommitmentLib.ofLong(player, deposit, 0, reaction.length);
+                self.blobs[index].store(reaction);
+            }
+        }
         _checkCovered(largest, deposit);
         unchecked {
             self.stepsTop += largest;
         }
-        if (reaction.length <= Steps.STEP_BYTES && threshold <= CommitmentLib.MAX_STEP_THRESHOLD) {
-            self.commitments[index] = CommitmentLib.ofStep(player, deposit, threshold, largest);
-        } else {
-            self.commitments[index] = CommitmentLib.ofLong(player, deposit, 0, reaction.length);
-            self.blobs[index].store(reaction);
-        }
+        self.commitments[index] = commitment;
     }
 
     /// @dev Writes the reaction of the player in `seat` of a named round.
@@ -112,6 +124,7 @@ library BookLib {
     function content(Book storage self, uint256 index, Commitment commitment) internal view returns (bytes memory) {
         uint256 form = commitment.form();
         if (form == TABLE) return commitment.table().encode();
+        if (form == MATCH) return abi.encodePacked(commitment.cap());
         if (form != STEP) return self.blobs[index].load(form == SEALED ? 32 : commitment.length());
         (uint256 threshold, uint256 amount) = commitment.step();
         return Steps.encode(threshold, amount);
@@ -123,7 +136,9 @@ library BookLib {
         view
         returns (uint256 amount)
     {
-        if (commitment.form() == TABLE) return commitment.table().amountAt(divisor, level);
+        uint256 form = commitment.form();
+        if (form == TABLE) return commitment.table().amountAt(divisor, level);
+        if (form == MATCH) return Match.amountAt(commitment.cap(), divisor, level);
         (amount,) = self.lastFiring(index, commitment, divisor, level);
     }
 
@@ -138,7 +153,8 @@ library BookLib {
         }
     }
 
-    /// @dev The last step whose key is at most `level`; zeros if none, or if the reaction is not encoded as steps.
+    /// @dev The amount and key of the last step whose key is at most `level`; zeros if none, or if the reaction is not
+    /// encoded as steps.
     function lastFiring(Book storage self, uint256 index, Commitment commitment, uint256 divisor, uint256 level)
         internal
         view
@@ -157,26 +173,30 @@ library BookLib {
         return (0, 0);
     }
 
-    /// @dev The key of step `position`, and how much the amount rises there. The rise is 0 if the reaction is not
-    /// encoded as steps, or has no such step.
-    function riseAt(Book storage self, uint256 index, uint256 position, uint256 divisor)
+    /// @dev The key of step `position`, and how much the amount rises there. A match counts as one step, to its cap.
+    /// The rise is 0 if the reaction is a table, is sealed, or has no such step.
+    function riseAt(Book storage self, uint256 index, Commitment commitment, uint256 position, uint256 divisor)
         internal
         view
         returns (uint256 key, uint256 rise)
     {
-        Commitment commitment = self.commitments[index];
-        if (commitment.form() != STEP || position != 0) return _longRiseAt(self, index, commitment, position, divisor);
+        if (commitment.form() != STEP || position != 0) {
+            return _rarerRiseAt(self, index, commitment, position, divisor);
+        }
         (uint256 threshold, uint256 amount) = commitment.step();
         unchecked {
             return (threshold * divisor + amount, amount);
         }
     }
 
-    function _longRiseAt(Book storage self, uint256 index, Commitment commitment, uint256 position, uint256 divisor)
+    function _rarerRiseAt(Book storage self, uint256 index, Commitment commitment, uint256 position, uint256 divisor)
         private
         view
         returns (uint256, uint256)
     {
+        if (commitment.form() == MATCH && position == 0) {
+            return (Match.key(commitment.cap(), divisor), commitment.cap());
+        }
         if (commitment.form() != LONG || position >= commitment.length() / Steps.STEP_BYTES) return (0, 0);
         Blob storage steps = self.blobs[index];
         (uint256 threshold, uint256 amount) = Steps.stepAt(steps, position);

@@ -3,13 +3,15 @@ pragma solidity ^0.8.28;
 
 import {Table} from "./Table.sol";
 
-/// @dev A commitment in one word. The two commonest kinds of reaction fit beside the player, so they cost one slot.
+/// @dev A commitment in one word. The three commonest kinds of reaction fit beside the player, so they cost one slot.
+/// Two bits tell the forms apart, and a third tells the last two apart.
 ///
-///              255      95     93
-///     STEP     | player | form | deposit: 32 | amount: 32 | threshold: 30       |  no step at all if amount is 0
-///     TABLE    | player | form | deposit: 10 | table: 84                        |
-///     LONG     | player | form | deposit: 32 | 0: 30   | seat: 16 | length: 16  |  the reaction is in a Blob
-///     SEALED   | player | form | deposit: 32 | 0: 30   | seat: 16 | 0: 16       |  the seal is in a Blob
+///              255      95   93            61
+///     STEP     | player | 00 | deposit: 32 | amount: 32 | threshold: 30         |  no step at all if amount is 0
+///     TABLE    | player | 01 | deposit: 10 | table: 84                          |
+///     LONG     | player | 10 | deposit: 32 | 0 | 0: 29 | seat: 16 | length: 16  |  the reaction is in a Blob
+///     SEALED   | player | 11 | deposit: 32 | 0 | 0: 29 | seat: 16 | 0: 16       |  the seal is in a Blob
+///     MATCH    | player | 11 | deposit: 32 | 1 | 0: 29 | cap: 32                |
 type Commitment is uint256;
 
 using CommitmentLib for Commitment global;
@@ -18,6 +20,7 @@ uint256 constant STEP = 0;
 uint256 constant TABLE = 1;
 uint256 constant LONG = 2;
 uint256 constant SEALED = 3;
+uint256 constant MATCH = 4;
 
 /// @dev Where a field is narrower than its argument's type, the caller checks the value against the limit here.
 library CommitmentLib {
@@ -49,12 +52,17 @@ library CommitmentLib {
         return _pack(player_, SEALED, uint256(deposit_) << 62 | uint256(seat_) << 16);
     }
 
+    function ofMatch(address player_, uint32 deposit_, uint32 cap_) internal pure returns (Commitment) {
+        return _pack(player_, SEALED, uint256(deposit_) << 62 | 1 << 61 | cap_);
+    }
+
     function player(Commitment self) internal pure returns (address) {
         return address(uint160(Commitment.unwrap(self) >> 96));
     }
 
-    function form(Commitment self) internal pure returns (uint256) {
-        return (Commitment.unwrap(self) >> 94) & 3;
+    function form(Commitment self) internal pure returns (uint256 form_) {
+        form_ = (Commitment.unwrap(self) >> 94) & 3;
+        if (form_ == SEALED && Commitment.unwrap(self) & 1 << 61 != 0) return MATCH;
     }
 
     function deposit(Commitment self) internal pure returns (uint32) {
@@ -71,6 +79,11 @@ library CommitmentLib {
     /// @dev For TABLE.
     function table(Commitment self) internal pure returns (Table) {
         return Table.wrap(Commitment.unwrap(self) & (2 ** 84 - 1));
+    }
+
+    /// @dev For MATCH.
+    function cap(Commitment self) internal pure returns (uint32) {
+        return uint32(Commitment.unwrap(self));
     }
 
     /// @dev For LONG and SEALED.

@@ -8,6 +8,8 @@ import {Promises} from "./Promises.sol";
 library TermsLib {
     uint256 private constant MIN_WINDOW = 1 days;
     uint256 private constant MAX_WINDOW = 90 days;
+    uint256 private constant MAX_TITLE_BYTES = 120;
+    uint256 private constant MAX_DESCRIPTION_BYTES = 4096;
 
     function check(Terms memory terms, uint256 rosterSeats) internal view {
         checkRecipient(terms.beneficiary, terms.asset);
@@ -24,6 +26,14 @@ library TermsLib {
             revert ICoordinator.RoundingWithoutAverage();
         }
         if (!_seatsFit(terms.basis, terms.seats, rosterSeats)) revert ICoordinator.BadSeats(terms.seats);
+    }
+
+    /// @dev Each part is hashed alone, so that no text can move from one to the other under the same hash.
+    function hashStory(bytes calldata title, bytes calldata description) internal pure returns (bytes32) {
+        if (title.length > MAX_TITLE_BYTES || description.length > MAX_DESCRIPTION_BYTES) {
+            revert ICoordinator.StoryTooLong(title.length, description.length);
+        }
+        return keccak256(abi.encode(keccak256(title), keccak256(description)));
     }
 
     /// @dev Money sent to nobody, to the coordinator or to the token itself would be lost.

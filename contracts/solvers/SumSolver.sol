@@ -6,7 +6,9 @@ import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {ICoordinator, Progress} from "../ICoordinator.sol";
 import {Book} from "../libraries/Book.sol";
+import {Commitment, MATCH} from "../libraries/Commitment.sol";
 import {Hints} from "../libraries/Hints.sol";
+import {Match} from "../libraries/Match.sol";
 import {SavedTally, Tally, TallyLib} from "./Tally.sol";
 
 /// @dev A pass over the steps at one level. It takes no hints, so everyone shares it.
@@ -14,21 +16,25 @@ import {SavedTally, Tally, TallyLib} from "./Tally.sol";
 /// @param level Where the steps are being looked up.
 /// @param firing The sum of the amounts found so far.
 /// @param highest The highest key among them.
+/// @param matchers How many matchers were found below their caps. Their amounts are not in `firing`.
 struct Sweep {
     uint32 cursor;
     uint64 level;
     uint64 firing;
     uint64 highest;
+    uint32 matchers;
 }
 
 /// @dev One settler's way down the steps, in the order of their hints.
 /// @param walked The sum of the rises passed.
 /// @param dropped The part of that which can't fire.
 /// @param lastRank The rank of the last step passed. Ranks strictly fall, so no step counts twice.
+/// @param matchers How many of the dropped steps were matchers' caps.
 struct Walk {
     uint64 walked;
     uint64 dropped;
     uint128 lastRank;
+    uint32 matchers;
 }
 
 /// @param tallied How many commitments the tally has read.
@@ -52,59 +58,65 @@ using SumSolver for SumState global;
 /// So start with every step standing, and drop those whose key is above the level that the standing ones add up to.
 /// No step of the outcome is ever dropped, in whatever order that is done, and once none is left to drop, what stands
 /// is the outcome. Tables are dropped through their tally. Other steps are dropped by sweeps or by a walk.
+///
+/// A matcher stands at its cap until that step is dropped. From then on it is only counted, since all matchers below
+/// their caps invest the same, and `Match.highestLevel` adds them in.
 library SumSolver {
     using Hints for bytes;
     using SafeCast for uint256;
 
     /// @dev What one call knows. `base` is the offset plus every table's largest amount. `bound` is a level that the
     /// outcome's does not exceed, and `exact` says that it is sustained, and so is the outcome's.
+    ///
+    /// The rest describes the sweep or walk in hand. `standing` is the offset plus the rises that it has not dropped,
+    /// and `matchers` are below their caps. The tally's first `cells` cells stand, and their highest key is `cellKey`.
     struct Search {
         Tally tally;
         uint256 base;
         uint256 bound;
         bool exact;
-    }
-
-    /// @dev A `Walk` under way, with its level, and the tally's cells that still stand and their highest key.
-    struct Descent {
-        uint256 walked;
-        uint256 dropped;
-        uint256 lastRank;
-        uint256 level;
+        uint256 standing;
+        uint256 matchers;
         uint256 cells;
         uint256 cellKey;
     }
 
+    /// @return settled Whether the outcome is found, or is known to be below `goal`.
+    /// @return total The outcome's total if it is found, and otherwise a bound on it.
     function settle(
         SumState storage self,
         Book storage book,
         uint256 divisor,
         uint256 offset,
+        uint256 goal,
         uint256 limit,
         bytes calldata hints
     ) internal returns (bool settled, uint256 total) {
-        Search memory search = Search({
-            tally: TallyLib.create(divisor, book.tablesTop != 0),
-            base: offset + book.tablesTop,
-            bound: offset + book.tablesTop + book.stepsTop - self.excluded,
-            exact: false
-        });
-        if (self.tallied != 0) search.tally.restore(self.tally);
+        // slither-disable-next-line uninitialized-local
+        Search memory search;
+        search.tally = TallyLib.create(divisor, book.tablesTop != 0);
+        // Sums of amounts have 64 bits, and the bound is never below the offset or above their sum with it.
+        unchecked {
+            search.base = offset + book.tablesTop;
+            search.bound = search.base + book.stepsTop - self.excluded;
+            if (self.tallied != 0) search.tally.restore(self.tally);
 
-        uint256 tallied = self.tallied + Math.min(limit, _untallied(self, book));
-        if (tallied != self.tallied) search.tally.addAll(book, self.tallied, tallied);
-        limit -= tallied - self.tallied;
+            uint256 tallied = self.tallied + Math.min(limit, _untallied(self, book));
+            if (tallied != self.tallied) search.tally.addAll(book, self.tallied, tallied);
+            limit -= tallied - self.tallied;
 
-        if (book.tablesTop == 0 || tallied == book.count) {
-            if (book.stepsTop == 0) _lower(search, 0, 0);
-            else if (hints.length != 0) _walk(self.walks[msg.sender], book, search, hints);
-            if (!search.exact && limit != 0) _sweep(self, book, search, limit);
-            if (search.exact) return (true, search.bound - offset);
+            if (book.tablesTop == 0 || tallied == book.count) {
+                if (book.stepsTop == 0) _conclude(search, 0, 0, 0);
+                else if (hints.length != 0) _walk(self.walks[msg.sender], book, search, hints);
+                if (!search.exact && limit != 0) _sweep(self, book, search, limit);
+            }
+            total = search.bound - offset;
+            if (search.exact || total < goal) return (true, total);
+
+            if (tallied != self.tallied) search.tally.save(self.tally);
+            self.tallied = tallied.toUint32();
+            self.excluded = (search.base + book.stepsTop - search.bound).toUint64();
         }
-
-        if (tallied != self.tallied) search.tally.save(self.tally);
-        self.tallied = tallied.toUint32();
-        self.excluded = (search.base + book.stepsTop - search.bound).toUint64();
     }
 
     function report(SumState storage self, Book storage book, address settler, Progress memory progress) internal view {
@@ -120,13 +132,13 @@ library SumSolver {
         uint256 count = book.count;
         while (limit != 0) {
             if (sweep.cursor == 0) {
-                sweep = Sweep({cursor: 0, level: search.bound.toUint64(), firing: 0, highest: 0});
+                (sweep.level, sweep.firing, sweep.highest, sweep.matchers) = (search.bound.toUint64(), 0, 0, 0);
             }
             uint256 reads = Math.min(limit, count - sweep.cursor);
             _read(sweep, book, search.tally.divisor, sweep.cursor + reads);
             limit -= reads;
             if (sweep.cursor == count) {
-                _lower(search, sweep.firing, sweep.highest);
+                _conclude(search, sweep.firing, sweep.matchers, sweep.highest);
                 if (search.exact) return;
                 sweep.cursor = 0;
             }
@@ -138,69 +150,90 @@ library SumSolver {
         (uint256 level, uint256 firing, uint256 highest) = (sweep.level, sweep.firing, sweep.highest);
         unchecked {
             for (uint256 index = sweep.cursor; index < end; ++index) {
-                (uint256 amount, uint256 key) = book.lastFiring(index, book.commitments[index], divisor, level);
-                firing += amount;
-                if (key > highest) highest = key;
+                Commitment commitment = book.commitments[index];
+                (uint256 amount, uint256 key) = commitment.form() == MATCH
+                    ? (commitment.cap(), Match.key(commitment.cap(), divisor))
+                    : book.lastFiring(index, commitment, divisor, level);
+                // Only a matcher's cap can have a key above the level.
+                if (key > level) {
+                    ++sweep.matchers;
+                } else {
+                    firing += amount;
+                    if (key > highest) highest = key;
+                }
             }
         }
         (sweep.cursor, sweep.firing, sweep.highest) = (end.toUint32(), firing.toUint64(), highest.toUint64());
     }
 
-    /// @dev Lowers the bound, given that the steps still standing add up to `standing` and have keys up to `highest`.
-    function _lower(Search memory search, uint256 standing, uint256 highest) private pure {
-        (uint256 level,,) = search.tally.descend(search.base + standing, search.tally.cells.length);
-        search.bound = Math.min(search.bound, level);
-        search.exact = highest <= level;
+    /// @dev Ends a sweep, which found `matchers` below their caps, and other steps that add up to `firing` and have keys
+    /// up to `highest`.
+    function _conclude(Search memory search, uint256 firing, uint256 matchers, uint256 highest) private pure {
+        _begin(search, firing, matchers);
+        search.exact = highest <= search.bound;
     }
 
     /// @dev Walks down the hinted steps. Whatever they leave out stays standing, so the bound is sound regardless. It
     /// is exact only once the rises passed add up to all there are: rises are positive, so none was left out.
     function _walk(Walk storage saved, Book storage book, Search memory search, bytes calldata hints) private {
-        Descent memory descent = Descent({
-            walked: 0, dropped: 0, lastRank: type(uint256).max, level: 0, cells: search.tally.cells.length, cellKey: 0
-        });
+        Walk memory walk = saved;
         (uint256 index, uint256 step) = hints.get(0, book.count);
-        (uint256 key,) = book.riseAt(index, step, search.tally.divisor);
-        if (_rank(key, index) < saved.lastRank) {
-            (descent.walked, descent.dropped, descent.lastRank) = (saved.walked, saved.dropped, saved.lastRank);
+        (uint256 key,) = book.riseAt(index, book.commitments[index], step, search.tally.divisor);
+        if (_rank(key, index) >= walk.lastRank) {
+            (walk.walked, walk.dropped, walk.lastRank, walk.matchers) = (0, 0, type(uint128).max, 0);
         }
-        descent.level = search.base + book.stepsTop - descent.dropped;
-        _dropCells(descent, search.tally);
-        _follow(descent, book, search.tally, hints);
+        _begin(search, book.stepsTop - walk.dropped, walk.matchers);
+        _follow(walk, book, search, hints);
 
-        search.bound = Math.min(search.bound, descent.level);
-        search.exact = descent.walked == book.stepsTop;
+        search.exact = walk.walked == book.stepsTop;
         if (search.exact) return;
-        (saved.walked, saved.dropped) = (descent.walked.toUint64(), descent.dropped.toUint64());
-        saved.lastRank = descent.lastRank.toUint128();
+        (saved.walked, saved.dropped, saved.lastRank) = (walk.walked, walk.dropped, walk.lastRank);
+        saved.matchers = search.matchers.toUint32();
     }
 
-    function _follow(Descent memory descent, Book storage book, Tally memory tally, bytes calldata hints) private view {
+    function _follow(Walk memory walk, Book storage book, Search memory search, bytes calldata hints) private view {
         uint256 count = book.count;
         uint256 length = hints.count();
         for (uint256 position = 0; position < length; ++position) {
-            uint256 key;
-            uint256 rise;
-            {
-                (uint256 index, uint256 step) = hints.get(position, count);
-                (key, rise) = book.riseAt(index, step, tally.divisor);
-                uint256 rank = _rank(key, index);
-                if (rise == 0 || rank >= descent.lastRank) revert ICoordinator.BadHint(position);
-                descent.lastRank = rank;
-            }
-            // Each rise is part of `stepsTop` and of the level, and is passed at most once.
+            (uint256 index, uint256 step) = hints.get(position, count);
+            Commitment commitment = book.commitments[index];
+            (uint256 key, uint256 rise) = book.riseAt(index, commitment, step, search.tally.divisor);
+            uint256 rank = _rank(key, index);
+            if (rise == 0 || rank >= walk.lastRank) revert ICoordinator.BadHint(position);
+            // A rank has 128 bits. Each rise is part of `stepsTop` and of what stands, and is passed at most once.
+            // forge-lint: disable-start(unsafe-typecast)
             unchecked {
-                descent.walked += rise;
-                if (key <= descent.level) continue;
-                descent.dropped += rise;
-                descent.level -= rise;
+                walk.lastRank = uint128(rank);
+                walk.walked += uint64(rise);
+                if (key <= search.bound) continue;
+                walk.dropped += uint64(rise);
+                search.standing -= rise;
+                if (commitment.form() == MATCH) ++search.matchers;
             }
-            if (descent.cellKey > descent.level) _dropCells(descent, tally);
+            // forge-lint: disable-end(unsafe-typecast)
+            _lower(search);
         }
     }
 
-    function _dropCells(Descent memory descent, Tally memory tally) private pure {
-        (descent.level, descent.cells, descent.cellKey) = tally.descend(descent.level, descent.cells);
+    /// @dev Lowers the bound afresh, from every table, other steps that add up to `steps`, and `matchers`.
+    function _begin(Search memory search, uint256 steps, uint256 matchers) private pure {
+        (search.standing, search.matchers) = (search.base + steps, matchers);
+        (search.cells, search.cellKey) = search.tally.highest(search.tally.cells.length);
+        _lower(search);
+    }
+
+    /// @dev Lowers the bound to what the standing steps and the matchers reach, and drops the cells that it passes.
+    function _lower(Search memory search) private pure {
+        Tally memory tally = search.tally;
+        while (true) {
+            search.bound = Match.highestLevel(search.bound, search.standing, search.matchers, tally.divisor);
+            if (search.cellKey <= search.bound) return;
+            // A key above 0 is that of a cell that stands.
+            unchecked {
+                search.standing -= tally.cells[search.cells - 1];
+                (search.cells, search.cellKey) = tally.highest(search.cells - 1);
+            }
+        }
     }
 
     /// @dev A rank orders steps by key, and those of different commitments with one key by index. A key has 96 bits.

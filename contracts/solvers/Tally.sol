@@ -75,29 +75,21 @@ library TallyLib {
         }
     }
 
-    /// @dev Of the first `standing` cells, drops from `level` each whose key is above it, highest first.
-    /// @return The lowered level, the number of cells left standing, and their highest key, or 0 if all are empty.
-    function descend(Tally memory self, uint256 level, uint256 standing)
-        internal
-        pure
-        returns (uint256, uint256, uint256)
-    {
+    /// @dev The last cell that is not empty among the first `count`.
+    /// @return The number of cells up to and including it, and its key; zeros if all are empty.
+    function highest(Tally memory self, uint256 count) internal pure returns (uint256, uint256) {
         uint256[] memory cells = self.cells;
-        // The level includes every rise that is standing, so it can't go below 0.
         unchecked {
-            for (; standing != 0; --standing) {
-                uint256 cell = standing - 1;
-                uint256 rises = cells[cell];
-                if (rises == 0) continue;
+            for (; count != 0; --count) {
+                uint256 cell = count - 1;
+                if (cells[cell] == 0) continue;
                 // A row is rounded down on purpose.
                 // slither-disable-next-line divide-before-multiply
                 uint256 row = cell / self.width;
-                uint256 key = row * self.divisor + cell % self.width;
-                if (key <= level) return (level, standing, key);
-                level -= rises;
+                return (count, row * self.divisor + cell % self.width);
             }
         }
-        return (level, 0, 0);
+        return (0, 0);
     }
 
     function save(Tally memory self, SavedTally storage saved) internal {

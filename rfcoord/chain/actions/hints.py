@@ -6,7 +6,7 @@ else's hints. The gas figures are upper bounds, with every slot cold; tests/chai
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from heapq import heapify, heappop, heappush, nsmallest
@@ -14,10 +14,10 @@ from itertools import accumulate
 from struct import Struct
 from typing import NamedTuple, cast
 
-from rfcoord.chain.contract.reactions import extra_slots, is_table, promise_bytes
+from rfcoord.chain.contract.reactions import extra_slots, is_match, is_table, promise_bytes
 from rfcoord.chain.rounds.state import Commitment, RoundState
-from rfcoord.core.fast import step_reactions
-from rfcoord.core.reactions import Promises
+from rfcoord.core.fast import greatest_fixed_point, step_reactions, sustained
+from rfcoord.core.reactions import Promises, Reaction
 from rfcoord.core.scenario import Basis, Scenario
 
 _HINT = Struct(">IH")
@@ -25,12 +25,12 @@ _HINT = Struct(">IH")
 _CALL_GAS = 130_000
 _SLOT_GAS = 2_100
 # Reading a commitment in a sweep, and each further turn of a binary search in a long reaction.
-_READ_GAS = 2_800
+_READ_GAS = 3_000
 _PROBE_GAS = 700
-_HINT_GAS = 3_000
-_LONG_HINT_GAS = 8_000
+_HINT_GAS = 4_000
+_LONG_HINT_GAS = 8_600
 # The tally: adding a table; passing a cell, and carrying it between calls; storing a word that is not empty.
-_TABLE_GAS = 4_200
+_TABLE_GAS = 4_600
 _CELL_GAS = 250
 _CARRY_GAS = 700
 _WORD_GAS = 20_000
@@ -97,6 +97,8 @@ class Planner:
     def _sum_batch(self, progress: Progress, budget: int) -> Batch:
         descent = self._descent
         fixed = _CALL_GAS + descent.cells * (_CELL_GAS + _CARRY_GAS)
+        if progress.bound < self._state.terms.goal:
+            return Batch(0, b"", fixed)
         if progress.untallied:
             fixed += descent.words * _WORD_GAS
         tallied = min(progress.untallied, max(1, _room(budget, fixed) // _TABLE_GAS))
@@ -150,14 +152,15 @@ class _Descent:
         steps = []
         tally: Counter[int] = Counter()
         for commitment, reaction in zip(state.commitments, step_reactions(scenario), strict=True):
-            index, below, tabled = commitment.index, 0, is_table(commitment._content)
+            index, below = commitment.index, 0
+            tabled, matches = is_table(commitment._content), is_match(commitment._content)
             gas = _LONG_HINT_GAS if _slots(commitment) else _HINT_GAS
-            for step, (threshold, amount) in enumerate(reaction.steps):
+            for step, (threshold, amount) in enumerate([(reaction.largest,) * 2] if matches else reaction.steps):
                 key = threshold * scenario.divisor + amount
                 if tabled:
                     tally[key] += amount - below
                 else:
-                    steps.append((-(key << 32 | index), amount - below, Hint(index, step, gas)))
+                    steps.append((-(key << 32 | index), amount - below, matches, Hint(index, step, gas)))
                 below = amount
         steps.sort()
 
@@ -166,23 +169,30 @@ class _Descent:
         self.cells = 20 * width + 32 if tally else 0
         self.words = len({(row * width + place) // _CELLS_PER_WORD for row, place in places})
         self._tally = sorted(tally.items())
-        self._offset = scenario.offset
+        self._offset, self._spacing = scenario.offset, scenario.divisor + 1
         # The walk: every step that is not a table's, by descending rank. Ranks are negated, so that they bisect.
-        self._ranks = [rank for rank, _, _ in steps]
-        self._hints = [hint for _, _, hint in steps]
-        self._walked = list(accumulate((rise for _, rise, _ in steps), initial=0))
+        self._ranks = [rank for rank, _, _, _ in steps]
+        self._hints = [hint for _, _, _, hint in steps]
+        self._walked = list(accumulate((rise for _, rise, _, _ in steps), initial=0))
+        self._matchers = list(accumulate((matches for _, _, matches, _ in steps), initial=0))
         self._gas = list(accumulate((hint.gas for hint in self._hints), initial=0))
         self._top = self._offset + tally.total() + self._walked[-1]
-        self._dropping = self._above(self._offset + state.outcome.total)
+        self._goal = self._offset + state.terms.goal
+        level = self._offset + sum(greatest_fixed_point(scenario))
+        self._dropping = self._above(level)
+        self._missing = self._walk_below_goal() if level < self._goal else None
 
     def cheapest(self, progress: Progress, sweep_gas: int) -> tuple[Iterator[Hint], int]:
         """The hints, and the sweeps after them, that end settlement for the least gas.
 
         The whole walk proves the outcome. So does the walk of the steps that drop and then one sweep, and so do
-        sweeps alone, which win where long reactions fall many steps at a time.
+        sweeps alone, which win where long reactions fall many steps at a time. A round that misses its goal needs only
+        the start of the walk.
         """
         done = self._resumed(progress)
         plans = [(len(self._hints), 0), (max(done, self._dropping), 1)]
+        if self._missing is not None:
+            plans.append((self._missing, 0))
 
         def cost(plan: tuple[int, int]) -> int:
             return self._gas[plan[0]] - self._gas[done] + plan[1] * sweep_gas
@@ -200,16 +210,37 @@ class _Descent:
 
     def _sweeps(self, level: int, most: int) -> int | None:
         """How many sweeps from `level` end settlement, if that is no more than `most`."""
-        tally, dropped = list(self._tally), 0
+        lower = self._lowering()
         for sweeps in range(1, most + 1):
             above = self._above(level)
-            if above >= self._dropping:
+            level = lower(level, above)
+            if above >= self._dropping or level < self._goal:
                 return sweeps
-            level = self._top - self._walked[above] - dropped
-            while tally and tally[-1][0] > level:
-                rises = tally.pop()[1]
-                level, dropped = level - rises, dropped + rises
         return None
+
+    def _walk_below_goal(self) -> int:
+        """How many hints bring the level below a goal that is missed. The tally drops only with a first one."""
+        lower, level = self._lowering(), self._top
+        for walked in range(1, len(self._hints)):
+            level = lower(level, min(walked, self._dropping))
+            if level < self._goal:
+                return walked
+        return len(self._hints)
+
+    def _lowering(self) -> Callable[[int, int], int]:
+        """A function from a level, and ever more steps dropped from the top of the walk, to the level that is left."""
+        tally, fallen = list(self._tally), 0
+
+        def lower(level: int, dropped: int) -> int:
+            nonlocal fallen
+            while True:
+                standing = self._top - self._walked[dropped] - fallen
+                level = sustained(level, standing, self._matchers[dropped], self._spacing)
+                if not tally or tally[-1][0] <= level:
+                    return level
+                fallen += tally.pop()[1]
+
+        return lower
 
     def _above(self, level: int) -> int:
         """How many of the walk's steps have a key above `level`."""
@@ -236,7 +267,7 @@ def _minimum_hints(scenario: Scenario, progress: Progress) -> Iterator[Hint]:
     reactions = step_reactions(scenario)
     lowest, second, holder = progress.lowest, progress.bound, progress.holder
     # Each player is looked at again once `lowest` falls below the threshold that they stand on.
-    heap = [(-lowest - 1, index) for index in range(len(reactions))]
+    heap = [(-lowest - 1, index) for index in _contenders(reactions)]
     heapify(heap)
     lowered = True
     while lowered:
@@ -257,7 +288,15 @@ def _minimum_hints(scenario: Scenario, progress: Progress) -> Iterator[Hint]:
             else:
                 continue
             lowered = True
-            yield Hint(index, firing, _LONG_HINT_GAS + _LOWERING_GAS)
+            # Only steps are hinted by number, and a large match has more of them than a hint can count.
+            yield Hint(index, 0 if reactions[index].is_large_match else firing, _LONG_HINT_GAS + _LOWERING_GAS)
+
+
+def _contenders(reactions: list[Reaction]) -> list[int]:
+    """Those who could be among the two lowest. Of the matchers, that is only the two with the lowest caps."""
+    caps = [reaction.match_cap for reaction in reactions]
+    lowest_caps = nsmallest(2, ((cap, index) for index, cap in enumerate(caps) if cap))
+    return [index for index, cap in enumerate(caps) if not cap] + [index for _, index in lowest_caps]
 
 
 def _named_hints(scenario: Scenario, progress: Progress) -> Iterator[Hint]:

@@ -1,12 +1,15 @@
-"""Reactions as the bytes that the contract takes. contracts/ICoordinator.sol defines the three encodings."""
+"""Reactions as the bytes that the contract takes. contracts/ICoordinator.sol defines the four encodings."""
 
 from collections.abc import Sequence
 from itertools import accumulate
 from struct import Struct
 
+from rfcoord.core.errors import InputError
+from rfcoord.core.limits import MAX_STEPS
 from rfcoord.core.reactions import Promise, Promises, Reaction
 
 _STEP = Struct(">QI")
+_MATCH = Struct(">I")
 _HEAD = Struct(">IIQI")
 _CONDITION = Struct(">BI")
 
@@ -18,10 +21,20 @@ _TABLE_DEPOSIT = 1023
 _ONE_SLOT_THRESHOLD = 2**30 - 1
 
 
-def encode(reaction: Reaction | Promises, deposit: int, roster: Sequence[str] = ()) -> bytes:
-    """The cheapest encoding of the reaction. Promises name players by their address on `roster`."""
+def encode(reaction: Reaction | Promises, deposit: int, roster: Sequence[str] = (), version: int = 2) -> bytes:
+    """The cheapest encoding of the reaction, with a `deposit` in units, for a coordinator of this `version`.
+
+    Promises name players by their address on `roster`. Raises `InputError` for a match that version 1 can't hold.
+    """
     if isinstance(reaction, Promises):
         return b"".join(_encode_promise(promise, roster) for promise in reaction.promises)
+    if version > 1 and reaction.match_cap not in (None, 1):  # a match of 1 is a single step
+        return _MATCH.pack(reaction.match_cap)
+    if reaction.is_large_match:
+        raise InputError(
+            f"this coordinator is version 1, which takes a match of up to {MAX_STEPS} units, not {reaction.largest:,}; "
+            "match less, or ask the organiser for a round on a version 2 coordinator, which `rfcoord deploy` makes"
+        )
     if len(reaction.amounts) > 1 and reaction.thresholds[-1] < _TABLE_READINGS:
         rises = [reaction(reading) - reaction(reading - 1) for reading in range(_TABLE_READINGS)]
         if max(rises) <= _TABLE_RISE and reaction.largest <= _TABLE_AMOUNT and deposit <= _TABLE_DEPOSIT:
@@ -30,7 +43,9 @@ def encode(reaction: Reaction | Promises, deposit: int, roster: Sequence[str] = 
 
 
 def decode_steps(content: bytes) -> Reaction:
-    """The reaction that a table or steps encode."""
+    """The reaction that a table, a match or steps encode."""
+    if is_match(content):
+        return Reaction.match(*_MATCH.unpack(content))
     if is_table(content):
         return Reaction.from_table(accumulate(int(digit, 16) for digit in content.hex()))
     return Reaction(_STEP.iter_unpack(content))
@@ -50,8 +65,12 @@ def is_table(content: bytes) -> bool:
     return len(content) == _TABLE_BYTES
 
 
+def is_match(content: bytes) -> bool:
+    return len(content) == _MATCH.size
+
+
 def extra_slots(content: bytes) -> int:
-    """How many slots a table or steps take in the contract, beyond the commitment's own."""
+    """How many slots a table, a match or steps take in the contract, beyond the commitment's own."""
     if len(content) < _STEP.size or (len(content) == _STEP.size and _STEP.unpack(content)[0] <= _ONE_SLOT_THRESHOLD):
         return 0
     return -(-len(content) // 32)

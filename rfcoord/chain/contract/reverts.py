@@ -3,6 +3,7 @@
 from eth_abi.abi import decode
 from eth_abi.exceptions import DecodingError
 from eth_utils.abi import get_abi_input_types
+from eth_utils.crypto import keccak
 
 from rfcoord.chain.contract.abi import ERRORS, checksummed, to_hex
 from rfcoord.chain.errors import Reverted
@@ -30,6 +31,7 @@ SENTENCES = {
     "BondWithoutSeal": "a bond is for a sealed round",
     "BadRosterLength": "a roster is up to 4,096 addresses of 20 bytes, not {length:,} bytes",
     "RosterNotAscending": "the roster's addresses must be distinct, ascending and not zero, and seat {seat} is not",
+    "StoryTooLong": "a title is up to 120 bytes and a description up to 4,096, not {title:,} and {description:,}",
     "DepositTooSmall": "the deposit of {deposit:,} is below the round's minimum of {least:,}",
     "WrongValue": "the commitment came with {sent:,} wei, and needs exactly {expected:,}",
     "DepositNotExact": "the deposit did not arrive exactly as sent, so it was refused; the token may take a fee",
@@ -39,6 +41,8 @@ SENTENCES = {
     "UnknownCommitment": "the round has no commitment {index:,}",
     "AlreadyRevealed": "commitment {index:,} is already revealed",
     "WrongSecret": "that secret does not open commitment {index:,}",
+    "NothingEscrowed": "a signed commitment needs a deposit or a bond above 0",
+    "AuthorizationRefused": "the token refused the signed transfer: {reply}",
     "MalformedReaction": "these {length:,} bytes are not a reaction for this round",
     "ReactionTooLong": "a reaction has at most 256 steps, or 256 promises with 1,024 named conditions",
     "ReactionDecreases": "the reaction decreases at step {step}",
@@ -50,7 +54,7 @@ SENTENCES = {
     "BadHint": "hint {position:,} names no step of this round, or is out of order",
     "NotOwner": "only {owner} can withdraw that",
     "NothingOwed": "nothing is owed there",
-    "NotEnoughGas": "the payout was given too little gas to offer each payment its share",
+    "NotEnoughGas": "the transaction was given too little gas to offer each payment or signed commitment its share",
     "OnlySelf": "only the coordinator itself can call that",
     "ETHTransferFailed": "the recipient refused the ETH; withdraw to another address",
     "TransferFailed": "the token refused the payment; it may block that recipient, so withdraw to another address",
@@ -61,9 +65,26 @@ SENTENCES = {
 
 _ERROR_STRING = bytes.fromhex("08c379a0")
 
+# The errors of OpenZeppelin's tokens. Circle's USDC gives its reasons in words.
+_TOKEN_ERRORS = {
+    keccak(text=signature)[:4]: words
+    for signature, words in {
+        "ERC20InsufficientBalance(address,uint256,uint256)": "the balance is too low",
+        "ERC3009InvalidAuthorizationTime(uint256,uint256)": "the authorization has expired",
+        "ERC3009UsedAuthorization(address,bytes32)": "the authorization is used or cancelled",
+        "InvalidAccountNonce(address,uint256)": "the authorization is used or cancelled",
+        "ERC3009InvalidSignature()": "the signature is invalid",
+        "ECDSAInvalidSignature()": "the signature is invalid",
+        "ECDSAInvalidSignatureS(bytes32)": "the signature is invalid",
+    }.items()
+}
+
 
 def reverted(data: bytes) -> Reverted:
-    """The exception for a call that reverted with `data`. A token can revert with anything at all."""
+    """The exception for a call that reverted with `data`, or for a signed commitment skipped with that cause.
+
+    A token can revert with anything at all.
+    """
     try:
         if data[:4] == _ERROR_STRING:
             return Reverted(f"the call was refused: {decode(['string'], data[4:])[0]!r:.200}")
@@ -76,7 +97,19 @@ def reverted(data: bytes) -> Reverted:
         words = {**values, "phase": _PHASES[int(values.get("phase", 0))]}
     except (LookupError, DecodingError, UnicodeDecodeError):
         return Reverted(f"the call was refused with {to_hex(data):.74}" if data else "the call was refused")
+    if "reply" in values:
+        words["reply"] = _token_reply(values["reply"])
     return Reverted(SENTENCES[entry["name"]].format(**words), entry["name"], values)
+
+
+def _token_reply(reply: bytes) -> str:
+    if not reply:
+        return "it gave no reason, so it may not take this kind of signature, or the wallet used up its gas"
+    if reply[:4] == _ERROR_STRING:
+        # The contract keeps only the start of a reply, so the text may be shorter than it says.
+        text = reply[68:][: int.from_bytes(reply[36:68])]
+        return repr(text.decode(errors="replace"))
+    return _TOKEN_ERRORS.get(reply[:4], f"{to_hex(reply):.74}")
 
 
 def wrong_phase(phase: int) -> Reverted:

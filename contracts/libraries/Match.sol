@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
+
+/// @dev The reaction `min(cap, reading)`, encoded as its `uint32 cap`.
+///
+/// It is a staircase whose step to x has threshold x, and so the key `x * divisor + x`. Its keys are evenly spaced,
+/// which lets a formula stand for up to four billion steps.
+library Match {
+    uint256 internal constant ENCODED_BYTES = 4;
+
+    /// @dev The key of the last step. Below that level, the matcher invests less than its cap.
+    function key(uint256 cap, uint256 divisor) internal pure returns (uint256) {
+        // A cap has 32 bits, and a divisor 33.
+        unchecked {
+            return cap * (divisor + 1);
+        }
+    }
+
+    /// @dev The largest amount whose key is at most `level`.
+    function amountAt(uint256 cap, uint256 divisor, uint256 level) internal pure returns (uint256) {
+        unchecked {
+            return Math.min(cap, level / (divisor + 1));
+        }
+    }
+
+    /// @dev The highest level up to `bound` that is reached by `standing` together with `matchers` who have no cap:
+    /// the largest L with `L <= standing + matchers * (L / (divisor + 1))`.
+    function highestLevel(uint256 bound, uint256 standing, uint256 matchers, uint256 divisor)
+        internal
+        pure
+        returns (uint256)
+    {
+        // Levels have 64 bits, and the number of matchers 32.
+        unchecked {
+            if (matchers != 0) {
+                uint256 spacing = divisor + 1;
+                uint256 each = bound / spacing;
+                // Each unit that they all invest takes `spacing` and brings in `matchers`. The rest must stand.
+                if (matchers < spacing) each = Math.min(each, standing / (spacing - matchers));
+                // An amount is rounded down on purpose.
+                // slither-disable-next-line divide-before-multiply
+                standing += matchers * each;
+            }
+        }
+        return Math.min(bound, standing);
+    }
+}
