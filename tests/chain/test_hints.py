@@ -41,8 +41,9 @@ def _in_a_ring(seat):
 
 # Each falls a long way, a little at a time, and stops above 0. Between them they have every encoding.
 _TABLE, _STEP = Reaction.from_table([1, 1, 2, 3]), Reaction([(2, 3)])
+_STAIRS = Reaction((amount, amount) for amount in range(2, 31))
 ROUNDS = {
-    "total": scenario_of([_undercutting(3), Reaction([(0, 1)]), Reaction([(900, 7)]), Reaction.match(30)], "total"),
+    "total": scenario_of([_undercutting(3), Reaction([(0, 1)]), Reaction([(900, 7)]), _STAIRS], "total"),
     "average": scenario_of([*map(_undercutting, (3, 4, 5, 6, 7, 8)), Reaction.match(20), _STEP, _TABLE], "average"),
     "minimum": scenario_of([*map(_undercutting, (3, 4)), Reaction([(0, 20)]), Reaction.match(20)], "minimum"),
     "named": scenario_of(map(_in_a_ring, range(3)), "named"),
@@ -159,7 +160,9 @@ def _whole_walk(round):
         (threshold * state.scenario.divisor + amount, each.index, step)
         for each in state.commitments
         if len(each._content) != 11
-        for step, (threshold, amount) in enumerate(each.reaction.steps)
+        for step, (threshold, amount) in enumerate(
+            [(each.reaction.largest,) * 2] if len(each._content) == 4 else each.reaction.steps
+        )
     ]
     return b"".join(pack(">IH", index, step) for _, index, step in sorted(ranked, reverse=True))
 

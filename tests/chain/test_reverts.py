@@ -20,7 +20,8 @@ def test_there_is_a_sentence_for_each_error_and_no_other():
 def test_each_error_decodes_with_its_values(selector):
     entry, types = ERRORS[selector], get_abi_input_types(ERRORS[selector])
     error = reverted(
-        selector + encode(types, [{"address": b"\1" * 20, "bytes32": b"\1"}.get(kind, 1) for kind in types])
+        selector
+        + encode(types, [{"address": b"\1" * 20, "bytes32": b"\1", "bytes": b"\1"}.get(kind, 1) for kind in types])
     )
     assert (error.name, list(error.values)) == (entry["name"], [field["name"] for field in entry["inputs"]])
     assert "{" not in str(error)

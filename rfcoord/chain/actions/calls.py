@@ -60,7 +60,7 @@ def draft(reader: Reader, player: str, reaction: Reaction | Promises, deposit: i
     if deposit < terms.min_deposit:
         raise InputError(f"the deposit of {deposit:,} is below the round's minimum of {terms.min_deposit:,}")
 
-    content, secret = reactions.encode(reaction, deposit, terms.roster), None
+    content, secret = reactions.encode(reaction, deposit, terms.roster, reader.version), None
     if terms.sealed:
         place = reader.coordinator
         secret = Secret(chain_id=reader.chain.id, coordinator=place, round=reader.id, player=player, reaction=content)
