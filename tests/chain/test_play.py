@@ -109,7 +109,7 @@ class TestTheCrossCheckCanFail:
 
     def test_a_reaction_that_was_encoded_wrongly(self, in_memory, monkeypatch):
         encode = calls.reactions.encode
-        monkeypatch.setattr(calls.reactions, "encode", lambda _, deposit, __: encode(Reaction([(4, 5)]), deposit))
+        monkeypatch.setattr(calls.reactions, "encode", lambda _, deposit, *__: encode(Reaction([(4, 5)]), deposit))
         assert "the commitment of ann on the chain is not the one in the scenario" in play(PAIR, in_memory).differences
 
     def test_terms_that_were_sent_wrongly(self, in_memory, monkeypatch):
