@@ -120,3 +120,9 @@ def _own_home(tmp_path_factory):
 def _own_settings(monkeypatch, tmp_path):
     """Each test has its own secrets and records, and starts with no node and no key."""
     _isolate(monkeypatch, tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def _short_lag(monkeypatch):
+    """A node is waited for in case it is behind, and only a test of that has one that is."""
+    monkeypatch.setattr("rfcoord.chain.node.chain._LAG", 0.5)

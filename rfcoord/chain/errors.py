@@ -30,16 +30,37 @@ class Unreachable(ChainError):
     """The node gave no answer, however often it was asked."""
 
 
-class Refused(ChainError):
-    """The node answered with an error of its own. `reason` is its text in lower case."""
+class TimedOut(Unreachable):
+    """The node took too long over a request."""
 
-    def __init__(self, reason: str) -> None:
+
+class Refused(ChainError):
+    """The node answered with an error of its own. `reason` is its text in lower case, and `code` its JSON-RPC code."""
+
+    def __init__(self, reason: str, code: int | None = None) -> None:
         super().__init__(f"the node refused the request: {reason}")
         self.reason = reason.lower()
+        self.code = code
+
+    @property
+    def final(self) -> bool:
+        """Whether the code says that asking again can't help: no such method, or pruned history (EIP-4444)."""
+        return self.code in (-32601, -32004, 4444)
 
 
 class NoLog(ChainError):
-    """The node does not serve the log of a round's opening, which it may have pruned."""
+    """The node does not serve logs that are needed, which it may have pruned. That says nothing against the round."""
+
+    def __init__(self, what: str, cause: str = "") -> None:
+        super().__init__(f"{what} ({cause})" if cause else what)
+        self.cause = cause
+
+
+class FalseTerms(ChainError):
+    """The terms that the node gives for a round do not hash to the round's id."""
+
+    def __init__(self) -> None:
+        super().__init__("the terms that the node gives for this round do not hash to its id")
 
 
 class TooMuchGas(ChainError):

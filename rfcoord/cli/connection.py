@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from rfcoord.chain import Chain, Coordinator, Receipt, Round
-from rfcoord.chain.node.transport import HttpNode
 from rfcoord.cli.endpoints import add_node_option, node_url
 from rfcoord.cli.keystores import account_of as account_of
 from rfcoord.cli.keystores import add_key_options
@@ -30,7 +29,7 @@ def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
     """A chain that is not `patient` gives up on a failing node in seconds, for a person waiting at a page."""
     url = node_url(_setting(args.rpc, "--rpc", "ETH_RPC_URL", "node"))
     if not patient:
-        return Chain(HttpNode(url, timeout=10, pauses=(0.1, 0.4, 1)))
+        return Chain.connect(url, patient=False)
     return Chain.connect(url, max_fee=args.max_fee)
 
 

@@ -143,7 +143,7 @@ def test_a_refusal_after_the_node_has_the_deposit_says_so_too(on_anvil, anvil_ur
             raise faults.Status(403)
         return lose(request, forward)
 
-    with proxy(anvil_url, fault) as front, pytest.raises(ChainError, match=r"HTTP 403\. Transaction .* may still go"):
+    with proxy(anvil_url, fault) as front, pytest.raises(ChainError, match=r"HTTP 403.* Transaction .* may still go"):
         _through(front.url, round).commit(key, Reaction([(0, 3)]))
 
 
@@ -179,6 +179,5 @@ def test_money_gets_out_of_a_roster_round_whose_logs_are_pruned(on_anvil, anvil_
         _through(front.url, round).settle(ann)
         _through(front.url, round).withdraw(ann)
         _through(front.url, round).payout(ann)
-        with pytest.raises(ChainError, match="the node has no log of the round's opening"):
-            _through(front.url, round).verify()
+        assert _through(front.url, round).verify().verdict == "incomplete"
     assert _is_finished(round)

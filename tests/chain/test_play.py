@@ -11,7 +11,6 @@ from rfcoord import Basis, Outcome, Player, Promise, Promises, Reaction, Scenari
 from rfcoord.chain import Round, play
 from rfcoord.chain.actions import calls
 from rfcoord.chain.rounds import verification
-from rfcoord.chain.rounds.reading import Reader
 from tests.nodes import commit_all, open_round
 from tests.strategies import scenarios
 from tests.support import CASES, EXPECTED
@@ -87,7 +86,7 @@ def test_the_most_promises_and_conditions(on_anvil):
 
 class TestTheCrossCheckCanFail:
     def test_an_outcome_that_is_not_the_references(self, in_memory, monkeypatch):
-        monkeypatch.setattr(verification, "solve_reference", lambda scenario: Outcome(scenario, (0, 0)))
+        monkeypatch.setattr(verification, "recheck", lambda scenario, _: (Outcome(scenario, (0, 0)), ""))
         played = play(PAIR, in_memory)
         assert not played.verified
         assert "the contract's total is 10, and the reference solver's 0" in played.differences
@@ -96,7 +95,7 @@ class TestTheCrossCheckCanFail:
     def test_a_preview_that_is_not_the_references(self, in_memory, monkeypatch):
         round = open_round(in_memory)
         commit_all(round, [Reaction([(0, 1)])])
-        monkeypatch.setattr(verification, "solve_reference", lambda scenario: Outcome(scenario, (0,)))
+        monkeypatch.setattr(verification, "recheck", lambda scenario, _: (Outcome(scenario, (0,)), ""))
         assert "the fast solver and the reference solver differ" in round.verify().differences[0]
 
     def test_money_that_did_not_move(self, in_memory, monkeypatch):
@@ -117,21 +116,3 @@ class TestTheCrossCheckCanFail:
         terms_for = module.terms_for
         monkeypatch.setattr(module, "terms_for", lambda *given: replace(terms_for(*given), unit=1))
         assert any("does not have the scenario's terms" in each for each in play(PAIR, in_memory).differences)
-
-    def test_events_that_tell_another_story(self, in_memory, monkeypatch):
-        events = Reader.events
-
-        def altered(self, first, last):
-            for event in events(self, first, last):
-                if event.name == "Refunded":
-                    event.values["amount"] += 1
-                elif event.name == "Committed":
-                    event.values["deposit"] += 1
-                if event.name != "Committed" or event.values["index"] == 0:
-                    yield event
-
-        monkeypatch.setattr(Reader, "events", altered)
-        missing, changed, overpaid = play(PAIR, in_memory).differences
-        assert missing == "the events tell of 1 commitments, and the contract holds 2"
-        assert changed == "commitment 0 in the contract is not the one that its events tell of"
-        assert "should get 0.002 ETH, but was paid 0.002000000000000001 ETH" in overpaid

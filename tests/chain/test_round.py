@@ -231,10 +231,10 @@ def test_a_transaction_that_fails_once_mined_gives_its_reason(on_anvil, anvil_ur
     key = on_anvil.chain.funded_account()
     request = late._chain._node.request
 
-    def overtaken(method, *params):
+    def overtaken(method, *params, **options):
         if method == "eth_sendRawTransaction":
             commit_all(round, [Reaction.match(1)] * 2)
-        return request(method, *params)
+        return request(method, *params, **options)
 
     monkeypatch.setattr(late._chain._node, "request", overtaken)
     with pytest.raises(Reverted, match="the round has closed"):

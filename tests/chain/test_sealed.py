@@ -80,10 +80,10 @@ def test_the_secret_is_on_disk_before_anything_is_sent(in_memory, tmp_path, monk
     round, ann, node = _sealed(in_memory), in_memory.chain.funded_account(), in_memory.chain._node
     request, on_disk = node.request, []
 
-    def watched(method, *params):
+    def watched(method, *params, **options):
         if method == "eth_sendRawTransaction":
             on_disk.extend((tmp_path / "secrets").iterdir())
-        return request(method, *params)
+        return request(method, *params, **options)
 
     monkeypatch.setattr(node, "request", watched)
     round.commit(ann, Reaction.match(2))

@@ -56,7 +56,7 @@ def test_a_reorg_shows_on_the_next_refresh(on_anvil, site):
 
 def test_the_mark_is_worked_out_once_and_can_fail(on_anvil, site, monkeypatch):
     solved = []
-    monkeypatch.setattr(verification, "solve_reference", lambda scenario: solved.append(1) or Outcome(scenario, (2,)))
+    monkeypatch.setattr(verification, "recheck", lambda it, _: (solved.append(1) or Outcome(it, (2,)), ""))
     round = open_round(on_anvil)
     (key,) = commit_all(round, [Reaction([(0, 3)])])
     close(round)

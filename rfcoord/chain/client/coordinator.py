@@ -85,7 +85,7 @@ class Coordinator:
         if not re.fullmatch("(0x)?[0-9a-f]{64}", text):
             raise InputError(f"a round's id is 0x and 64 hex digits, not {id!r:.80}")
         reader = Reader(self.chain, self.address, "0x" + text.removeprefix("0x"), self.version)
-        reader.summary(self.chain._head().number)
+        reader.find()
         return Round(reader)
 
     def round_count(self) -> int:

@@ -50,9 +50,9 @@ class Round:
         """The round at the latest block. A later call reads only what has changed."""
         return self._reader.state()
 
-    def verify(self) -> Verification:
+    def verify(self, *, progress: Callable[[str, int, int], object] | None = None, scan: bool = False) -> Verification:
         """Rebuild the round from its events, re-solve it with the reference solver, and compare with the contract."""
-        return verify(self._reader)
+        return verify(self._reader, progress, scan)
 
     def commit(
         self,

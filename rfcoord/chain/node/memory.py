@@ -11,7 +11,8 @@ from eth_utils.exceptions import ValidationError
 
 from rfcoord.chain.contract.abi import ZERO_ADDRESS, from_hex, to_hex
 from rfcoord.chain.contract.reverts import reverted
-from rfcoord.chain.errors import Refused, TooMuchGas
+from rfcoord.chain.errors import ChainError, Refused, TooMuchGas
+from rfcoord.chain.node.transport import Tolerated, is_tolerated
 
 _CALL_GAS = 2**24
 
@@ -27,15 +28,25 @@ class MemoryNode:
         self._receipts: dict[str, dict[str, Any]] = {}
         self._lock = RLock()
 
-    def request(self, method: str, *params: object) -> Any:
+    def request(self, method: str, *params: object, insist: bool = True) -> Any:
         answer = getattr(self, f"_{method}", None) if method.startswith(("eth_", "evm_", "hardhat_")) else None
         if answer is None:
-            raise Refused(f"the method {method} does not exist")
+            raise Refused(f"the method {method} does not exist", -32601)
         with self._lock:
             return answer(*params)
 
-    def request_all(self, method: str, each: Sequence[Sequence[object]], tolerate: object = None) -> list[Any]:
-        return [self.request(method, *params) for params in each]
+    def request_all(
+        self, method: str, each: Sequence[Sequence[object]], tolerate: Tolerated = (), *, insist: bool = True
+    ) -> list[Any]:
+        results = []
+        for params in each:
+            try:
+                results.append(self.request(method, *params))
+            except ChainError as error:
+                if not is_tolerated(error, tolerate):
+                    raise
+                results.append(None)
+        return results
 
     def _header(self, block: str) -> Any:
         chain = self._backend.chain
@@ -74,6 +85,9 @@ class MemoryNode:
 
     def _eth_getCode(self, address: str, block: str) -> str:
         return to_hex(self._state(block).get_code(from_hex(address)))
+
+    def _eth_getStorageAt(self, address: str, slot: str, block: str) -> str:
+        return hex(self._state(block).get_storage(from_hex(address), int(slot, 16)))
 
     def _eth_call(self, call: Mapping[str, str], block: str) -> str:
         return to_hex(self._simulate(call, block).output)
@@ -126,8 +140,10 @@ class MemoryNode:
                     "address": to_hex(log["address"]),
                     "topics": [*map(to_hex, log["topics"])],
                     "data": to_hex(log["data"]),
+                    "blockNumber": hex(receipt["block_number"]),
+                    "logIndex": hex(index),
                 }
-                for log in receipt["logs"]
+                for index, log in enumerate(receipt["logs"])
             ],
         }
         return to_hex(digest)

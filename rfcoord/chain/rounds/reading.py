@@ -1,139 +1,95 @@
-"""Reading a round through the contract's paged views and its events."""
+"""Reading a round's terms and state. What is read never rests on logs being complete, or there at all."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from itertools import groupby
-from threading import Lock
-from typing import Any, NamedTuple
+from threading import RLock
+from typing import NamedTuple
 
-from rfcoord.chain.contract import abi, reactions, roster
-from rfcoord.chain.contract.abi import ZERO_ADDRESS, Event, checksummed, from_hex
-from rfcoord.chain.contract.terms import Terms, round_id
-from rfcoord.chain.errors import ChainError, NoLog, Refused, Reverted, TooMuchGas, UnknownRound
+from eth_utils.crypto import keccak
+
+from rfcoord.chain.contract import reactions
+from rfcoord.chain.contract.abi import checksummed, from_hex
+from rfcoord.chain.contract.terms import Terms
+from rfcoord.chain.errors import Refused, UnknownRound, Unreachable
 from rfcoord.chain.node.chain import Block, Chain
-from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
-from rfcoord.chain.rounds.tokens import read_asset
+from rfcoord.chain.node.logs import Logs
+from rfcoord.chain.rounds.origin import TermsReader, decoded
+from rfcoord.chain.rounds.state import Commitment, RoundState
+from rfcoord.chain.rounds.views import Summary, Views, paged, view
 from rfcoord.core.reactions import Promises, Reaction
 from rfcoord.core.scenario import Basis
 
-_PAGE = 512
-# Past this many blocks, reading everything again is less work than finding out what changed.
-_STALE_BLOCKS = 20_000
+__all__ = ["Reader", "Summary", "decode", "paged", "view"]
+
+# For each version of the contract, where a round keeps its bitmap of the refunds that have been paid.
+_REFUNDED_SLOT = {1: 6, 2: 10}
 
 
-class Summary(NamedTuple):
-    """The contract's `RoundView`."""
-
-    terms: tuple[Any, ...]
-    phase_number: int
-    roster_root: bytes
-    opened_at: int
-    changed_at: int
-    commitments: int
-    unrevealed: int
-    total: int
-    owed: int
-
-    @property
-    def phase(self) -> Phase:
-        return list(Phase)[self.phase_number]
+class _Reading(NamedTuple):
+    block: Block
+    summary: Summary
+    state: RoundState
 
 
-def view(chain: Chain, coordinator: str, function: str, *arguments: object, block: int | None = None) -> Any:
-    """What one of the coordinator's views returns."""
-    return abi.returned(function, chain._call(coordinator, abi.calldata(function, *arguments), block))
-
-
-def paged(read: Callable[[int, int], Sequence[Any]], start: int, end: int) -> Iterator[Any]:
-    """Items `start` to `end` from `read(start, count)`, in pages that shrink until the node allows them."""
-    size = _PAGE
-    while start < end:
-        size = min(size, end - start)
-        try:
-            page = read(start, size)
-        except (TooMuchGas, Refused, Reverted):
-            if size == 1:
-                raise
-            size //= 2
-            continue
-        yield from page
-        start += size
-
-
-class Reader:
+class Reader(Views):
     """Reads one round. After the first time it reads only what has changed, unless the chain was reorganised."""
 
     def __init__(self, chain: Chain, coordinator: str, id: str, version: int) -> None:
-        self.chain, self.coordinator, self.id, self.version = chain, coordinator, id, version
-        self._last: tuple[Block, Summary, RoundState] | None = None
-        self._lock = Lock()
+        super().__init__(chain, coordinator, id, version)
+        self._terms = TermsReader(self)
+        self._last: _Reading | None = None
+        self._lock = RLock()
 
-    def view(self, function: str, *arguments: object, block: int | None = None) -> Any:
-        """A view that takes the round's id first."""
-        try:
-            return view(self.chain, self.coordinator, function, from_hex(self.id), *arguments, block=block)
-        except Reverted as error:
-            raise UnknownRound(str(error)) if error.name == "UnknownRound" else error from None
+    def find(self) -> Summary:
+        """The round's summary, once a node that may be behind has had time to show it. Raises `UnknownRound`."""
+        return self.chain._awaited(self.summary, UnknownRound)
 
-    def summary(self, block: int | None = None) -> Summary:
-        return Summary(*self.view("roundOf", block=block))
-
-    def events(self, first: int, last: int) -> Iterator[Event]:
-        return map(abi.event, self.chain._logs(self.coordinator, [None, self.id], first, last))
-
-    @cached_property
+    @property
     def terms(self) -> Terms:
-        """The id is a hash of the terms, so not even a reorg can change them."""
-        summary = self.summary()
-        token = None if summary.terms[-1] == ZERO_ADDRESS else checksummed(summary.terms[-1])
-        terms = Terms._from_abi(summary.terms, read_asset(self.chain, token), ())
-        if not any(summary.roster_root):
-            return terms
-        try:
-            return self.published(terms, summary)
-        except NoLog:
-            # Nodes prune logs, and money must still get out. Only committing needs every member's address.
-            if summary.phase is Phase.COMMIT:
-                raise
-            return replace(terms, roster=self._seated(terms, summary))
+        """The terms, with as much of the story, the creator and the roster as the node still has.
 
-    def published(self, terms: Terms, summary: Summary) -> Terms:
-        """`terms` with the roster of the round's `Opened` event, once the id has shown both to be the round's."""
-        try:
-            events = list(self.events(summary.opened_at, summary.opened_at))
-        except Refused:
-            events = []
-        for event in events:
-            if event.name == "Opened":
-                terms = replace(terms, roster=roster.unpack(event.values["roster"]))
-                creator, salt = event.values["creator"], event.values["salt"]
-                if round_id(self.chain.id, self.coordinator, creator, terms, salt) != self.id:
-                    raise ChainError("the terms that the node gives for this round do not hash to its id")
-                return terms
-        raise NoLog(f"the node has no log of the round's opening in block {summary.opened_at:,}; try another node")
+        Raises `FalseTerms` if they don't hash to the id, and `NoLog` if people can commit and the roster is lost.
+        """
+        return self._terms.best()
 
-    def _seated(self, terms: Terms, summary: Summary) -> tuple[str, ...]:
-        """A closed round's roster as far as storage tells it: those who committed, and "seat N" for the rest."""
-        pages = paged(lambda first, count: self.view("commitmentsOf", first, count), 0, summary.commitments)
-        named = terms.basis is Basis.NAMED
-        members = {seat if named else index: checksummed(player) for index, (player, _, seat, *_) in enumerate(pages)}
-        return tuple(members.get(seat, f"seat {seat}") for seat in range(terms.seats))
+    @property
+    def stored_terms(self) -> Terms:
+        """The terms, with no request for logs. They may lack the story, and members who did not commit."""
+        return self._terms.stored()
 
-    def state(self) -> RoundState:
-        """The round at the latest block. Every page is read at that block."""
+    @property
+    def has_story(self) -> bool:
+        """Whether the round has a title or a description, even if the node has lost them."""
+        return self._terms.has_story
+
+    def checked_terms(self) -> Terms:
+        """The terms, proved against the id: by the log of the opening or, on version 2, from storage.
+
+        Raises `FalseTerms` if they differ. Raises `NoLog` if they can't be checked, because the node has lost that log
+        and the round has a roster or is of version 1.
+        """
+        return self._terms.checked()
+
+    def state(self, *, logs: bool = True) -> RoundState:
+        """The round at the latest block, with every page read at that block. Without `logs` it has `stored_terms`."""
         with self._lock:
             while True:
-                head = self.chain._head()
-                if self._last and self._last[0] == head:
-                    return self._last[2]
-                summary = self.summary(head.number)
-                commitments = self._commitments(head, summary)
+                head, last = self.chain.head(), self._last
+                # Behind a load balancer the head can go back, while the block that was read still stands.
+                if last and head.number < last.block.number and self.chain._block(hex(last.block.number)) == last.block:
+                    head = last.block
+                summary = last.summary if last and last.block == head else self.summary(head.number)
+                terms = (self._terms.best if logs else self._terms.stored)((summary, head.number))
+                if last and last.block == head and last.state.terms is terms:
+                    return last.state
+                commitments = self._commitments(head, summary, terms, logs)
                 if self._is_canonical(head):  # otherwise a reorg came between two pages
                     break
             state = RoundState(
                 id=self.id,
-                terms=self.terms,
+                terms=terms,
                 phase=summary.phase,
                 block=head.number,
                 timestamp=head.timestamp,
@@ -141,50 +97,77 @@ class Reader:
                 total=summary.total,
                 owed=summary.owed,
             )
-            self._last = head, summary, state
+            self._last = _Reading(head, summary, state)
             return state
 
     def _is_canonical(self, block: Block) -> bool:
-        return self.chain._block(hex(block.number)) == block
+        return self.chain.block(block.number) == block
 
-    def _commitments(self, head: Block, summary: Summary) -> list[Commitment]:
-        known, changed = self._known(head, summary)
+    def _commitments(self, head: Block, summary: Summary, terms: Terms, logs: bool) -> list[Commitment]:
+        last = self._last
+        if (
+            last is None
+            or last.summary.phase.final != summary.phase.final
+            or (terms.basis is Basis.NAMED and last.state.terms.roster != terms.roster)
+            or last.block.number > head.number
+            or not self._is_canonical(last.block)
+        ):
+            return self._read(0, summary.commitments, head, terms)
+        known = list(last.state.commitments)
+        known += self._read(len(known), summary.commitments, head, terms)
+        if summary.phase.final:
+            self._mark_paid(known, head, terms)
+        elif last.summary.unrevealed:
+            # Logs only say where to look first: the contract's count of sealed commitments says whether that was all.
+            if logs and _sealed(known)[summary.unrevealed :]:
+                self._reread(known, self._revealed(last.block.number + 1, head.number), head, terms)
+            if (sealed := _sealed(known))[summary.unrevealed :]:
+                self._reread(known, sealed, head, terms)
+        return known
+
+    def _revealed(self, first: int, last: int) -> list[int]:
+        with suppress(Refused, Unreachable):
+            events = map(decoded, Logs(self.chain, self.coordinator, [None, self.id]).ask(first, last))
+            return [event.values["index"] for event in events if event and event.name == "Revealed"]
+        return []
+
+    def _mark_paid(self, known: list[Commitment], head: Block, terms: Terms) -> None:
+        """No view counts the refunds, but one word of storage shows which of 256 are paid."""
+        owed = [commitment.index for commitment in known if commitment.owed]
+        words = sorted({index // 256 for index in owed})
+        bitmap = (int.from_bytes(keccak(from_hex(self.id) + bytes(32))) + _REFUNDED_SLOT[self.version]).to_bytes(32)
+        slots = [
+            (self.coordinator, f"0x{keccak(word.to_bytes(32) + bitmap).hex()}", hex(head.number)) for word in words
+        ]
+        try:
+            found = self.chain._node.request_all("eth_getStorageAt", slots, insist=False)
+        except (Refused, Unreachable):
+            self._reread(known, owed, head, terms)
+            return
+        paid = {word: int(bits, 16) for word, bits in zip(words, found, strict=True)}
+        for index in owed:
+            if paid[index // 256] >> index % 256 & 1:
+                known[index] = replace(known[index], owed=0)
+
+    def _reread(self, known: list[Commitment], indexes: Iterable[int], head: Block, terms: Terms) -> None:
         # Neighbours are read in one page, with whatever lies between them.
-        for _, indexes in groupby(sorted(changed), key=lambda index: index // 64):
-            first, *rest = indexes
+        for _, group in groupby(sorted(index for index in indexes if index < len(known)), lambda index: index // 512):
+            first, *rest = group
             end = (rest[-1] if rest else first) + 1
-            known[first:end] = self._read(first, end, head)
-        return known + self._read(len(known), summary.commitments, head)
+            known[first:end] = self._read(first, end, head, terms)
 
-    def _known(self, head: Block, summary: Summary) -> tuple[list[Commitment], set[int]]:
-        """The commitments that were read before and still stand, and which of them have changed since."""
-        if self._last is None:
-            return [], set()
-        block, before, state = self._last
-        if before.phase.final != summary.phase.final or block.number > head.number or not self._is_canonical(block):
-            return [], set()
-        known = list(state.commitments)
-        may_be_revealed = before.unrevealed and before.changed_at != summary.changed_at
-        if not may_be_revealed and not any(commitment.owed for commitment in known):
-            return known, set()
-        if head.number - block.number > _STALE_BLOCKS:
-            return [], set()
-        events = self.events(block.number + 1, head.number)
-        indexes = {event.values["index"] for event in events if event.name in ("Revealed", "Refunded")}
-        return known, {index for index in indexes if index < len(known)}
-
-    def _read(self, start: int, end: int, head: Block) -> list[Commitment]:
-        pages = paged(lambda first, count: self.view("commitmentsOf", first, count, block=head.number), start, end)
-        decoded: dict[bytes, Reaction | Promises] = {}
+    def _read(self, start: int, end: int, head: Block, terms: Terms) -> list[Commitment]:
+        reaction_of: dict[bytes, Reaction | Promises] = {}
         commitments = []
-        for index, (player, sealed, _, deposit, invested, owed, content) in enumerate(pages, start):
-            if not sealed and content not in decoded:
-                decoded[content] = decode(self.terms, content)
+        rows = self.rows(start, end, head.number)
+        for index, (player, sealed, _, deposit, invested, owed, content) in enumerate(rows, start):
+            if not sealed and content not in reaction_of:
+                reaction_of[content] = decode(terms, content)
             commitments.append(
                 Commitment(
                     index=index,
                     player=checksummed(player),
-                    reaction=None if sealed else decoded[content],
+                    reaction=None if sealed else reaction_of[content],
                     deposit=deposit,
                     invested=invested,
                     owed=owed,
@@ -192,6 +175,10 @@ class Reader:
                 )
             )
         return commitments
+
+
+def _sealed(commitments: Iterable[Commitment]) -> list[int]:
+    return [commitment.index for commitment in commitments if commitment.reaction is None]
 
 
 def decode(terms: Terms, content: bytes) -> Reaction | Promises:

@@ -48,6 +48,11 @@ class Commitment:
     owed: int
     _content: bytes = field(repr=False)
 
+    @property
+    def content(self) -> bytes:
+        """The reaction as the contract encodes it, or the seal while it is sealed."""
+        return self._content
+
 
 @dataclass(frozen=True, kw_only=True)
 class RoundState:
@@ -96,6 +101,7 @@ class RoundState:
             rounding=terms.rounding,
             seats=None if terms.basis is Basis.TOTAL else terms.seats,
             unit=as_decimal(terms.unit, terms.asset.decimals),
+            goal=terms.goal,
         )
 
     @cached_property

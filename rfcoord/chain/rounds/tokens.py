@@ -22,7 +22,7 @@ _MAX_SYMBOL = 20
 def read_asset(chain: Chain, token: str | None) -> Asset:
     """Ask a token about itself. One that doesn't say its decimals is counted in its smallest parts."""
     if token is None:
-        return ETH
+        return chain.coin
     reply = _ask(chain, token, "symbol")
     try:
         text = reply.rstrip(b"\0") if len(reply) == 32 else decode(["bytes"], reply)[0]
@@ -31,7 +31,8 @@ def read_asset(chain: Chain, token: str | None) -> Asset:
     symbol = "".join(filter(str.isprintable, text[:200].decode(errors="replace"))).strip()[:_MAX_SYMBOL]
     decimals = _number(chain, token, "decimals") or 0
     # A token must not be able to pass itself off as the chain's own money.
-    symbol = "ETH-named tokens" if symbol.upper() == ETH.symbol else symbol
+    if symbol.upper() in (ETH.symbol, chain.coin.symbol.upper()):
+        symbol = f"{symbol.upper()}-named tokens"
     return Asset(token, symbol or "tokens", decimals if decimals <= _MAX_DECIMALS else 0)
 
 

@@ -1,16 +1,22 @@
-"""The cross-check: a round rebuilt from its events and re-solved, against what the contract says and has paid."""
+"""The cross-check: a round re-solved and held against its events, what the contract says, and what it has paid.
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+Logs can be incomplete without any sign. So only an event that contradicts the contract is a difference, and one that
+is missing leaves something unchecked.
+"""
 
-from rfcoord.chain.contract.abi import checksummed
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from rfcoord.chain.errors import NoLog, Refused, Unreachable
+from rfcoord.chain.rounds.history import History, Progress
 from rfcoord.chain.rounds.reading import Reader
 from rfcoord.chain.rounds.state import Phase, RoundState
 from rfcoord.chain.rounds.tokens import token_balance
-from rfcoord.core.reference import solve_reference
+from rfcoord.core.errors import InputError
+from rfcoord.core.recheck import recheck
 from rfcoord.core.scenario import Outcome
-
-_RECENT_BLOCKS = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,52 +24,93 @@ class Verification:
     """A round's `state`, the `reference` solver's outcome for it, and a sentence for each difference found.
 
     In a void round the reference invests nothing. In one that is not yet settled, it is the outcome if the round
-    closed now, and the contract has none to compare it with.
+    closed now, and the contract has none to compare it with. `method` names the way in which it was found, and is
+    empty for a void round. `unchecked` has a sentence "could not check X, because Y" for each check that the node did
+    not allow.
     """
 
     state: RoundState
     reference: Outcome
     differences: tuple[str, ...]
+    unchecked: tuple[str, ...] = ()
+    method: str = ""
+
+    @property
+    def verdict(self) -> Literal["verified", "mismatch", "incomplete"]:
+        """`mismatch` if there is a difference, else `incomplete` if anything is unchecked, else `verified`."""
+        return "mismatch" if self.differences else "incomplete" if self.unchecked else "verified"
 
     @property
     def verified(self) -> bool:
-        """Whether no difference was found."""
-        return not self.differences
+        """Whether everything was checked, and no difference was found."""
+        return self.verdict == "verified"
 
 
-def verify(reader: Reader) -> Verification:
+def verify(reader: Reader, progress: Progress | None = None, scan: bool = False) -> Verification:
+    """Raises `FalseTerms` if the terms do not hash to the id. `History` explains `progress` and `scan`."""
+    progress = progress or (lambda *_: None)
+    unchecked: list[str] = []
+
+    def check(what: str, run: Callable[[], object]) -> None:
+        try:
+            run()
+        except (NoLog, Refused, Unreachable, InputError) as error:
+            unchecked.append(f"could not check {what}, because {error}")
+
     # A reader of its own, so that nothing is taken from an earlier reading.
     reader = Reader(reader.chain, reader.coordinator, reader.id, reader.version)
-    state = reader.state()
-    summary = reader.summary(state.block)
-    reader.published(replace(state.terms, roster=()), summary)
+    check(_published_part(reader), reader._terms.published)
+    state = reader.state(logs=False)
+    assert reader._last is not None
+    head, summary, _ = reader._last
+
+    # The node is asked before the solver runs, which may take long enough for the node to drop this block's state.
+    differences: list[str] = []
+    check("what the coordinator holds", lambda: differences.extend(_against_holdings(reader, state)))
+    history = History(reader, reader._terms.numbering, head, summary, state, progress, scan)
+    history._may_wait = not unchecked
+    check("the commitments against their events", history.find_commitments)
+    if state.phase.final:
+        shares = _shares(state, state.outcome)
+        made = [index for index, (due, owed) in shares.items() if due and not owed]
+        check("the payments that were made", lambda: history.find_payments(made))
 
     scenario = state.scenario
-    void = state.phase is Phase.VOID
-    reference = Outcome(scenario, (0,) * len(scenario.players)) if void else solve_reference(scenario)
-    differences = [*_against_events(reader, state, summary.opened_at, summary.changed_at)]
-    differences += _against_holdings(reader, state)
-    if not state.phase.final and state.outcome != reference:
-        differences.append("the fast solver and the reference solver differ on the outcome if the round closed now")
+    if state.phase is Phase.VOID:
+        reference, method = Outcome(scenario, (0,) * len(scenario.players)), ""
+    else:
+        reference, method = recheck(scenario, partial(progress, "Re-solving"))
     if state.phase.final:
         differences += _against_reference(state, reference)
-        differences += _against_payments(reader, state, reference, summary.changed_at)
-    return Verification(state, reference, tuple(differences))
+    elif state.outcome != reference:
+        differences.append("the fast solver and the reference solver differ on the outcome if the round closed now")
+
+    by_events = [*_against_events(state, history), *_against_payments(state, reference, history)]
+    if by_events and not history.stands():
+        unchecked.append("could not check the events, because the chain was reorganised meanwhile; try again")
+        by_events = []
+    return Verification(state, reference, (*differences, *by_events), tuple(unchecked), method)
 
 
-def _against_events(reader: Reader, state: RoundState, first: int, last: int) -> Iterator[str]:
+def _published_part(reader: Reader) -> str:
+    """What only the log of the round's opening can prove."""
+    if reader.version < 2:
+        return "that the terms hash to the id"
+    parts = [("the roster", reader._terms.has_roster), ("the title and description", reader.has_story)]
+    return " or ".join(name for name, has in parts if has) or "the terms"
+
+
+def _against_events(state: RoundState, history: History) -> Iterator[str]:
     """The commitments that the events tell of are the ones that the views show, and that were re-solved."""
-    rebuilt: dict[int, tuple[str, int, bytes]] = {}
-    for event in reader.events(first, last):
-        index = event.values.get("index", 0)
-        if event.name == "Committed":
-            rebuilt[index] = checksummed(event.values["player"]), event.values["deposit"], event.values["content"]
-        elif event.name == "Revealed" and index in rebuilt:
-            rebuilt[index] = *rebuilt[index][:2], event.values["reaction"]
-    if len(rebuilt) != len(state.commitments):
-        yield f"the events tell of {len(rebuilt):,} commitments, and the contract holds {len(state.commitments):,}"
-    for held in state.commitments:
-        if held.index in rebuilt and rebuilt[held.index] != (held.player, held.deposit, held._content):
+    commitments = state.commitments
+    if (told := max(history.committed, default=-1) + 1) > len(commitments):
+        yield f"the events tell of {told:,} commitments, and the contract holds {len(commitments):,}"
+    for held in commitments:
+        player, deposit, content = history.committed.get(held.index, (held.player, held.deposit, held.content))
+        # A seal that has been opened is gone from the contract.
+        opened = state.terms.sealed and held.reaction is not None
+        content = history.revealed.get(held.index, held.content if opened else content)
+        if (player, deposit, content) != (held.player, held.deposit, held.content):
             yield f"commitment {held.index:,} in the contract is not the one that its events tell of"
 
 
@@ -77,7 +124,7 @@ def _against_holdings(reader: Reader, state: RoundState) -> Iterator[str]:
     if token:
         held = token_balance(reader.chain, token, reader.coordinator, state.block)
     else:
-        (held,) = reader.chain._balances([reader.coordinator], state.block)
+        held = reader.chain.balance(reader.coordinator, state.block)
     if held < needed:
         yield f"the coordinator holds {terms.asset.format(held)}, and this round needs {terms.asset.format(needed)}"
 
@@ -90,27 +137,22 @@ def _against_reference(state: RoundState, reference: Outcome) -> Iterator[str]:
             yield f"{held.player} invests {held.invested:,} by the contract, and {expected:,} by the reference solver"
 
 
-def _against_payments(reader: Reader, state: RoundState, reference: Outcome, first: int) -> Iterator[str]:
-    """Each share is either still owed in full, or was paid in full. The beneficiary's has the index None."""
-    terms = state.terms
-    due: dict[int | None, int] = {None: reference.total * terms.unit}
-    owed: dict[int | None, int] = {None: state.owed}
-    for held, refund in zip(state.commitments, reference.refunds, strict=False):
-        due[held.index] = (refund + (0 if held.reaction is None else terms.bond)) * terms.unit
-        owed[held.index] = held.owed
-
-    paid = dict.fromkeys(due, 0)
-    awaited = {index for index in due if owed[index] != due[index]}
-    # An old round has years of blocks after it, so there the search ends with the last payment that it expects.
-    recent = state.block - first <= _RECENT_BLOCKS
-    events = reader.events(first, state.block)
-    while (recent or awaited) and (event := next(events, None)):
-        if event.name in ("Funded", "Refunded"):
-            index = event.values.get("index")
-            paid[index] = paid.get(index, 0) + event.values["amount"]
-            awaited.discard(index)
-    for index, amount in due.items():
-        if paid[index] + owed[index] != amount:
+def _against_payments(state: RoundState, reference: Outcome, history: History) -> Iterator[str]:
+    """Each share is either still owed in full, or was paid in full."""
+    if not state.phase.final:
+        return
+    for index, (due, owed) in _shares(state, reference).items():
+        paid = history.paid.get(index, 0)
+        if (paid or owed) and paid + owed != due:
             who = "the beneficiary" if index is None else state.commitments[index].player
-            should, was, still = map(terms.asset.format, (amount, paid[index], owed[index]))
+            should, was, still = map(state.terms.asset.format, (due, paid, owed))
             yield f"{who} should get {should}, but was paid {was} and is owed {still}"
+
+
+def _shares(state: RoundState, outcome: Outcome) -> dict[int | None, tuple[int, int]]:
+    """What the outcome gives for each commitment, and what the contract owes for it. The beneficiary's is None."""
+    terms = state.terms
+    shares: dict[int | None, tuple[int, int]] = {None: (outcome.total * terms.unit, state.owed)}
+    for held, refund in zip(state.commitments, outcome.refunds, strict=False):
+        shares[held.index] = (refund + (0 if held.reaction is None else terms.bond)) * terms.unit, held.owed
+    return shares

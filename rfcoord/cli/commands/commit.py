@@ -58,7 +58,7 @@ def _note_terms(round: Round) -> None:
     """The id is all that the person brought, so the terms that the node gives are checked against it."""
     say_rows([("Chain", str(round._chain.id)), *wording.terms_rows(round.terms)], note)
     try:
-        round._reader.published(round.terms, round._reader.summary())
+        round._reader.checked_terms()
     except NoLog:
         note("Warning: the node has no log of the round's opening, so these terms can't be checked against its id.")
     note()
