@@ -10,6 +10,7 @@ from rfcoord.core.fast import solve
 from rfcoord.core.gifts import Gift
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.reference import solve_reference
+from rfcoord.core.regroup import Regroupings, regroup
 from rfcoord.core.scenario import Basis, Outcome, Player, Rounding, Scenario
 from rfcoord.files.scenario import read_scenario, write_scenario
 from rfcoord.files.sheet import Sheet, read_sheet
@@ -27,6 +28,7 @@ __all__ = [
     "Promise",
     "Promises",
     "Reaction",
+    "Regroupings",
     "RfcoordError",
     "Rounding",
     "Scenario",
@@ -34,6 +36,7 @@ __all__ = [
     "explain",
     "read_scenario",
     "read_sheet",
+    "regroup",
     "solve",
     "solve_reference",
     "write_scenario",

@@ -56,15 +56,19 @@ def add_source_options(parser: ArgumentParser) -> None:
             group.add_argument(_flag(name), **settings)
 
 
-def read_source(args: Namespace) -> Source:
-    """Read the file that the options name, and say on stderr what was made of a spreadsheet."""
+def read_source(args: Namespace, *, sheet_flag: str | None = None) -> Source:
+    """Read the file that the options name, and say on stderr what was made of a spreadsheet.
+
+    `sheet_flag` is an option of the caller's own that was given, and that only a spreadsheet can take.
+    """
     options = {name: value for name in _READING | _PLAYING if (value := getattr(args, name)) is not None}
-    if _is_sheet(Path(args.file), hinted=bool(options)):
+    flag = sheet_flag or next(map(_flag, options), None)
+    if _is_sheet(Path(args.file), hinted=flag is not None):
         sheet = read_sheet(args.file, **options)
         _note_sheet(args.file, sheet)
         return Source(sheet.scenarios, sheet)
-    if options:
-        raise InputError(f"{args.file}: {_flag(next(iter(options)))} is for spreadsheets; a scenario has its own keys")
+    if flag:
+        raise InputError(f"{args.file}: {flag} is for spreadsheets; a scenario has its own keys")
     return Source((read_scenario(args.file),))
 
 

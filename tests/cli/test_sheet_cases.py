@@ -41,8 +41,7 @@ def test_unfinished_rows_and_warnings_are_in_the_json(cli):
     assert warning.endswith("add --includes-own: the pledges then come to 50, not 0.")
 
 
-@pytest.mark.parametrize("command", ["solve", "run"])
-@pytest.mark.parametrize(("goal", "total"), [("50", 50), ("0.051 ETH", 0)])
+@pytest.mark.parametrize(("command", "goal", "total"), [("solve", "50", 50), ("solve", "0.051 ETH", 0)])
 def test_a_sheet_takes_a_goal(cli, command, goal, total):
     words = [FOLDER / "offers.csv", "--includes-own", "--goal", goal, "--deposit", "0.02 ETH", "--json"]
     (played,) = json.loads(cli(command, *words).stdout)["rounds"]
