@@ -2,11 +2,17 @@
 
 import json
 import time
+from bisect import bisect_right
+from collections import Counter
 from contextlib import contextmanager
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import requests
+from eth_utils import keccak
+
+_ROUND_OF = "0x" + keccak(text="roundOf(bytes32)")[:4].hex()
 
 
 class Hangup(Exception):
@@ -14,7 +20,10 @@ class Hangup(Exception):
 
 
 class Status(Exception):
-    """Reply with this HTTP status."""
+    """Reply with this HTTP status, body and headers. A body that is not text is sent as JSON."""
+
+    def __init__(self, code, body="", headers=None):
+        self.code, self.body, self.headers = code, body, headers or {}
 
 
 def refusal(request, message, code=-32000):
@@ -44,6 +53,9 @@ class Proxy:
         """The distinct signed transactions that came through."""
         return {request["params"][0] for request in self.seen if request["method"] == "eth_sendRawTransaction"}
 
+    def count(self, method):
+        return sum(request["method"] == method for request in self.seen)
+
 
 def faultless(request, forward):
     return forward(request)
@@ -56,16 +68,18 @@ def proxy(node_url, fault=faultless):
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             try:
-                status, reply = 200, state.reply(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+                status, headers = 200, {}
+                body = json.dumps(state.reply(json.loads(self.rfile.read(int(self.headers["Content-Length"])))))
             except Hangup:
                 return
             except Status as error:
-                status, reply = error.args[0], "no"
-            body = json.dumps(reply).encode()
+                status, headers = error.code, error.headers
+                body = error.body if isinstance(error.body, str) else json.dumps(error.body)
             self.send_response(status)
-            self.send_header("Content-Length", str(len(body)))
+            for name, value in {**headers, "Content-Length": len(body.encode())}.items():
+                self.send_header(name, str(value))
             self.end_headers()
-            self.wfile.write(body)
+            self.wfile.write(body.encode())
 
         def log_message(self, *_):
             pass
@@ -80,12 +94,15 @@ def proxy(node_url, fault=faultless):
             server.shutdown()
 
 
-def log_cap(blocks):
+def log_cap(blocks, fail=None):
+    """A wider range of logs is refused, by `fail(request)` if that is given."""
+
     def fault(request, forward):
         if request["method"] == "eth_getLogs":
             wanted = request["params"][0]
             if int(wanted["toBlock"], 16) - int(wanted["fromBlock"], 16) >= blocks:
-                return refusal(request, f"eth_getLogs is limited to a {blocks} block range", -32602)
+                words = f"eth_getLogs is limited to a {blocks} block range"
+                return fail(request) if fail else refusal(request, words, -32602)
         return forward(request)
 
     return fault
@@ -126,11 +143,15 @@ def stall(seconds):
     return fail
 
 
-def status(code):
+def status(code, body="", headers=None):
     def fail(_):
-        raise Status(code)
+        raise Status(code, body, headers)
 
     return fail
+
+
+def refuse(message, code=-32000):
+    return lambda request: refusal(request, message, code)
 
 
 def lost_replies(times=1):
@@ -147,3 +168,226 @@ def lost_replies(times=1):
         return reply
 
     return fault
+
+
+def together(*faults):
+    """All of these faults at once, the first being nearest to the client."""
+
+    def fault(request, forward):
+        for each in reversed(faults):
+            forward = partial(each, forward=forward)
+        return forward(request)
+
+    return fault
+
+
+def on(method, fail, times=None):
+    """Answer this method with `fail(request)`: always, or the first so many `times`."""
+    count = 0
+
+    def fault(request, forward):
+        nonlocal count
+        count += request["method"] == method
+        return fail(request) if request["method"] == method and (times is None or count <= times) else forward(request)
+
+    return fault
+
+
+def edited(method, edit):
+    """The node's results for this method, after `edit`."""
+
+    def fault(request, forward):
+        reply = forward(request)
+        return answer(request, edit(reply["result"])) if request["method"] == method and "result" in reply else reply
+
+    return fault
+
+
+def misreport(true, false):
+    """Every reply has one address in the place of another."""
+    return lambda request, forward: json.loads(
+        json.dumps(forward(request)).replace(true[2:].lower(), false[2:].lower())
+    )
+
+
+PRUNED = refuse("pruned history unavailable", 4444)
+BEYOND_HEAD = refuse("block range extends beyond current head block", -32602)
+
+# Where each method has its block.
+_TAG = {
+    **dict.fromkeys(("eth_call", "eth_estimateGas", "eth_getBalance", "eth_getCode", "eth_getTransactionCount"), 1),
+    "eth_getStorageAt": 2,
+    "eth_getBlockByNumber": 0,
+}
+
+
+def _ask(forward, method, *params):
+    return forward({"jsonrpc": "2.0", "id": 0, "method": method, "params": params})["result"]
+
+
+def _head(forward):
+    return int(_ask(forward, "eth_blockNumber"), 16)
+
+
+def _tag(request):
+    return [*request["params"], "latest"][_TAG[request["method"]]]
+
+
+def _at(request, block):
+    params, place = request["params"], _TAG[request["method"]]
+    return {**request, "params": [*params[:place], hex(block), *params[place + 1 :]]}
+
+
+def _between(request, first, last):
+    return {**request, "params": [{**request["params"][0], "fromBlock": hex(first), "toBlock": hex(last)}]}
+
+
+def _range(request):
+    return (int(request["params"][0][key], 16) for key in ("fromBlock", "toBlock"))
+
+
+class Behind:
+    """For `seconds` after each transaction, these `methods` are answered by a node that lacks its block.
+
+    That node cuts a range of logs short without a word, unless `beyond` is its way to refuse one.
+    """
+
+    def __init__(self, seconds, methods=(*_TAG, "eth_getLogs"), beyond=None, lacking=None):
+        self.seconds, self.methods, self.beyond = seconds, methods, beyond
+        self.lacking = lacking or refuse("header not found")
+        self.block, self.until, self.stale = 0, 0, 0
+
+    def hold(self, block):
+        """Stay at this block from now."""
+        self.block, self.until = block, time.monotonic() + self.seconds
+
+    def __call__(self, request, forward):
+        method, is_behind = request["method"], time.monotonic() < self.until
+        if method == "eth_sendRawTransaction":
+            self.hold(self.block if is_behind else _head(forward))
+        if method not in self.methods or not is_behind:
+            return forward(request)
+        self.stale += 1
+        if method == "eth_getLogs":
+            first, last = _range(request)
+            if last > self.block and self.beyond:
+                return self.beyond(request)
+            last = min(last, self.block)
+            return forward(_between(request, first, last)) if first <= last else answer(request, [])
+        if not _tag(request).startswith("0x"):
+            return forward(_at(request, self.block))
+        if int(_tag(request), 16) <= self.block:
+            return forward(request)
+        return answer(request, None) if method == "eth_getBlockByNumber" else self.lacking(request)
+
+
+def no_past(fail=None):
+    """Only the latest block has a state."""
+
+    def fault(request, forward):
+        is_state = request["method"] in _TAG and request["method"] != "eth_getBlockByNumber"
+        if is_state and _tag(request).startswith("0x") and int(_tag(request), 16) < _head(forward):
+            return (fail or refuse("missing trie node"))(request)
+        return forward(request)
+
+    return fault
+
+
+def early_receipts(times=2):
+    """Each receipt first comes with null fields."""
+    asked = Counter()
+
+    def fault(request, forward):
+        if request["method"] == "eth_getTransactionReceipt":
+            asked[digest := request["params"][0]] += 1
+            if asked[digest] <= times:
+                unknown = ("blockHash", "blockNumber", "status", "gasUsed", "effectiveGasPrice", "contractAddress")
+                return answer(request, {"transactionHash": digest, "logs": [], **dict.fromkeys(unknown)})
+        return forward(request)
+
+    return fault
+
+
+class _Renumbered:
+    """A chain with empty blocks between anvil's. Anvil's block `real` has the number `shown(real)`."""
+
+    def __call__(self, request, forward):
+        self.forward, method = forward, request["method"]
+        if method == "eth_blockNumber":
+            return answer(request, hex(self.shown(_head(forward))))
+        if method == "eth_getLogs":
+            first, last = _range(request)
+            first, last = self._real(first - 1) + 1, self._real(last)
+            reply = forward(_between(request, first, last)) if first <= last else answer(request, [])
+            return answer(request, [self._placed(log) for log in reply["result"]])
+        if method == "eth_getBlockByNumber":
+            return answer(request, self._block(_tag(request)))
+        if method in _TAG and _tag(request).startswith("0x"):
+            request = _at(request, self._real(int(_tag(request), 16)))
+        reply = forward(request)
+        if method == "eth_getTransactionReceipt" and reply.get("result"):
+            return answer(request, self._placed(reply["result"]))
+        return self.viewed(request, reply)
+
+    def _real(self, shown):
+        return bisect_right(range(_head(self.forward) + 1), shown, key=self.shown) - 1
+
+    def _placed(self, found):
+        return {**found, "blockNumber": hex(self.shown(int(found["blockNumber"], 16)))}
+
+    def _block(self, tag):
+        head = self.shown(_head(self.forward))
+        number = {"latest": head, "pending": head + 1}.get(tag) or int(tag, 16)
+        if number > head and tag != "pending":
+            return None
+        real = max(0, self._real(number))
+        block = _ask(self.forward, "eth_getBlockByNumber", tag if tag == "pending" else hex(real), False)
+        empty = {"hash": f"0x{number:064x}"} if number != self.shown(real) else {}
+        return self.described({**block, **empty, "number": hex(number)}, number - self.shown(real))
+
+    def viewed(self, request, reply):
+        return reply
+
+
+class Arbitrum(_Renumbered):
+    """Contracts see anvil's numbers, which stand for Ethereum's. Each has 48 blocks, and anvil's is the 18th."""
+
+    def shown(self, real):
+        return 48 * real + 17
+
+    def described(self, block, _):
+        return {**block, "l1BlockNumber": hex(int(block["number"], 16) // 48), "gasLimit": hex(2**50)}
+
+
+class TwoSecondBlocks(_Renumbered):
+    """A block for every two seconds by which anvil's clock has moved, and `roundOf` gives their numbers."""
+
+    def __init__(self):
+        self.times = {}
+
+    def shown(self, real):
+        if real not in self.times:
+            self.times[real] = int(_ask(self.forward, "eth_getBlockByNumber", hex(real), False)["timestamp"], 16)
+        return real + self.times[real] // 2
+
+    def described(self, block, later):
+        return {**block, "timestamp": hex(int(block["timestamp"], 16) + 2 * max(0, later - 1))}
+
+    def viewed(self, request, reply):
+        if request["method"] != "eth_call" or "result" not in reply or request["params"][0]["data"][:10] != _ROUND_OF:
+            return reply
+        words = [reply["result"][start : start + 64] for start in range(2, len(reply["result"]), 64)]
+        words[13:15] = [f"{self.shown(int(word, 16)):064x}" for word in words[13:15]]  # openedAt, changedAt
+        return answer(request, "0x" + "".join(words))
+
+
+def misbehaving(lag=0.3):
+    """Most faults at once, all of which a round survives to be verified. The client must wait over `lag` seconds."""
+    return together(
+        every(23, refuse("limit exceeded", -32005)),
+        every(31, status(429, "slow down", {"Retry-After": 0})),
+        every(37, status(503)),
+        log_cap(10, status(413, {"error": {"code": -32614, "message": "eth_getLogs is limited to a 10 range"}})),
+        early_receipts(1),
+        Behind(lag),
+    )
