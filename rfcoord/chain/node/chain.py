@@ -143,7 +143,12 @@ class Chain:
 
     def code(self, address: str) -> bytes:
         """The code at an address, which is empty unless it is a contract's."""
-        return from_hex(self._at(None, lambda tag: self._node.request("eth_getCode", address, tag)))
+        return self.codes([address])[0]
+
+    def codes(self, addresses: Sequence[str]) -> list[bytes]:
+        """`code` for each address, in few requests."""
+        found = self._at(None, lambda tag: self._node.request_all("eth_getCode", [(it, tag) for it in addresses]))
+        return [from_hex(code) for code in found]
 
     def call(self, to: str | None, data: bytes, block: int | None = None, *, sender: str | None = None) -> bytes:
         """What the contract `to` returns for `data` from `sender`, at the latest block or the one numbered `block`.

@@ -72,6 +72,14 @@ class TermsReader:
             self._published = self._stored if whole else self._completed(self._events(insist))
         return self._published
 
+    def creator(self) -> str | None:
+        if self._origin:
+            self._check(self._origin)
+            return checksummed(self._origin.creator)
+        with suppress(NoLog):
+            return self.published().creator
+        return None
+
     def checked(self) -> Terms:
         """All that a commitment depends on, checked: as `published`, but version 2 may lack its story."""
         if self._origin and not self.has_roster:

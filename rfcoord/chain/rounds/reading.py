@@ -64,6 +64,11 @@ class Reader(Views):
         """Whether the round has a title or a description, even if the node has lost them."""
         return self._terms.has_story
 
+    @property
+    def creator(self) -> str | None:
+        """Who opened the round. On version 1 only the opening's log says, so it is None if the node has lost that."""
+        return self._terms.creator()
+
     def checked_terms(self) -> Terms:
         """The terms, proved against the id: by the log of the opening or, on version 2, from storage.
 
