@@ -18,7 +18,7 @@ from eth_account.signers.local import LocalAccount
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator, Round
 from rfcoord.chain.actions import calls
-from rfcoord.chain.node.transactions import send_all
+from rfcoord.chain.node.crowds import send_all
 from rfcoord.cli.render.output import say, say_table
 from scripts.anvil import anvil
 from scripts.screenshot import served

@@ -5,10 +5,13 @@ from functools import cache
 from eth_abi.abi import encode
 from eth_account import Account
 
-from rfcoord.chain.actions import calls
+from rfcoord.chain import Coordinator
+from rfcoord.chain.actions.deploying import launcher
 from rfcoord.chain.contract.abi import foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.node import transactions
+from rfcoord.chain.node.crowds import send_all
+from rfcoord.chain.rounds.genuine import address_from, version_1_code
 from scripts.build_contract import SETTINGS, compile_contract
 
 
@@ -46,11 +49,9 @@ def open_round(coordinator, **terms):
 def commit_all(round, reactions):
     """Commit each reaction to an ETH round from a new key, in one batch, and give the keys."""
     keys = [Account.create() for _ in reactions]
-    sends = [
-        (key, calls.draft(round._reader, key.address, each).call) for key, each in zip(keys, reactions, strict=True)
-    ]
-    round._chain._fund({key.address: 10**20 for key in keys})
-    transactions.send_all(round._chain, sends)
+    sends = [(key, round.plan_commit(key.address, each).call) for key, each in zip(keys, reactions, strict=True)]
+    round.chain.fund({key.address: 10**20 for key in keys})
+    send_all(round.chain, sends)
     return keys
 
 
@@ -61,4 +62,11 @@ def move_to(chain, timestamp):
 
 
 def close(round):
-    move_to(round._chain, round.terms.deadline)
+    move_to(round.chain, round.terms.deadline)
+
+
+def deploy_version_1(chain):
+    """A coordinator of the bytecode that commit 8cd4042 released, deployed as that commit did it."""
+    creation = version_1_code()[0]
+    deployer = transactions.send(chain, chain.funded_account(), Call(None, launcher(creation)))._created
+    return Coordinator(chain, address_from(deployer, creation))

@@ -2,30 +2,47 @@
 
 import sys
 
+from rfcoord.chain.actions.committing import CommitPlan
+from rfcoord.chain.actions.deploying import DeployPlan
+from rfcoord.chain.actions.opening import OpenPlan
+from rfcoord.chain.actions.paying import PayoutPlan
+from rfcoord.chain.actions.plan import Cost, Plan
 from rfcoord.chain.client.coordinator import Coordinator
 from rfcoord.chain.client.play import Gas, Played, play
 from rfcoord.chain.client.round import Round
+from rfcoord.chain.contract.abi import Event
+from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.money import Asset
+from rfcoord.chain.contract.secrets import Secret
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError, Reverted, UnknownRound
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.transactions import Receipt
+from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
 from rfcoord.chain.rounds.verification import Verification
 
 __all__ = [
     "Asset",
+    "Call",
     "Chain",
     "ChainError",
+    "CommitPlan",
     "Commitment",
     "Coordinator",
+    "Cost",
+    "DeployPlan",
+    "Event",
     "Gas",
+    "OpenPlan",
+    "PayoutPlan",
     "Phase",
+    "Plan",
     "Played",
     "Receipt",
     "Reverted",
     "Round",
     "RoundState",
+    "Secret",
     "Terms",
     "UnknownRound",
     "Verification",

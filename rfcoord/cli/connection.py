@@ -2,15 +2,12 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
-from typing import Any
 
-from rfcoord.chain import Chain, Coordinator, Receipt, Round
+from rfcoord.chain import Chain, Coordinator, Round
 from rfcoord.cli.endpoints import add_node_option, node_url
 from rfcoord.cli.keystores import account_of as account_of
 from rfcoord.cli.keystores import add_key_options
 from rfcoord.cli.privacy import refuse_key_among
-from rfcoord.cli.render.output import note
 from rfcoord.core.errors import InputError
 
 
@@ -48,16 +45,6 @@ def round_of(args: Namespace) -> Round:
     # The chain knows this word as an id, so it is no secret, and an error may repeat it.
     args.words = tuple(word for word in args.words if word != args.round)
     return round
-
-
-def note_receipt(receipt: Receipt) -> None:
-    note(f"Mined {receipt.transaction} ({receipt.gas:,} gas).")
-
-
-def sent_document(round: Round, receipts: Sequence[Receipt]) -> dict[str, Any]:
-    """How the JSON document of each command that sends to a round begins."""
-    transactions = [receipt.transaction for receipt in receipts]
-    return {"round": round.id, "transactions": transactions, "gas": sum(receipt.gas for receipt in receipts)}
 
 
 def _setting(given: str | None, flag: str, variable: str, what: str) -> str:

@@ -67,15 +67,6 @@ def read_roster(
     return Roster(tuple(rows), tuple(warnings))
 
 
-def roster_lines(path: str | Path) -> Iterator[tuple[int, str]]:
-    """Each address of a list, unchecked, with its line number."""
-    page = read_page(path, None, None, _MAX_BYTES)
-    with located(path):
-        if not (lines := [(number, text.replace("0X", "0x")) for number, text in _lines(page, "line")]):
-            raise InputError("the roster has no addresses")
-    return iter(lines)
-
-
 def _lines(page: Page, row: str) -> Iterator[tuple[int, str]]:
     """A line may hold other cells, such as a name. Comments, and headings above the first address, are passed over."""
     if page.separators == ",":  # a workbook, whose cells may hold line breaks

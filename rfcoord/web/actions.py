@@ -155,7 +155,7 @@ def _kept(secret: Secret) -> dict[str, str]:
 def _terms(rounds: Rounds, form: Opening) -> Terms:
     return checked_terms(
         now=rounds.chain.now(),
-        asset=rounds.coordinator._asset(form.token),
+        asset=rounds.coordinator.asset(form.token),
         beneficiary=form.beneficiary,
         unit=form.unit,
         closes_in=_days(form.closes_in, "the days until the round closes"),

@@ -18,7 +18,7 @@ from rfcoord.chain.actions import calls
 from rfcoord.chain.contract.abi import checksummed, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.node import transactions
+from rfcoord.chain.node import crowds, transactions
 from rfcoord.chain.rounds import tokens
 from rfcoord.core.errors import InputError
 from rfcoord.core.reactions import Promise, Promises, Reaction
@@ -123,11 +123,13 @@ class Demo:
         ]
         for index, (key, draft) in enumerate(zip(keys, drafts, strict=True)):
             if token := round.terms.asset.token:
-                for call in tokens.approvals(self._chain, token, key.address, self.coordinator.address, draft.escrow):
+                for call in tokens.approvals(
+                    self._chain, round.terms.asset, key.address, self.coordinator.address, draft.escrow
+                ):
                     transactions.send(self._chain, key, call)
             if draft.secret:
                 self._secrets.append((round, index, draft.secret))
-        transactions.send_all(self._chain, [(key, draft.call) for key, draft in zip(keys, drafts, strict=True)])
+        crowds.send_all(self._chain, [(key, draft.call) for key, draft in zip(keys, drafts, strict=True)])
         return round
 
 

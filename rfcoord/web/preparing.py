@@ -71,7 +71,7 @@ def commit(watched: Watched, player: str, data: bytes, escrow: int, known: int) 
     if asset.token:
         if (held := tokens.token_balance(chain, asset.token, player)) < escrow:
             raise ChainError(f"your account has {asset.format(held)}, and this needs {asset.format(escrow)}")
-        if approvals := tokens.approvals(chain, asset.token, player, reader.coordinator, escrow):
+        if approvals := tokens.approvals(chain, asset, player, reader.coordinator, escrow):
             exactly = f"Allow the coordinator to take exactly {asset.format(escrow)}"
             return step(chain, player, approvals[0], "Reset the token's allowance" if approvals[1:] else exactly)
     call = Call(reader.coordinator, data, 0 if asset.token else escrow)

@@ -21,8 +21,9 @@ from rfcoord.chain.contract.abi import calldata, foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.secrets import Secret
 from rfcoord.chain.contract.terms import checked_terms, round_id
+from rfcoord.chain.node.crowds import send_all
 from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
-from rfcoord.chain.node.transactions import send, send_all
+from rfcoord.chain.node.transactions import send
 from rfcoord.chain.rounds.tokens import read_asset, token_balance
 from scripts.anvil import anvil
 from scripts.build_contract import SETTINGS, compile_contract

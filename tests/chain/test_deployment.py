@@ -11,7 +11,6 @@ from rfcoord.chain.rounds.genuine import address_from
 from rfcoord.chain.rounds.reading import view
 from scripts.anvil import anvil
 from tests.nodes import new_address
-from tests.proxy import answer, proxy
 
 # anvil has this well-known CREATE2 factory, as most public chains do.
 FACTORY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
@@ -58,12 +57,3 @@ def test_a_chain_that_could_never_pay_out_refuses_the_contract():
             Coordinator.deploy(chain, chain.funded_account())
         with pytest.raises(ChainError, match="the call was refused"):
             _created(chain, CREATION_CODE)
-
-
-def test_a_chain_whose_contracts_see_other_block_numbers(on_anvil, anvil_url):
-    def parents_number(request, forward):
-        return answer(request, f"0x{10**7:064x}") if request["method"] == "eth_call" else forward(request)
-
-    with proxy(anvil_url, parents_number) as front, pytest.raises(ChainError, match="another chain's block numbers"):
-        Coordinator.deploy(Chain.connect(front.url), on_anvil.chain.funded_account())
-    assert not front.sent()

@@ -16,8 +16,8 @@ from rfcoord.chain.actions import calls
 from rfcoord.chain.actions.hints import Batch, Planner, Progress
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
+from rfcoord.chain.node.crowds import send_all
 from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
-from rfcoord.chain.node.transactions import send_all
 from scripts.gas import hostile, workloads
 from scripts.gas.stage import Stage
 from scripts.gas.workloads import scenario_of

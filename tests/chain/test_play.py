@@ -1,7 +1,6 @@
 """Whole rounds on a real EVM, against the reference solver."""
 
 import importlib
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -9,7 +8,7 @@ from hypothesis import strategies as st
 
 from rfcoord import Basis, Outcome, Player, Promise, Promises, Reaction, Scenario, read_scenario, solve_reference
 from rfcoord.chain import Round, play
-from rfcoord.chain.actions import calls
+from rfcoord.chain.contract import reactions
 from rfcoord.chain.rounds import verification
 from tests.nodes import commit_all, open_round
 from tests.strategies import scenarios
@@ -107,12 +106,12 @@ class TestTheCrossCheckCanFail:
         )
 
     def test_a_reaction_that_was_encoded_wrongly(self, in_memory, monkeypatch):
-        encode = calls.reactions.encode
-        monkeypatch.setattr(calls.reactions, "encode", lambda _, deposit, *__: encode(Reaction([(4, 5)]), deposit))
+        encode = reactions.encode
+        monkeypatch.setattr(reactions, "encode", lambda _, deposit, *__: encode(Reaction([(4, 5)]), deposit))
         assert "the commitment of ann on the chain is not the one in the scenario" in play(PAIR, in_memory).differences
 
     def test_terms_that_were_sent_wrongly(self, in_memory, monkeypatch):
         module = importlib.import_module("rfcoord.chain.client.play")
-        terms_for = module.terms_for
-        monkeypatch.setattr(module, "terms_for", lambda *given: replace(terms_for(*given), unit=1))
+        choices_for = module.choices_for
+        monkeypatch.setattr(module, "choices_for", lambda *given: {**choices_for(*given), "unit": "7"})
         assert any("does not have the scenario's terms" in each for each in play(PAIR, in_memory).differences)

@@ -51,9 +51,8 @@ def test_a_sealed_token_round_with_a_process_for_each_command(on_anvil, settings
         {"name": ann.address, "deposit": 10, "invested": 6, "refund": 4},
         {"name": bob.address, "deposit": 8, "invested": 6, "refund": 2},
     ]
-    assert run(ann, "verify", round) == {
-        "rounds": [{"total": 12, "players": players, "phase": "settled", "verified": True}]
-    }
+    (verified,) = run(ann, "verify", round)["rounds"]
+    assert [verified[key] for key in ("total", "players", "phase", "verified")] == [12, players, "settled", True]
     holders = [ann.address, bob.address, beneficiary, address]
     assert [token_balance(chain, token, holder) for holder in holders] == [91 * 10**6, 91 * 10**6, 18 * 10**6, 0]
     assert not any(key.key.hex() in "".join(printed) for key in (ann, bob))
@@ -133,7 +132,7 @@ def test_verify_exits_1_on_a_difference(cli, on_anvil, settings, monkeypatch):
     commit_all(round, [Reaction([(0, 4)])])
     close(round)
     round.settle(settings)
-    monkeypatch.setattr(verification, "solve_reference", lambda scenario: Outcome(scenario, (3,)))
+    monkeypatch.setattr(verification, "recheck", lambda scenario, *_: (Outcome(scenario, (3,)), "plain iteration"))
     result = cli("verify", round.id)
     assert (result.returncode, "Verified" in result.stdout) == (1, False)
     assert "invests 4 by the contract, and 3 by the reference solver" in result.stderr

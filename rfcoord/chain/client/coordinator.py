@@ -1,31 +1,36 @@
 """A deployed coordinator: opening rounds and finding them."""
 
-import os
+import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from decimal import Decimal
-from typing import Self
+from typing import Any, Self
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain.actions import deployment
-from rfcoord.chain.actions.calls import open_call
-from rfcoord.chain.client.round import Round
+from rfcoord.chain.actions.committing import owned
+from rfcoord.chain.actions.deploying import DeployPlan
+from rfcoord.chain.actions.opening import OpenPlan
+from rfcoord.chain.client.round import Round, known_terms
 from rfcoord.chain.contract.abi import parse_address, to_hex
 from rfcoord.chain.contract.money import Asset
-from rfcoord.chain.contract.terms import Terms, checked_terms, round_id
+from rfcoord.chain.contract.terms import checked_terms
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.transactions import Receipt, send
 from rfcoord.chain.rounds.genuine import genuine_version
 from rfcoord.chain.rounds.reading import Reader, paged, view
 from rfcoord.chain.rounds.tokens import read_asset, token_balance
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Basis, Rounding
 
+_log = logging.getLogger("rfcoord")
+
 
 class Coordinator:
-    """The coordinator at `address`. Any other code or constructor is refused, so no deposit goes to a look-alike."""
+    """The coordinator at `address` on `chain`, of `version` 1 or 2.
+
+    Any other code or constructor raises `ChainError`, so no deposit goes to a look-alike.
+    """
 
     def __init__(self, chain: Chain, address: str) -> None:
         self.chain = chain
@@ -35,10 +40,38 @@ class Coordinator:
     def __repr__(self) -> str:
         return f"<Coordinator {self.address}>"
 
+    @staticmethod
+    def plan_deploy(chain: Chain, sender: str) -> DeployPlan:
+        """The plan of `deploy`, for the address `sender`."""
+        return DeployPlan(chain, sender)
+
     @classmethod
     def deploy(cls, chain: Chain, account: LocalAccount) -> Self:
-        """Deploy a new coordinator. The account gains no rights over it."""
-        return cls(chain, deployment.deploy(chain, account))
+        """Deploy a new coordinator. The account gains no rights over it.
+
+        Raises `ChainError` if the chain lacks the Cancun rules, or the account can't pay.
+        """
+        plan, made = cls.plan_deploy(chain, account.address), []
+        # Until the coordinator is in hand, a second run must find this deployment and not make another.
+        plan.send(account, report=lambda _: made.append(cls(chain, plan.address)))
+        return made[0]
+
+    def plan_open(
+        self,
+        creator: str,
+        *,
+        token: str | None = None,
+        deadline: int | None = None,
+        salt: bytes | None = None,
+        **choices: Any,
+    ) -> OpenPlan:
+        """The plan of `open`, for the address `creator`. It takes the same `choices` of terms.
+
+        To make an earlier plan again, with the same id, pass its `salt`, and its `deadline` in place of `closes_in`.
+        """
+        now = self.chain.now()
+        terms = checked_terms(now=now, asset=self.asset(token), deadline=deadline, **choices)
+        return OpenPlan(self.chain, self.address, self.version, creator, terms, now, salt)
 
     def open(
         self,
@@ -52,19 +85,27 @@ class Coordinator:
         seats: int | None = None,
         roster: Iterable[str] = (),
         token: str | None = None,
-        min_deposit: int = 0,
+        min_deposit: int | str = 0,
         settle_window: timedelta = timedelta(days=7),
         reveal_window: timedelta | None = None,
-        bond: int = 0,
+        bond: int | str = 0,
+        goal: int | str = 0,
+        title: str = "",
+        description: str = "",
     ) -> Round:
-        """Open a round, in ETH or in the ERC-20 `token`. `unit` is what a unit is worth, such as "0.01".
+        """Open a round that pays `beneficiary`, in the chain's coin or in the ERC-20 `token`.
+
+        `unit` is what a unit is worth in that asset, such as "0.01". `goal`, `min_deposit` and `bond` are in units, or
+        in the asset, as in "15000 USDC". Unless the investments reach the `goal`, everyone invests 0. The `title` (up
+        to 120 bytes) and `description` (4,096) say what the money is for.
 
         `average` and `minimum` need `seats` or a `roster` of addresses, and `named` a roster. A `reveal_window` makes
-        the round sealed, and `bond` is then the units lost by not revealing. Each period is 1 to 90 days.
+        the round sealed, and `bond` is then lost by not revealing. Each period is 1 to 90 days.
+
+        Raises `InputError` for bad terms, and for a goal or a story on a version 1 coordinator.
         """
-        terms = checked_terms(
-            now=self.chain.now(),
-            asset=self._asset(token),
+        plan = self.plan_open(
+            account.address,
             beneficiary=beneficiary,
             unit=unit,
             closes_in=closes_in,
@@ -72,21 +113,26 @@ class Coordinator:
             rounding=rounding,
             seats=seats,
             roster=roster,
+            token=token,
             min_deposit=min_deposit,
             settle_window=settle_window,
             reveal_window=reveal_window,
             bond=bond,
+            goal=goal,
+            title=title,
+            description=description,
         )
-        return self._open(account, terms)[0]
+        plan.send(account)
+        return self._round(plan.id)
 
     def round(self, id: str) -> Round:
-        """The round with this id."""
+        """The round with this id. Raises `UnknownRound` if there is none."""
         text = str(id).strip().lower()
         if not re.fullmatch("(0x)?[0-9a-f]{64}", text):
             raise InputError(f"a round's id is 0x and 64 hex digits, not {id!r:.80}")
-        reader = Reader(self.chain, self.address, "0x" + text.removeprefix("0x"), self.version)
-        reader.find()
-        return Round(reader)
+        round = self._round("0x" + text.removeprefix("0x"))
+        round.reader.find()
+        return round
 
     def round_count(self) -> int:
         """How many rounds were ever opened here."""
@@ -98,13 +144,31 @@ class Coordinator:
         ids = paged(lambda first, size: view(self.chain, self.address, "roundIds", first, size), start, end)
         return [to_hex(id) for id in ids]
 
-    def _asset(self, token: str | None) -> Asset:
+    def rounds(self, *, creator: str | None = None, player: str | None = None) -> Iterator[Round]:
+        """Every round, oldest first; or those that the address `creator` opened and in which `player` has committed."""
+        creator, player = (
+            creator and parse_address(creator, "the creator"),
+            player and parse_address(player, "the player"),
+        )
+        for round in map(self._round, self.round_ids()):
+            if creator and not _opened_by(round, creator):
+                continue
+            if not player or owned(round.reader.state(logs=False).commitments, player):
+                yield round
+
+    def asset(self, token: str | None) -> Asset:
+        """The ERC-20 token at this address, or for None the chain's coin. Raises `InputError` for what is no token."""
         if token is not None:
             token = parse_address(token, "the token")
             token_balance(self.chain, token, self.address)  # refuses what is not a token
         return read_asset(self.chain, token)
 
-    def _open(self, account: LocalAccount, terms: Terms) -> tuple[Round, Receipt]:
-        salt = os.urandom(32)
-        receipt = send(self.chain, account, open_call(self.address, terms, salt))
-        return self.round(round_id(self.chain.id, self.address, account.address, terms, salt)), receipt
+    def _round(self, id: str) -> Round:
+        return Round(Reader(self.chain, self.address, id, self.version))
+
+
+def _opened_by(round: Round, creator: str) -> bool:
+    found = round.reader.stored_terms.creator or known_terms(round).creator
+    if found is None:
+        _log.warning(f"Warning: round {round.id} is left out, since the node has no log of who opened it.")
+    return found == creator

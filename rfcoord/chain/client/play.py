@@ -3,17 +3,16 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
 from eth_account import Account
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain.actions import calls
 from rfcoord.chain.client.coordinator import Coordinator
 from rfcoord.chain.client.round import Round
-from rfcoord.chain.contract.money import ETH
-from rfcoord.chain.contract.terms import Terms, checked_terms
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.transactions import Receipt, send_all
+from rfcoord.chain.node.crowds import send_all
+from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.rounds.state import Phase
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Outcome, Scenario
@@ -59,34 +58,36 @@ def play(
     keys: list[LocalAccount] = [Account.create() for _ in scenario.players]
     addresses = {player.name: key.address for player, key in zip(scenario.players, keys, strict=True)}
     beneficiary = Account.create().address
-    terms = terms_for(scenario, chain.now(), beneficiary, list(addresses.values()))
 
     organiser = chain.funded_account(_GAS_MONEY)
     coordinator = coordinator or Coordinator.deploy(chain, organiser)
     escrowed = chain.balance(coordinator.address)
-    round, opening = coordinator._open(organiser, terms)
+    plan = coordinator.plan_open(organiser.address, **choices_for(scenario, beneficiary, list(addresses.values())))
+    (opening,) = plan.send(organiser)
+    round = coordinator.round(plan.id)
     commits: list[Receipt] = []
     for start in range(0, len(keys), _BATCH):
         batch = zip(keys[start : start + _BATCH], scenario.players[start : start + _BATCH], strict=True)
         sends = [
-            (key, calls.draft(round._reader, key.address, _renamed(player.reaction, addresses), player.deposit).call)
+            (key, round.plan_commit(key.address, _renamed(player.reaction, addresses), player.deposit).call)
             for key, player in batch
         ]
-        chain._fund({key.address: _GAS_MONEY + call.value for key, call in sends})
+        chain.fund({key.address: _GAS_MONEY + call.value for key, call in sends})
         commits += send_all(chain, sends)
         tick(len(sends))
-    if round._reader.summary().phase is Phase.COMMIT:
-        chain.advance(timedelta(seconds=terms.deadline - chain.now()))
+    if round.reader.summary().phase is Phase.COMMIT:
+        chain.advance(timedelta(seconds=round.terms.deadline - chain.now()))
     settling = round.settle(organiser, progress=lambda _: tick(0))
     paying = round.payout(organiser, progress=lambda _: tick(0))
 
     # A node may mine a batch in any order.
-    order = [round._events(receipt)[0].values["index"] for receipt in commits]
+    order = [receipt.events[0].values["index"] for receipt in commits]
     verification = round.verify()
     held = [verification.state.commitments[index] for index in order]
     expected = Outcome(scenario, tuple(verification.reference.investments[index] for index in order))
     differences = [
         *verification.differences,
+        *verification.unchecked,
         *_against_scenario(round, verification.state.scenario, scenario, order, addresses),
         *_against_balances(round, expected, list(addresses.values()), commits, escrowed),
     ]
@@ -97,20 +98,19 @@ def play(
     )
 
 
-def terms_for(scenario: Scenario, now: int, beneficiary: str, addresses: Sequence[str]) -> Terms:
-    """The terms of an ETH round in which `addresses` can play the scenario."""
-    return checked_terms(
-        now=now,
-        asset=ETH,
-        beneficiary=beneficiary,
-        unit=scenario.unit,
+def choices_for(scenario: Scenario, beneficiary: str, addresses: Sequence[str]) -> dict[str, Any]:
+    """What `Coordinator.open` needs for a round in which `addresses` can play the scenario."""
+    return {
+        "beneficiary": beneficiary,
+        "unit": scenario.unit,
         # A development chain's clock can gain a second with every block.
-        closes_in=timedelta(days=1, seconds=min(2 * len(addresses), 88 * 86_400)),
-        basis=scenario.basis,
-        rounding=scenario.rounding,
-        seats=None if scenario.basis is Basis.TOTAL else scenario.seats,
-        roster=addresses if scenario.basis is Basis.NAMED else (),
-    )
+        "closes_in": timedelta(days=1, seconds=min(2 * len(addresses), 88 * 86_400)),
+        "basis": scenario.basis,
+        "rounding": scenario.rounding,
+        "seats": None if scenario.basis is Basis.TOTAL else scenario.seats,
+        "roster": addresses if scenario.basis is Basis.NAMED else (),
+        "goal": scenario.goal,
+    }
 
 
 def _gas(receipts: Sequence[Receipt]) -> int:
@@ -130,7 +130,9 @@ def _against_scenario(
     round: Round, rebuilt: Scenario, scenario: Scenario, order: Sequence[int], addresses: Mapping[str, str]
 ) -> Iterator[str]:
     """What was re-solved from the chain is the scenario itself, so a fault in encoding can't hide."""
-    if any(getattr(rebuilt, term) != getattr(scenario, term) for term in ("basis", "rounding", "seats", "unit")):
+    if any(
+        getattr(rebuilt, term) != getattr(scenario, term) for term in ("basis", "rounding", "seats", "unit", "goal")
+    ):
         yield f"round {round.id} on the chain does not have the scenario's terms"
     for player, index in zip(scenario.players, order, strict=True):
         held = rebuilt.players[index]
@@ -146,9 +148,10 @@ def _against_balances(
     accounts = [
         *((name, address, _GAS_MONEY - receipt.fee + refund * terms.unit) for name, address, refund, receipt in shares),
         ("the beneficiary", terms.beneficiary, expected.total * terms.unit),
-        ("the coordinator", round._reader.coordinator, escrowed),
+        ("the coordinator", round.reader.coordinator, escrowed),
     ]
-    balances = round._chain._balances([address for _, address, _ in accounts])
+    balances = round.chain._balances([address for _, address, _ in accounts])
     for (name, _, due), balance in zip(accounts, balances, strict=True):
         if balance != due:
-            yield f"{name} ends with {ETH.format(abs(balance - due))} too {'much' if balance > due else 'little'}"
+            off = terms.asset.format(abs(balance - due))
+            yield f"{name} ends with {off} too {'much' if balance > due else 'little'}"

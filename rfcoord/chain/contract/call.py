@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """A transaction that is yet to be signed. Without `to` it creates a contract.
+    """A transaction that is yet to be signed: `data` and `value` wei for the address `to`, or for a new contract.
 
-    `gas` is a limit known to be enough, for when the node can't estimate one. A `contested` call gets that much
-    whatever the estimate, since someone else's transaction can make it dearer before it is mined.
+    `description` says what it does, for a person. `gas` is a limit that is usually enough, for when the node can't
+    estimate one. A `contested` call gets that much whatever the estimate, since someone else's transaction can make
+    it dearer before it is mined.
     """
 
     to: str | None
@@ -16,3 +17,8 @@ class Call:
     value: int = 0
     gas: int | None = None
     contested: bool = False
+    description: str = ""
+
+    def does_the_same(self, other: "Call") -> bool:
+        """Whether the chain could tell no difference between the two."""
+        return (str(self.to).lower(), self.data, self.value) == (str(other.to).lower(), other.data, other.value)

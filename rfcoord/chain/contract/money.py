@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from rfcoord.core.errors import InputError
+from rfcoord.core.errors import InputError, located
 from rfcoord.core.scenario import positive_decimal
+from rfcoord.files.amounts import parse_in_asset
 
 MAX_UNIT = 2**128 - 1
 
 
 @dataclass(frozen=True, slots=True)
 class Asset:
-    """What a round is paid in. `token` is None for ETH. A token chooses its own `symbol`, so trust only its address."""
+    """What a round is paid in. `token` is None for the chain's own coin.
+
+    A token chooses its own `symbol`, so trust only its address."""
 
     token: str | None
     symbol: str
@@ -37,8 +40,12 @@ def as_decimal(amount: int, decimals: int) -> Decimal:
 
 
 def parse_unit(unit: Decimal | str, decimals: int, symbol: str) -> int:
-    """What a unit is worth in the asset's smallest parts."""
-    parts = Fraction(positive_decimal(unit, "the unit")) * 10**decimals
+    """What a unit, such as "0.01" or "1 USDC", is worth in the asset's smallest parts."""
+    worth: Decimal | str = unit
+    if isinstance(unit, str) and unit.strip().casefold().endswith(symbol.casefold()):
+        with located("the unit"):
+            worth = as_decimal(int(parse_in_asset(unit, symbol) * 10**78), 78)
+    parts = Fraction(positive_decimal(worth, "the unit")) * 10**decimals
     if parts.denominator != 1:
         raise InputError(f"the unit {unit} is finer than {symbol}, which has {decimals} decimals")
     if parts > MAX_UNIT:

@@ -7,18 +7,14 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Self
 
-from eth_abi.abi import encode
-from eth_utils.crypto import keccak
-
-from rfcoord.chain.contract import roster as rosters
-from rfcoord.chain.contract.abi import ZERO_ADDRESS, checksummed, parse_address, to_hex
+from rfcoord.chain.contract import campaign, roster
+from rfcoord.chain.contract.abi import ZERO_ADDRESS, checksummed, parse_address
+from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
 from rfcoord.chain.contract.money import Asset, as_decimal, parse_unit
-from rfcoord.core.errors import InputError
-from rfcoord.core.limits import MAX_AMOUNT, MAX_NAMED_SEATS, MAX_ROSTER, MAX_SEATS, whole
+from rfcoord.core.errors import InputError, located
+from rfcoord.core.limits import MAX_AMOUNT, MAX_GOAL, MAX_NAMED_SEATS, MAX_ROSTER, MAX_SEATS, whole
 from rfcoord.core.scenario import Basis, Rounding, choice
 from rfcoord.files.amounts import parse_amount
-
-_ABI_TYPE = "(uint128,uint40,uint32,uint32,uint8,uint8,address,uint32,uint32,uint32,address)"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -97,10 +93,8 @@ class Terms:
 
 
 def round_id(chain_id: int, coordinator: str, creator: str, terms: Terms, salt: bytes) -> str:
-    """The id that the contract gives these terms."""
-    types = ["uint256", "address", "address", _ABI_TYPE, "bytes32", "bytes32"]
-    values = [chain_id, coordinator, creator, terms._to_abi(), keccak(rosters.pack(terms.roster)), salt]
-    return to_hex(keccak(encode(types, values)))
+    origin = campaign.opening(creator, terms._to_abi(), roster.pack(terms.roster), salt)[1]
+    return campaign.round_id(chain_id, coordinator, terms._to_abi(), origin)
 
 
 def checked_terms(
@@ -109,15 +103,19 @@ def checked_terms(
     asset: Asset,
     beneficiary: str,
     unit: Decimal | str,
-    closes_in: timedelta,
+    closes_in: timedelta = timedelta(days=7),
+    deadline: int | None = None,
     basis: Basis | str = Basis.TOTAL,
     rounding: Rounding | str = Rounding.DOWN,
     seats: int | None = None,
     roster: Iterable[str] = (),
-    min_deposit: int = 0,
+    min_deposit: int | str = 0,
     settle_window: timedelta = timedelta(days=7),
     reveal_window: timedelta | None = None,
-    bond: int = 0,
+    bond: int | str = 0,
+    goal: int | str = 0,
+    title: str = "",
+    description: str = "",
 ) -> Terms:
     """The terms that an organiser's choices make at time `now`. `Coordinator.open` describes them."""
     basis, rounding = choice(Basis, basis), choice(Rounding, rounding)
@@ -126,20 +124,44 @@ def checked_terms(
     if bond and reveal_window is None:
         raise InputError("a bond is for a sealed round")
     members = _checked_roster(roster)
+    parts = parse_unit(unit, asset.decimals, asset.symbol)
+    if deadline is None:
+        deadline = now + _seconds(closes_in, "the time until the round closes")
+
+    def units(amount: int | str, what: str, most: int) -> int:
+        if isinstance(amount, str):
+            with located(what):
+                amount = parse_amount(amount, as_decimal(parts, asset.decimals), asset.symbol)
+        return whole(amount, what, most)
+
     return Terms(
         beneficiary=_somebody(beneficiary, "the beneficiary"),
         asset=asset,
-        unit=parse_unit(unit, asset.decimals, asset.symbol),
+        unit=parts,
         basis=basis,
         rounding=rounding,
         seats=_checked_seats(basis, seats, len(members)),
         roster=members,
-        min_deposit=whole(min_deposit, "the minimum deposit", MAX_AMOUNT),
-        deadline=now + _seconds(closes_in, "the time until the round closes"),
+        min_deposit=units(min_deposit, "the minimum deposit", MAX_AMOUNT),
+        deadline=whole(deadline, "the deadline", 2**40 - 1),
         settle_window=_seconds(settle_window, "the settle window"),
         reveal_window=0 if reveal_window is None else _seconds(reveal_window, "the reveal window"),
-        bond=whole(bond, "the bond", MAX_AMOUNT),
+        bond=units(bond, "the bond", MAX_AMOUNT),
+        goal=units(goal, "the goal", MAX_GOAL),
+        title=checked_text(title, "the title", MAX_TITLE_BYTES),
+        description=checked_text(description, "the description", MAX_DESCRIPTION_BYTES),
     )
+
+
+def checked_text(text: str, what: str, most: int) -> str:
+    """`text`, if it fits in `most` bytes of UTF-8."""
+    try:
+        size = len(text.encode())
+    except UnicodeEncodeError as error:
+        raise InputError(f"{what} is not valid text at character {error.start + 1}; give it in UTF-8") from None
+    if size > most:
+        raise InputError(f"{what} takes {size:,} bytes in UTF-8, above the limit of {most:,}")
+    return text
 
 
 def _somebody(text: str, what: str) -> str:

@@ -26,9 +26,13 @@ def version_1_code() -> tuple[bytes, bytes]:
 
 def genuine_version(chain: Chain, address: str) -> int:
     """The version of the coordinator at `address`. Raises unless its code and its address prove it one."""
-    code = chain._code(address)
-    if not code:
+
+    def read_code() -> bytes:
+        if code := chain.code(address):
+            return code
         raise InputError(f"there is no code at {address} on chain {chain.id}; check the address and the node")
+
+    code = chain._awaited(read_code, InputError)
     creation, deployed = (CREATION_CODE, DEPLOYED_CODE) if code == DEPLOYED_CODE else version_1_code()
     if code != deployed:
         raise ChainError(f"the code at {address} is not this coordinator's; do not send it money")
@@ -43,3 +47,12 @@ def genuine_version(chain: Chain, address: str) -> int:
 def address_from(deployer: str, creation_code: bytes = CREATION_CODE) -> str:
     """Where CREATE2 with salt 0 puts a coordinator, as in EIP-1014."""
     return checksummed(keccak(b"\xff" + from_hex(deployer) + bytes(32) + keccak(creation_code))[12:])
+
+
+def require_version_2(version: int, wish: str, otherwise: str) -> None:
+    """Refuse a feature that version 1 lacks, and say what to do."""
+    if version < 2:
+        raise InputError(
+            f"this coordinator is version 1, whose rounds can't {wish}; {otherwise}, "
+            "or open a new round on a version 2 coordinator, which `rfcoord deploy` makes"
+        )

@@ -1,20 +1,22 @@
 """ERC-20 tokens: what they are called, and how a deposit is allowed."""
 
+from typing import Any
+
 from eth_abi.abi import decode, encode
 from eth_abi.exceptions import DecodingError
-from eth_account.messages import SignableMessage
-from eth_account.signers.local import LocalAccount
 from eth_utils.crypto import keccak
 
 from rfcoord.chain.contract.abi import foreign_calldata
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.contract.money import ETH, Asset
+from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.errors import Reverted, TooMuchGas
 from rfcoord.chain.node.chain import Chain
 from rfcoord.core.errors import InputError
 
-_PERMIT_TYPE = keccak(text="Permit(address owner,address spender,uint256 value,uint256 nonce,uint256 deadline)")
-_PERMIT_SECONDS = 3600
+Permit = tuple[int, int, bytes, bytes]
+"""A deadline, v, r and s."""
+
+_DOMAIN_TYPES = {"name": "string", "version": "string", "chainId": "uint256", "verifyingContract": "address"}
 _MAX_DECIMALS = 77
 _MAX_SYMBOL = 20
 
@@ -31,8 +33,7 @@ def read_asset(chain: Chain, token: str | None) -> Asset:
     symbol = "".join(filter(str.isprintable, text[:200].decode(errors="replace"))).strip()[:_MAX_SYMBOL]
     decimals = _number(chain, token, "decimals") or 0
     # A token must not be able to pass itself off as the chain's own money.
-    if symbol.upper() in (ETH.symbol, chain.coin.symbol.upper()):
-        symbol = f"{symbol.upper()}-named tokens"
+    symbol = f"{symbol.upper()}-named tokens" if symbol.upper() == chain.coin.symbol.upper() else symbol
     return Asset(token, symbol or "tokens", decimals if decimals <= _MAX_DECIMALS else 0)
 
 
@@ -43,53 +44,85 @@ def token_balance(chain: Chain, token: str, owner: str, block: int | None = None
     return balance
 
 
-def approvals(chain: Chain, token: str, owner: str, spender: str, amount: int) -> list[Call]:
+def balance_of(chain: Chain, asset: Asset, owner: str) -> int:
+    """How much of the asset an address holds, in its smallest parts."""
+    return chain.balance(owner) if asset.token is None else token_balance(chain, asset.token, owner)
+
+
+def approvals(chain: Chain, asset: Asset, owner: str, spender: str, amount: int) -> list[Call]:
     """The calls that allow `spender` exactly `amount`, if it is allowed less. Some tokens need a reset to 0 first."""
-    allowed = _number(chain, token, "allowance", owner, spender) or 0
-    if allowed >= amount:
+    if asset.token is None or (allowed := _number(chain, asset.token, "allowance", owner, spender) or 0) >= amount:
         return []
-    amounts = [0, amount] if allowed else [amount]
-    return [Call(token, foreign_calldata("approve", ["address", "uint256"], spender, each)) for each in amounts]
+    reset = [(0, "Reset the token's allowance")] if allowed else []
+    return [
+        Call(asset.token, foreign_calldata("approve", ["address", "uint256"], spender, each), description=description)
+        for each, description in [*reset, (amount, f"Allow the coordinator to take exactly {asset.format(amount)}")]
+    ]
 
 
-def sign_permit(
-    chain: Chain, token: str, account: LocalAccount, spender: str, amount: int
-) -> tuple[int, int, bytes, bytes] | None:
-    """An EIP-2612 permit as (deadline, v, r, s), or None unless the token would accept it."""
-    domain, nonce = _ask(chain, token, "DOMAIN_SEPARATOR"), _number(chain, token, "nonces", account.address)
-    if len(domain) != 32 or nonce is None or not _owns_domain(chain, token, domain):
+def signing_domain(chain: Chain, token: str) -> dict[str, Any] | None:
+    """The token's EIP-712 domain, if it has one of its own on this chain. A hostile token could report another's."""
+    separator, name, version = (_ask(chain, token, each) for each in ("DOMAIN_SEPARATOR", "name", "version"))
+    try:
+        (name,), versions = decode(["string"], name), decode(["string"], version) if version else ("1", "2")
+    except (DecodingError, OverflowError, UnicodeDecodeError):
         return None
-    deadline = chain.now() + _PERMIT_SECONDS
-    types = ["address", "address", "uint256", "uint256", "uint256"]
-    message = keccak(_PERMIT_TYPE + encode(types, [account.address, spender, amount, nonce, deadline]))
-    signed = account.sign_message(SignableMessage(b"\x01", domain, message))
-    permit = (deadline, signed.v, signed.r.to_bytes(32), signed.s.to_bytes(32))
+    place = {"chainId": chain.id, "verifyingContract": token}
+    candidates = [*({"name": name, "version": each, **place} for each in versions), {"name": name, **place}]
+    return next((domain for domain in candidates if _separator(domain) == separator), None)
+
+
+def typed_data(domain: dict[str, Any], kind: str, fields: dict[str, tuple[str, object]]) -> dict[str, Any]:
+    """What `eth_signTypedData_v4` takes. `fields` maps each name to its type and its value."""
+    return {
+        "types": {
+            "EIP712Domain": [{"name": name, "type": _DOMAIN_TYPES[name]} for name in domain],
+            kind: [{"name": name, "type": type} for name, (type, _) in fields.items()],
+        },
+        "primaryType": kind,
+        "domain": domain,
+        # Large numbers do not survive JavaScript, and wallets take them as text.
+        "message": {name: str(value) for name, (_, value) in fields.items()},
+    }
+
+
+def permit_request(
+    chain: Chain, token: str, owner: str, spender: str, amount: int, deadline: int
+) -> dict[str, Any] | None:
+    """An EIP-2612 permit for a wallet to sign, or None if the token has no such thing."""
+    domain, nonce = signing_domain(chain, token), _number(chain, token, "nonces", owner)
+    if domain is None or nonce is None:
+        return None
+    parties = {"owner": ("address", owner), "spender": ("address", spender)}
+    numbers = {"value": ("uint256", amount), "nonce": ("uint256", nonce), "deadline": ("uint256", deadline)}
+    return typed_data(domain, "Permit", {**parties, **numbers})
+
+
+def accepted_permit(
+    chain: Chain, token: str | None, owner: str, spender: str, amount: int, deadline: int, signature: bytes
+) -> Permit | None:
+    """A signed permit as the coordinator takes it, or None unless the token would accept it."""
+    if token is None or len(signature) != 65:
+        return None
+    # Some hardware wallets give v as 0 or 1.
+    permit = (deadline, signature[64] + (27 if signature[64] < 27 else 0), signature[:32], signature[32:64])
     types = ["address", "address", "uint256", "uint256", "uint8", "bytes32", "bytes32"]
     try:
-        chain._call(token, foreign_calldata("permit", types, account.address, spender, amount, *permit))
+        chain.call(token, foreign_calldata("permit", types, owner, spender, amount, *permit))
     except (Reverted, TooMuchGas):
         return None
     return permit
 
 
-def _owns_domain(chain: Chain, token: str, domain: bytes) -> bool:
-    """Whether the EIP-712 domain is this token's on this chain. A hostile token could report another token's."""
-    name, version = (_ask(chain, token, function) for function in ("name", "version"))
-    try:
-        name_hash = keccak(decode(["bytes"], name)[0])
-        versions = [decode(["bytes"], version)[0]] if version else [b"1", b"2"]
-    except (DecodingError, OverflowError):
-        return False
-    place = encode(["uint256", "address"], [chain.id, token])
-    full = keccak(text="EIP712Domain(string name,string version,uint256 chainId,address verifyingContract)")
-    short = keccak(text="EIP712Domain(string name,uint256 chainId,address verifyingContract)")
-    preimages = [short + name_hash + place, *(full + name_hash + keccak(each) + place for each in versions)]
-    return domain in map(keccak, preimages)
+def _separator(domain: dict[str, Any]) -> bytes:
+    kind = keccak(text=f"EIP712Domain({','.join(f'{_DOMAIN_TYPES[name]} {name}' for name in domain)})")
+    texts = b"".join(keccak(text=domain[name]) for name in ("name", "version") if name in domain)
+    return keccak(kind + texts + encode(["uint256", "address"], [domain["chainId"], domain["verifyingContract"]]))
 
 
 def _ask(chain: Chain, token: str, function: str, *addresses: str, block: int | None = None) -> bytes:
     try:
-        return chain._call(token, foreign_calldata(function, ["address"] * len(addresses), *addresses), block)
+        return chain.call(token, foreign_calldata(function, ["address"] * len(addresses), *addresses), block)
     except (Reverted, TooMuchGas):
         return b""
 

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime
 
+from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.rounds.state import Phase, RoundState
 from rfcoord.core.reactions import Promise, Promises, Reaction
@@ -30,6 +31,12 @@ def plain(text: str) -> str:
 def money(terms: Terms, units: int) -> str:
     """Units in the round's asset, such as "0.05 ETH"."""
     return terms.asset.format(units * terms.unit)
+
+
+def roughly(asset: Asset, amount: int) -> str:
+    """An estimate in the asset's smallest parts, rounded up to two digits, such as "0.00031 ETH"."""
+    step = 10 ** max(0, len(str(amount)) - 2)
+    return asset.format(-(-amount // step) * step)
 
 
 def moment(timestamp: int) -> str:
@@ -68,11 +75,16 @@ def terms_rows(terms: Terms) -> list[tuple[str, str]]:
         who = f"anyone, in {terms.seats:,} seats; an empty seat invests 0" if terms.seats else "anyone"
     rows = [
         ("Beneficiary", terms.beneficiary),
-        ("Asset", f"{terms.asset.symbol}, the token at {terms.asset.token}" if terms.asset.token else "ETH"),
+        (
+            "Asset",
+            f"{terms.asset.symbol}, the token at {terms.asset.token}" if terms.asset.token else terms.asset.symbol,
+        ),
         ("Unit", money(terms, 1)),
         ("Reactions read", reading_text(terms)),
         ("Who can commit", who),
     ]
+    if terms.goal:
+        rows.insert(0, ("Goal", f"{money(terms, terms.goal)}, or else nobody pays anything"))
     if terms.min_deposit:
         rows.append(("Minimum deposit", money(terms, terms.min_deposit)))
     rows.append(("Commit before", moment(terms.deadline) + (", or until the seats are full" if terms.seats else "")))
@@ -87,12 +99,16 @@ def reaction_text(terms: Terms, reaction: Reaction | Promises, *, whole: bool = 
         return "nothing, whatever the others invest"
     if isinstance(reaction, Promises):
         return ", or else ".join(_cut([_promise_text(terms, each) for each in reaction.promises], whole))
-    reading, steps = reading_text(terms), reaction.steps
+    reading = reading_text(terms)
+    if (reaction.match_cap or 0) > 1:
+        return f"as much as {reading}, up to {money(terms, reaction.largest)}"
+    steps = reaction.steps
     first = run, rise = steps[0]
     even = all(step == (run * n, min(rise * n, reaction.largest)) for n, step in enumerate(steps, 1))
     if even and len(steps) > (1 if rise == 1 else 2):
-        rate = "as much as" if first == (1, 1) else f"{money(terms, rise)} for every {money(terms, run)} of"
-        return f"{rate} {reading}, up to {money(terms, reaction.largest)}"
+        return (
+            f"{money(terms, rise)} for every {money(terms, run)} of {reading}, up to {money(terms, reaction.largest)}"
+        )
     parts = [] if first[0] else [f"{money(terms, first[1])} whatever the others invest"]
     for threshold, amount in reaction.steps[len(parts) :]:
         subject = "it" if threshold != reaction.thresholds[0 if first[0] else 1] else reading
@@ -103,9 +119,10 @@ def reaction_text(terms: Terms, reaction: Reaction | Promises, *, whole: bool = 
 def promise_sentence(terms: Terms, reaction: Reaction | Promises, deposit: int) -> str:
     """What is being promised, to whom, and that it can't be undone."""
     bond = f" and a bond of {money(terms, terms.bond)}" if terms.bond else ""
+    goal = f", provided that the round reaches its goal of {money(terms, terms.goal)}" if terms.goal else ""
     return (
         f"You escrow {money(terms, deposit)}{bond} now, and promise to pay {terms.beneficiary} "
-        f"{reaction_text(terms, reaction, whole=True)}; you pay at most {money(terms, reaction.largest)}, "
+        f"{reaction_text(terms, reaction, whole=True)}{goal}; you pay at most {money(terms, reaction.largest)}, "
         "the rest comes back to you, and this can't be undone."
     )
 
@@ -116,7 +133,8 @@ def caveats(terms: Terms) -> list[str]:
     if not terms.roster:
         said.append(
             "This round has no roster, and a beneficiary's own investment comes back to them: with enough capital, "
-            "the beneficiary can meet every condition, and make each player pay their largest amount."
+            f"the beneficiary can meet every condition{', the goal included' * bool(terms.goal)}, and make each player "
+            "pay their largest amount."
         )
         if terms.seats:
             said.append("Without a roster, anyone can take a seat, invest 0 and sink the round, for the price of gas.")

@@ -4,14 +4,19 @@ import re
 from argparse import ArgumentParser, Namespace
 from datetime import timedelta
 
+from rfcoord.chain import Receipt
 from rfcoord.chain.contract.abi import parse_address
-from rfcoord.chain.rounds import wording
-from rfcoord.cli.connection import account_of, add_chain_options, coordinator_of
+from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES
+from rfcoord.chain.contract.terms import checked_text
+from rfcoord.cli.connection import coordinator_of
 from rfcoord.cli.render.output import note, say, say_json
-from rfcoord.cli.render.rounds import note_caveats, say_rows
+from rfcoord.cli.render.rounds import note_caveats, say_terms
+from rfcoord.cli.sending import add_sending_options, carry_out, sender_of
 from rfcoord.core.errors import InputError, located
-from rfcoord.files.roster import roster_lines
+from rfcoord.files.roster import read_roster
+from rfcoord.files.text import read_text
 
+_MAX_STORY_FILE = 2**20
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
@@ -20,17 +25,25 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--beneficiary", metavar="ADDR", required=True, help="who receives the investments")
     add("--unit", metavar="AMOUNT", required=True, help="what a unit is worth in ETH or the token, such as 0.01")
     add("--closes-in", metavar="TIME", required=True, help="how long it takes commitments, such as 7d or 36h")
+    add("--goal", metavar="N", default="0", help='all or nothing: the least total, in units or as in "15000 USDC"')
+    add("--title", metavar="TEXT", default="", help="what the money is for, in up to 120 bytes")
+    add("--description", metavar="FILE", help="a text file that tells the story, in up to 4,096 bytes")
     add("--basis", metavar="B", default="total", help="what reactions read: total (default), average, minimum or named")
     add("--rounding", metavar="R", default="down", help="how an average is rounded: down (default), nearest or up")
     add("--seats", metavar="N", type=int, help="the number of players, for average and minimum")
-    add("--roster", metavar="FILE", help="the only addresses that may commit, one to a line")
     add("--token", metavar="ADDR", help="an ERC-20 token to pay in (default: ETH)")
-    add("--min-deposit", metavar="N", type=int, default=0, help="the least deposit, in units (default: 0)")
+    add("--min-deposit", metavar="N", default="0", help="the least deposit (default: 0)")
     add("--settle-window", metavar="TIME", default="7d", help="how long there is to settle it (default: 7d)")
     add("--sealed", action="store_true", help="hide reactions until commitments close")
-    add("--bond", metavar="N", type=int, help="with --sealed: the units lost by not revealing")
+    add("--bond", metavar="N", help="with --sealed: how much is lost by not revealing")
     add("--reveal-window", metavar="TIME", help="with --sealed: how long there is to reveal (default: 2d)")
-    add_chain_options(parser, round=False)
+    add = parser.add_argument_group("a roster").add_argument
+    add("--roster", metavar="FILE", help="the only addresses that may commit: one to a line, or in a spreadsheet")
+    add("--roster-column", metavar="NAME", help="the spreadsheet's column that holds them")
+    add("--where", metavar="COLUMN=VALUE", action="append", help="take only such rows; may be repeated")
+    add("--sheet", metavar="NAME", help="the worksheet, where several could be meant")
+    add("--encoding", metavar="NAME", help="the file's code page, where it is not UTF-8")
+    add_sending_options(parser, round=False)
 
 
 def run(args: Namespace) -> int:
@@ -40,9 +53,11 @@ def run(args: Namespace) -> int:
         raise InputError("--bond and --reveal-window go with --sealed")
     closes_in, settle_window = _period(args.closes_in, "--closes-in"), _period(args.settle_window, "--settle-window")
     reveal_window = _period(args.reveal_window or "2d", "--reveal-window") if args.sealed else None
-    roster = [] if args.roster is None else _read_roster(args.roster)
-    round = coordinator_of(args).open(
-        account_of(args),
+    roster = _read_roster(args)
+    description = "" if args.description is None else _read_description(args.description)
+    sender, coordinator = sender_of(args), coordinator_of(args)
+    plan = coordinator.plan_open(
+        sender.address,
         beneficiary=args.beneficiary,
         unit=args.unit,
         closes_in=closes_in,
@@ -55,16 +70,29 @@ def run(args: Namespace) -> int:
         settle_window=settle_window,
         reveal_window=reveal_window,
         bond=args.bond or 0,
+        goal=args.goal,
+        title=args.title,
+        description=description,
     )
-    # The id comes first, so that no later failure can lose it.
-    if args.json:
-        say_json({"round": round.id})
-    else:
-        say(f"Opened round {round.id}")
-        say_rows(wording.terms_rows(round.terms))
-    note_caveats(round.terms)
-    note("Contributors need the chain, the coordinator's address and the round's id.")
-    return 0
+    planned = plan.id
+
+    def preview() -> dict[str, str]:
+        say_terms(plan.terms, [("Round", plan.id)], note)
+        note_caveats(plan.terms)
+        return {"round": plan.id}
+
+    def report(_: list[Receipt]) -> None:
+        # The id comes first, so that no later failure can lose it.
+        if args.json:
+            say_json({"round": plan.id})
+        else:
+            say(f"Opened round {plan.id}")
+            # An interrupted run's round has an earlier deadline.
+            say_terms(plan.terms if plan.id == planned else coordinator.round(plan.id).terms)
+        note_caveats(plan.terms)
+        note("Contributors need the chain, the coordinator's address and the round's id.")
+
+    return carry_out(args, sender, plan, report, preview=preview)
 
 
 def _period(text: str, flag: str) -> timedelta:
@@ -74,11 +102,19 @@ def _period(text: str, flag: str) -> timedelta:
     return timedelta(seconds=int(found[1]) * _SECONDS[found[2]])
 
 
-def _read_roster(path: str) -> list[str]:
-    lines: dict[str, int] = {}
-    for number, text in roster_lines(path):
-        with located(f"{path}: line {number}"):
-            address = parse_address(text, "the entry")
-            if (first := lines.setdefault(address, number)) != number:
-                raise InputError(f"{address} is already on line {first}")
-    return list(lines)
+def _read_description(path: str) -> str:
+    description = read_text(path, _MAX_STORY_FILE).strip()
+    with located(path):
+        return checked_text(description, "the description", MAX_DESCRIPTION_BYTES)
+
+
+def _read_roster(args: Namespace) -> tuple[str, ...]:
+    options = {"column": args.roster_column, "where": args.where, "sheet": args.sheet, "encoding": args.encoding}
+    if args.roster is None:
+        if any(value is not None for value in options.values()):
+            raise InputError("--roster-column, --where, --sheet and --encoding go with --roster")
+        return ()
+    roster = read_roster(args.roster, lambda text: parse_address(text, "the entry"), **options)
+    for warning in roster.warnings:
+        note(f"Warning: {warning}")
+    return roster.addresses

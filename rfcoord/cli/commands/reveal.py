@@ -2,9 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from rfcoord.cli.connection import account_of, add_chain_options, round_of, sent_document
+from rfcoord.chain import Receipt
+from rfcoord.cli.connection import round_of
 from rfcoord.cli.render.output import say, say_json
 from rfcoord.cli.render.wording import counted
+from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,16 +15,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="PATH",
         help="the folder of secrets, or one secret's file (default: RFCOORD_SECRETS, or ~/.rfcoord/secrets)",
     )
-    add_chain_options(parser)
+    add_sending_options(parser)
 
 
 def run(args: Namespace) -> int:
-    round = round_of(args)
-    receipts = round.reveal(account_of(args), secrets=args.secrets)
-    if args.json:
-        say_json({**sent_document(round, receipts), "revealed": len(receipts)})
-    elif receipts:
-        say(f"Revealed {counted(len(receipts), 'commitment')}. The bond comes back with the refund.")
-    else:
-        say("Nothing was sent: it is already revealed.")
-    return 0
+    sender, round = sender_of(args), round_of(args)
+
+    def report(receipts: list[Receipt]) -> None:
+        if args.json:
+            say_json({**sent_document(round, receipts), "revealed": len(receipts)})
+        elif receipts:
+            say(f"Revealed {counted(len(receipts), 'commitment')}. The bond comes back with the refund.")
+        else:
+            say("Nothing was sent: it is already revealed.")
+
+    return carry_out(args, sender, round.plan_reveal(sender.address, args.secrets), report)

@@ -2,24 +2,31 @@
 
 from argparse import ArgumentParser, Namespace
 
+from rfcoord.chain import Receipt
 from rfcoord.chain.rounds import wording
-from rfcoord.cli.connection import account_of, add_chain_options, note_receipt, round_of, sent_document
+from rfcoord.cli.connection import round_of
 from rfcoord.cli.render.output import say, say_json
 from rfcoord.cli.render.wording import counted
+from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_chain_options(parser)
+    add_sending_options(parser)
 
 
 def run(args: Namespace) -> int:
-    round = round_of(args)
-    receipts = round.settle(account_of(args), progress=note_receipt)
-    total = round._reader.summary().total
-    if args.json:
-        say_json({**sent_document(round, receipts), "total": total})
-    else:
+    sender, round = sender_of(args), round_of(args)
+
+    def report(receipts: list[Receipt]) -> None:
+        total, terms = round.reader.summary().total, round.reader.stored_terms
+        goal = {"goal": terms.goal, "goal_met": total >= terms.goal} if terms.goal else {}
+        if args.json:
+            say_json({**sent_document(round, receipts), "total": total, **goal})
+            return
         how = f"Settled in {counted(len(receipts), 'transaction')}" if receipts else "Already settled"
-        say(f"{how}: the total is {counted(total, 'unit')} ({wording.money(round.terms, total)}).")
+        say(f"{how}: the total is {counted(total, 'unit')} ({wording.money(terms, total)}).")
+        if total < terms.goal:
+            say(f"The goal of {wording.money(terms, terms.goal)} was missed, so every deposit goes back in full.")
         say("Settling moves no money; `rfcoord payout` does.")
-    return 0
+
+    return carry_out(args, sender, round.plan_settle(sender.address), report)

@@ -3,16 +3,18 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from rfcoord.chain import Commitment, Phase, RoundState, Terms
+from rfcoord.chain import Phase, RoundState
 from rfcoord.chain.rounds import wording
+from rfcoord.chain.rounds.ledger import commitments_csv
 from rfcoord.cli.connection import add_chain_options, round_of
-from rfcoord.cli.render.explanation import explanation_document, say_explanation
+from rfcoord.cli.render.explanation import explanation_document, goal_document, say_explanation, say_goal
 from rfcoord.cli.render.output import say, say_json, say_table
 from rfcoord.cli.render.report import say_outcome
-from rfcoord.cli.render.rounds import outcome_document, say_rows, unpaid
+from rfcoord.cli.render.rounds import outcome_document, say_terms, terms_document, unpaid
 from rfcoord.cli.render.wording import LISTED, SAMPLED, counted
-from rfcoord.core.explain import explain
-from rfcoord.core.reactions import Promises
+from rfcoord.core.explain import explain, goal_gap
+from rfcoord.files.scenario import reaction_document
+from rfcoord.files.text import check_writable, write_bytes
 
 _OUTCOMES = {
     Phase.COMMIT: "The outcome if the round closed now",
@@ -24,26 +26,35 @@ _OUTCOMES = {
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--explain", action="store_true", help="say why it comes out so, and which gifts would help")
     parser.add_argument("--all", action="store_true", help=f"list every commitment, even where there are over {LISTED}")
+    parser.add_argument("--csv", metavar="FILE", help="also save who gives what, for a spreadsheet")
     add_chain_options(parser)
 
 
 def run(args: Namespace) -> int:
+    if args.csv is not None:
+        check_writable(args.csv)
     state = round_of(args).state()
+    if args.csv is not None:
+        write_bytes(args.csv, commitments_csv(state))
     # A void round's outcome is not a fixed point, so there is nothing to explain.
     explanation = explain(state.outcome) if args.explain and state.phase is not Phase.VOID else None
+    gap = explanation.goal_gap if explanation else None if state.phase is Phase.VOID else goal_gap(state.scenario)
     if args.json:
+        goal = {"goal_gap": gap and goal_document(gap)} if state.terms.goal else {}
         explained = {"explanation": explanation and explanation_document(explanation)} if args.explain else {}
-        say_json({**_document(state), **explained})
+        say_json({**_document(state), **goal, **explained})
         return 0
 
     terms = state.terms
-    say_rows([("Round", state.id), ("Phase", wording.phase_text(state)), *wording.terms_rows(terms)])
+    say_terms(terms, [("Round", state.id), ("Phase", wording.phase_text(state))])
     _say_commitments(state, args.all)
     say()
     sealed = sum(commitment.reaction is None for commitment in state.commitments)
     aside = f", with {counted(sealed, 'sealed commitment')} investing 0" if sealed else ""
     say(f"{_OUTCOMES.get(state.phase, 'The outcome')}{aside}, in units:")
     say_outcome(state.outcome, terms.asset.symbol, everyone=args.all)
+    if state.phase is not Phase.VOID:
+        say_goal(state.scenario, gap, terms.asset.symbol)
     if owed := unpaid(state):
         say(f"Still to be paid: {terms.asset.format(sum(amount for _, amount in owed))}; `rfcoord payout` pushes it.")
     elif state.phase.final:
@@ -75,28 +86,10 @@ def _say_commitments(state: RoundState, everyone: bool) -> None:
 def _document(state: RoundState) -> dict[str, Any]:
     document = outcome_document(state)
     for player, commitment in zip(document["players"], state.commitments, strict=True):
-        player |= {"reaction": _reaction_document(commitment), "owed": str(commitment.owed)}
+        player |= {
+            "reaction": commitment.reaction and reaction_document(commitment.reaction),
+            "owed": str(commitment.owed),
+        }
     time_left = state.ends_at and state.ends_at - state.timestamp
     clock = {"block": state.block, "ends_at": state.ends_at, "time_left": time_left}
-    return {"round": state.id, "terms": _terms_document(state.terms), **clock, **document, "owed": str(state.owed)}
-
-
-def _terms_document(terms: Terms) -> dict[str, Any]:
-    """Amounts in the asset's smallest parts are text, since they can be too large for a JSON reader's numbers."""
-    plain = ("beneficiary", "basis", "rounding", "seats", "roster", "min_deposit", "deadline", "settle_window")
-    asset = {"token": terms.asset.token, "symbol": terms.asset.symbol, "decimals": terms.asset.decimals}
-    sealing = {"sealed": terms.sealed, "reveal_window": terms.reveal_window, "bond": terms.bond}
-    return {**{name: getattr(terms, name) for name in plain}, **asset, "unit": str(terms.unit), **sealing}
-
-
-def _reaction_document(commitment: Commitment) -> dict[str, Any] | None:
-    """The keys that a scenario would give it."""
-    reaction = commitment.reaction
-    if not isinstance(reaction, Promises):
-        return None if reaction is None else {"steps": reaction.steps}
-    return {
-        "promises": [
-            {"invest": each.invest, "total": each.total, "minimum": each.minimum, "players": dict(each.players)}
-            for each in reaction.promises
-        ]
-    }
+    return {"round": state.id, "terms": terms_document(state.terms), **clock, **document, "owed": str(state.owed)}

@@ -1,6 +1,7 @@
 """How the chain commands show a round."""
 
 from collections.abc import Callable, Sequence
+from textwrap import wrap
 from typing import Any
 
 from rfcoord.chain import RoundState, Terms
@@ -8,7 +9,12 @@ from rfcoord.chain.rounds import wording
 from rfcoord.cli.render.output import note, say
 
 
-def say_rows(rows: Sequence[tuple[str, str]], write: Callable[[str], None] = say) -> None:
+def say_terms(terms: Terms, first: Sequence[tuple[str, str]] = (), write: Callable[[str], None] = say) -> None:
+    """The `first` rows, the terms and the story. A bar marks the story's lines, so that none can pass for a term."""
+    title = [("Title", wording.plain(terms.title))] if terms.title else []
+    story = [piece for line in wording.plain(terms.description).splitlines() for piece in wrap(line, 100) or [""]]
+    told = [("" if number else "Description", f"| {line}".rstrip()) for number, line in enumerate(story)]
+    rows = [*first, *title, *wording.terms_rows(terms), *told]
     width = max(len(label) for label, _ in rows)
     for label, text in rows:
         write(f"{label:{width}}  {text}")
@@ -19,13 +25,23 @@ def note_caveats(terms: Terms) -> None:
         note(f"Note: {caveat}")
 
 
+def terms_document(terms: Terms) -> dict[str, Any]:
+    """Amounts in the asset's smallest parts are text, since they can be too large for a JSON reader's numbers."""
+    plain = ("beneficiary", "basis", "rounding", "seats", "roster", "min_deposit", "deadline", "settle_window")
+    asset = {"token": terms.asset.token, "symbol": terms.asset.symbol, "decimals": terms.asset.decimals}
+    sealing = {"sealed": terms.sealed, "reveal_window": terms.reveal_window, "bond": terms.bond}
+    campaign = {name: getattr(terms, name) for name in ("goal", "title", "description", "creator")}
+    return {**{name: getattr(terms, name) for name in plain}, **asset, "unit": str(terms.unit), **sealing, **campaign}
+
+
 def outcome_document(state: RoundState) -> dict[str, Any]:
     """A round of the JSON document, with its commitments named by address."""
     players = [
         {"name": each.player, "deposit": each.deposit, "invested": invested, "refund": each.deposit - invested}
         for each, invested in zip(state.commitments, state.outcome.investments, strict=False)
     ]
-    return {"total": state.outcome.total, "players": players, "phase": state.phase.value}
+    goal = {"goal": state.terms.goal, "goal_met": state.outcome.goal_met} if state.terms.goal else {}
+    return {"total": state.outcome.total, "players": players, "phase": state.phase.value, **goal}
 
 
 def unpaid(state: RoundState) -> list[tuple[str, int]]:

@@ -1,0 +1,267 @@
+"""Committing: the one action that takes a person's money, and so the one with the most checks."""
+
+import logging
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from eth_account.signers.local import LocalAccount
+from eth_utils.crypto import keccak
+
+from rfcoord.chain.actions.phases import expect
+from rfcoord.chain.actions.plan import Plan
+from rfcoord.chain.contract import reactions, roster
+from rfcoord.chain.contract import secrets as secret_files
+from rfcoord.chain.contract.abi import calldata, from_hex, parse_address
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.reverts import SENTENCES
+from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.contract.terms import Terms
+from rfcoord.chain.errors import ChainError, NoLog, Reverted
+from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.rounds import tokens
+from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
+from rfcoord.core.errors import InputError
+from rfcoord.core.limits import MAX_AMOUNT, whole
+from rfcoord.core.reactions import Promise, Promises, Reaction
+from rfcoord.core.scenario import Basis, Player, check_names
+
+# Upper estimates, for a commitment that can't be tried before its approval is mined.
+_COMMIT_GAS = 250_000
+_WORD_GAS = 30_000
+_SEAL_BYTES = 32
+_DELEGATED = bytes.fromhex("ef0100")  # how the code of an account with a key begins (EIP-7702)
+
+_log = logging.getLogger("rfcoord")
+
+
+class CommitPlan(Plan):
+    """One commitment of the `sender`, who is its player. Get one from `Round.plan_commit`.
+
+    `reaction` is None if only its seal was given. `deposit` is in units, and `escrow` is the deposit and any bond in
+    the asset's smallest parts. `content`, `seat` and `proof` are as the contract takes them. In a sealed round the
+    plan has a `secret`. Once `send` has made the commitment, `index` is its place in the round.
+    """
+
+    _once = True
+
+    def __init__(
+        self,
+        reader: Reader,
+        player: str,
+        reaction: Reaction | Promises | bytes,
+        deposit: int | None = None,
+        review: str | None = None,
+        secrets: str | Path | None = None,
+    ) -> None:
+        terms, player = reader.terms, parse_address(player, "the player")
+        if terms.roster and player not in terms.roster:
+            expect(reader, Phase.COMMIT)  # a closed round's roster may be known only in part
+            raise _refusal("NotOnRoster", player)
+        self.reaction = None if isinstance(reaction, bytes) else fitted(terms, player, reaction)
+        self.deposit = _deposit(terms, player, self.reaction, deposit)
+        self.escrow = (self.deposit + terms.bond) * terms.unit
+        self.seat = terms.roster.index(player) if terms.roster else 0
+        self.proof = roster.proof(terms.roster, self.seat)
+        self.secret: Secret | None = None
+        self.index: int | None = None
+        if self.reaction is None:
+            self.content = _checked_seal(terms, reaction)
+        else:
+            self.content = reactions.encode(self.reaction, self.deposit, terms.roster, reader.version)
+        # The intent has the reaction and not its seal, which differs in every run.
+        super().__init__(reader.chain, player, f"commit {reader.id} {self.deposit} {self.content.hex()}")
+        if terms.sealed and self.reaction is not None:
+            place: dict[str, Any] = {"chain_id": reader.chain.id, "coordinator": reader.coordinator, "round": reader.id}
+            self.secret = Secret(**place, player=player, reaction=self.content)
+            self.content = self.secret.seal
+        self._reader, self._review, self._secrets = reader, review, secret_files.folder_of(secrets)
+        self._permit: tokens.Permit | None = None
+        self._warned = False
+
+    @property
+    def call(self) -> Call:
+        """The commitment itself, unchecked, and without the approval that it may need."""
+        terms = self._reader.terms
+        arguments = (from_hex(self._reader.id), self.deposit, self.content, self.seat, self.proof)
+        return Call(
+            self._reader.coordinator,
+            calldata("commitWithPermit", *arguments, self._permit) if self._permit else calldata("commit", *arguments),
+            value=0 if terms.asset.token else self.escrow,
+            gas=storing_gas(self.content),
+            description=f"Commit, and escrow {terms.asset.format(self.escrow)}",
+        )
+
+    @property
+    def review(self) -> str:
+        """A fingerprint of the terms and of the player's earlier commitments, as the plan first found them.
+
+        The plan is refused if either changes. A server that plans anew for each request passes it to `plan_commit`.
+        """
+        if self._review is None:
+            self._review = self._fingerprint(self._reader.terms, self._reader.state())
+        return self._review
+
+    @property
+    def secret_file(self) -> Path | None:
+        """Where the secret is kept, in a sealed round."""
+        return secret_files.path_of(self._secrets, self.content) if self.secret else None
+
+    def check(self) -> None:
+        """Raise `ChainError` unless the commitment can be made now. Gas and the token's allowance are not checked."""
+        reader, chain = self._reader, self.chain
+        state = reader.state()
+        # Read at the state's own block, so that any commitment of the player's shows in the state or as waiting.
+        self._nonce = chain.nonce(self.sender, block=state.block)
+        if state.terms.roster and owned(state.commitments, self.sender):
+            raise _refusal("AlreadyCommitted", self.sender)
+        expect(reader, Phase.COMMIT)
+        terms = self._proved_terms()
+        self._review = self._review or self._fingerprint(reader.terms, state)
+        now, then = self._fingerprint(terms, state).split(":"), self._review.split(":")
+        if now[0] != then[0]:
+            raise ChainError("the round's terms have changed since they were reviewed, so nothing was sent")
+        if now != then:
+            raise ChainError(
+                "your commitments to this round have changed since you reviewed this one, so it was not sent"
+            )
+        if chain.nonce(self.sender, pending=True) > self._nonce:
+            raise ChainError(
+                f"{self.sender} has a transaction waiting to be mined, which may be a commitment to this round; "
+                "wait for it, so that you do not deposit twice"
+            )
+        if (token := terms.asset.token) and (held := tokens.token_balance(chain, token, self.sender)) < self.escrow:
+            has, needs = map(terms.asset.format, (held, self.escrow))
+            raise ChainError(f"{self.sender} has too little money: {has}, where this needs {needs}")
+
+    def permit(self) -> dict[str, Any] | None:
+        """The EIP-712 typed data of a permit that would stand in for the approval, or None if there is no such."""
+        terms, code = self._reader.terms, self.chain.code(self.sender)
+        if terms.asset.token is None or (code and not code.startswith(_DELEGATED)) or not self._approvals():
+            return None
+        allowance = (self.sender, self._reader.coordinator, self.escrow, terms.deadline)
+        return tokens.permit_request(self.chain, terms.asset.token, *allowance)
+
+    def with_permit(self, signature: bytes) -> Self:
+        """This plan with the player's signature of `permit()`. If the token refuses it, the plan keeps its approval."""
+        plan = copy(self)
+        plan._take_permit(signature)
+        return plan
+
+    def save_secret(self) -> None:
+        """Put a sealed commitment's secret in its `secret_file`. `calls` and `send` do so before anything leaves."""
+        if self.secret:
+            secret_files.save(self.secret, self._secrets)
+
+    def _calls(self) -> Sequence[Call]:
+        self.check()
+        return [*([] if self._permit else self._approvals()), self.call]
+
+    def _prepare(self) -> None:
+        self.save_secret()
+
+    def _improved(self, account: LocalAccount, calls: tuple[Call, ...]) -> tuple[Call, ...]:
+        if len(calls) > 1 and (request := self.permit()):
+            self._take_permit(bytes(account.sign_typed_data(full_message=request).signature))
+        return (self.call,) if self._permit else calls
+
+    def _result(self, call: Call) -> str:
+        return f"{self.review.split(':')[1]}:{self.content.hex()}" if call.to == self._reader.coordinator else ""
+
+    def _recognise(self, result: str) -> bool:
+        known, content = result.split(":")
+        later = owned(self._reader.state().commitments, self.sender)[int(known) :]
+        # A seal gives way to its reaction once it is revealed.
+        contents = (from_hex(content), self.secret and self.secret.reaction)
+        found = next((each for each in later if each.deposit == self.deposit and each.content in contents), None)
+        if found:
+            self.index, self.content = found.index, from_hex(content)
+        return found is not None
+
+    def _adopt(self, result: str, receipt: Receipt) -> None:
+        self.index, self.content = receipt.index, from_hex(result.split(":")[1])
+
+    def _repeats(self) -> bool:
+        return self.review.split(":")[1] != "0"
+
+    def _approvals(self) -> list[Call]:
+        asset = self._reader.terms.asset
+        return tokens.approvals(self.chain, asset, self.sender, self._reader.coordinator, self.escrow)
+
+    def _take_permit(self, signature: bytes) -> None:
+        terms = self._reader.terms
+        allowance = (self.sender, self._reader.coordinator, self.escrow, terms.deadline)
+        self._permit = tokens.accepted_permit(self.chain, terms.asset.token, *allowance, signature)
+
+    def _proved_terms(self) -> Terms:
+        """The terms read afresh. The id is all that the person brought, so what the node says is held against it."""
+        reader = self._reader
+        fresh = Reader(reader.chain, reader.coordinator, reader.id, reader.version)
+        try:
+            return fresh.checked_terms()
+        except NoLog:
+            if not self._warned:
+                _log.warning(
+                    "Warning: the node has no log of the round's opening, so its terms can't be checked against its id."
+                )
+            self._warned = True
+            return fresh.stored_terms
+
+    def _fingerprint(self, terms: Terms, state: RoundState) -> str:
+        # The story and the roster come from a log, which a node may have one moment and not the next.
+        fixed = replace(terms, roster=(), title="", description="", creator=None)
+        return f"{keccak(text=repr(fixed))[:16].hex()}:{len(owned(state.commitments, self.sender))}"
+
+
+def owned(commitments: Sequence[Commitment], player: str) -> list[Commitment]:
+    return [commitment for commitment in commitments if commitment.player == player]
+
+
+def storing_gas(content: bytes) -> int:
+    return _COMMIT_GAS + _WORD_GAS * (len(content) // 32)
+
+
+def fitted(terms: Terms, player: str, reaction: Reaction | Promises) -> Reaction | Promises:
+    """The reaction, if it is of the round's kind, with the addresses in its promises spelt as on the roster."""
+    if isinstance(reaction, Promises) != (terms.basis is Basis.NAMED):
+        wanted = "promises" if terms.basis is Basis.NAMED else "a table, steps or a match"
+        raise InputError(f"this round's basis is {terms.basis.value!r}, so it takes {wanted}")
+    if isinstance(reaction, Promises):
+        reaction = Promises(_by_address(promise) for promise in reaction.promises)
+        check_names(reaction, player, set(terms.roster))
+    return reaction
+
+
+def _by_address(promise: Promise) -> Promise:
+    players = {parse_address(name, "a player in a promise"): amount for name, amount in promise.players}
+    if len(players) < len(promise.players):
+        raise InputError("a promise names one address twice")
+    return Promise(promise.invest, promise.total, promise.minimum, players)
+
+
+def _deposit(terms: Terms, player: str, reaction: Reaction | Promises | None, deposit: int | None) -> int:
+    """It defaults to the least that the reaction and the round allow."""
+    if reaction is not None:
+        least = max(reaction.largest, terms.min_deposit)
+        deposit = Player(player, reaction, least if deposit is None else deposit).deposit
+    elif deposit is None:
+        raise InputError("a seal hides how much it needs, so it must come with a deposit")
+    if whole(deposit, "the deposit", MAX_AMOUNT) < terms.min_deposit:
+        raise InputError(f"the deposit of {deposit:,} is below the round's minimum of {terms.min_deposit:,}")
+    return deposit
+
+
+def _checked_seal(terms: Terms, seal: object) -> bytes:
+    if not terms.sealed:
+        raise InputError("this round is not sealed, so it takes a reaction and not a seal")
+    if not isinstance(seal, bytes) or len(seal) != _SEAL_BYTES:
+        raise InputError(f"a seal is {_SEAL_BYTES} bytes")
+    return seal
+
+
+def _refusal(name: str, player: str) -> Reverted:
+    """What the contract would say."""
+    return Reverted(SENTENCES[name].format(player=player), name, {"player": player})

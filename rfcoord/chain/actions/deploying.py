@@ -1,0 +1,80 @@
+"""Deploying a coordinator by CREATE2, so that its address proves how it was made."""
+
+from collections.abc import Sequence
+
+from eth_utils.crypto import keccak
+
+from rfcoord.chain.actions.plan import Plan
+from rfcoord.chain.contract.abi import CREATION_CODE, from_hex, to_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.errors import ChainError, Reverted
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.rounds.genuine import address_from
+
+# A CREATE2 factory that most chains have at this address (github.com/Arachnid/deterministic-deployment-proxy).
+_FACTORY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
+# Uses transient storage.
+_PROBE = bytes.fromhex("5f5c00")
+
+
+class DeployPlan(Plan):
+    """Deploys a coordinator at `address`, which is known once `calls` or `send` has run."""
+
+    _once = True
+
+    def __init__(self, chain: Chain, sender: str) -> None:
+        super().__init__(chain, sender, "deploy")
+        self.address = ""
+
+    def _calls(self) -> Sequence[Call]:
+        try:
+            self.chain.call(None, _PROBE)
+        except Reverted:
+            raise ChainError("this chain does not have the Cancun rules, which the coordinator needs") from None
+        if self.address and self._recognise(self.address):
+            return []
+        if self._signing or not self._is_contract:
+            self._nonce = self.chain.nonce(self.sender, pending=True)
+            to, data, deployer = None, launcher(CREATION_CODE), _created_by(self.sender, self._nonce)
+        elif self.chain.code(_FACTORY):
+            to, data, deployer = _FACTORY, bytes(32) + CREATION_CODE, _FACTORY
+        else:
+            raise ChainError(
+                "a wallet that is a contract deploys through a CREATE2 factory, which this chain lacks; "
+                "deploy with any key instead, which gains no rights by it"
+            )
+        self.address = address_from(deployer)
+        if to and self._recognise(self.address):  # the factory makes one coordinator, which serves everybody
+            return []
+        return [Call(to, data, description=f"Deploy a coordinator at {self.address}")]
+
+    def _result(self, call: Call) -> str:
+        return self.address
+
+    def _recognise(self, result: str) -> bool:
+        if found := bool(self.chain.code(result)):
+            self.address = result
+        return found
+
+    def _adopt(self, result: str, receipt: Receipt) -> None:
+        self.address = result
+
+
+def launcher(creation_code: bytes) -> bytes:
+    """A constructor that runs the code after its own 21 bytes through CREATE2, and leaves an empty contract behind."""
+    steps = (
+        f"61{len(creation_code):04x}"  # PUSH2 size
+        "8060155f39"  # CODECOPY(to 0, from 21, size)
+        "5f905f5ff5"  # CREATE2(value 0, from 0, size, salt 0)
+        "6013575f5ffd"  # REVERT unless that gave an address
+        "5b00"  # STOP
+    )
+    return bytes.fromhex(steps) + creation_code
+
+
+def _created_by(sender: str, nonce: int) -> str:
+    """The address of the contract that a transaction creates: a hash of the RLP list of its sender and its nonce."""
+    digits = nonce.to_bytes((nonce.bit_length() + 7) // 8)
+    items = b"\x94" + from_hex(sender) + (digits if 0 < nonce < 0x80 else bytes([0x80 + len(digits)]) + digits)
+    return to_hex(keccak(bytes([0xC0 + len(items)]) + items)[12:])

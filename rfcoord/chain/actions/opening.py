@@ -1,0 +1,61 @@
+"""Opening a round."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rfcoord.chain.actions.plan import Plan
+from rfcoord.chain.contract import campaign, roster
+from rfcoord.chain.contract.abi import parse_address
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.terms import Terms
+from rfcoord.chain.errors import UnknownRound
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.rounds.genuine import require_version_2
+from rfcoord.chain.rounds.reading import Reader
+from rfcoord.core.errors import InputError
+
+
+class OpenPlan(Plan):
+    """Opens the round `id`, which is a hash of the creator, the `terms` and the `salt`.
+
+    Get one from `Coordinator.plan_open`. If `send` finds that an interrupted run opened the same round, `id` becomes
+    that round's, whose deadline is as much earlier as that run was.
+    """
+
+    _once = True
+
+    def __init__(
+        self, chain: Chain, coordinator: str, version: int, creator: str, terms: Terms, now: int, salt: bytes | None
+    ) -> None:
+        if terms.goal or terms.title or terms.description:
+            require_version_2(version, "have a goal, a title or a description", "open the round without them")
+        self.terms = replace(terms, creator=parse_address(creator, "the creator"))
+        # A rerun asks for the same length of time, and not for the same deadline.
+        super().__init__(chain, creator, f"open {coordinator} {replace(terms, deadline=terms.deadline - now)!r}")
+        self.salt = os.urandom(32) if salt is None else salt
+        if len(self.salt) != 32:
+            raise InputError(f"a salt is 32 bytes, not {len(self.salt)}")
+        fields, story = terms._to_abi(), (terms.title.encode(), terms.description.encode())
+        data, origin = campaign.opening(self.sender, fields, roster.pack(terms.roster), self.salt, terms.goal, *story)
+        self.id = campaign.round_id(chain.id, coordinator, fields, origin)
+        self._call = Call(coordinator, data, description=f"Open round {self.id}")
+        self._coordinator, self._version = coordinator, version
+
+    def _calls(self) -> Sequence[Call]:
+        return [] if self._recognise(self.id) else [self._call]
+
+    def _result(self, call: Call) -> str:
+        return self.id
+
+    def _recognise(self, result: str) -> bool:
+        try:
+            Reader(self.chain, self._coordinator, result, self._version).summary(self.chain.head().number)
+        except UnknownRound:
+            return False
+        self.id = result
+        return True
+
+    def _adopt(self, result: str, receipt: Receipt) -> None:
+        self.id = result

@@ -1,0 +1,79 @@
+"""Revealing sealed commitments."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rfcoord.chain.actions.committing import owned, storing_gas
+from rfcoord.chain.actions.phases import expect
+from rfcoord.chain.actions.plan import Plan
+from rfcoord.chain.contract import secrets as secret_files
+from rfcoord.chain.contract.abi import calldata, from_hex
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.errors import ChainError, Reverted
+from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.state import Commitment, Phase
+from rfcoord.core.errors import InputError, located
+
+
+class RevealPlan(Plan):
+    """Reveals one secret's commitment, whoever made it; or all of the sender's, from a folder of secrets."""
+
+    def __init__(self, reader: Reader, sender: str, secrets: Secret | str | Path | None) -> None:
+        if not reader.stored_terms.sealed:
+            raise InputError("this round is not sealed, so there is nothing to reveal")
+        super().__init__(reader.chain, sender, f"reveal {reader.id}")
+        self._reader, self._revealed = reader, 0
+        self._source = secrets if isinstance(secrets, Secret) else secret_files.folder_of(secrets)
+
+    def _calls(self) -> Sequence[Call]:
+        commitments, source = self._reader.state(logs=False).commitments, self._source
+        if isinstance(source, Secret):
+            wanted = self._opened_by(source, commitments)
+        elif source.is_file():
+            secret = secret_files.load(source)
+            with located(source):
+                wanted = self._opened_by(secret, commitments)
+        else:
+            wanted = self._own(source, commitments)
+        if wanted:
+            # Even an estimate would show the node the reaction, so there is no call while others can still commit.
+            expect(self._reader, Phase.REVEAL)
+        return [reveal_call(self._reader, index, secret) for index, secret in wanted]
+
+    def _opened_by(self, secret: Secret, commitments: Sequence[Commitment]) -> list[tuple[int, Secret]]:
+        if secret.round != self._reader.id:
+            raise InputError(f"this secret opens no sealed commitment of this round; it is for {secret.round}")
+        # Anyone can copy a seal, but it opens only for its own player.
+        own, seal = owned(commitments, secret.player), secret.seal
+        if not any(each.content in (seal, secret.reaction) for each in own):
+            raise InputError("this secret opens no sealed commitment of this round")
+        return [(each.index, secret) for each in own if each.reaction is None and each.content == seal]
+
+    def _own(self, folder: Path, commitments: Sequence[Commitment]) -> list[tuple[int, Secret]]:
+        own = owned(commitments, self.sender)
+        if not own:
+            raise InputError(f"{self.sender} has not committed to this round")
+        wanted, lost = [], []
+        for each in own:
+            try:
+                if each.reaction is None:
+                    wanted.append((each.index, secret_files.load(secret_files.path_of(folder, each.content))))
+            except InputError as error:
+                lost.append(f"the secret of commitment {each.index} is not to be had: {error}")
+        # One lost secret must not cost the other commitments their bonds, so it is reported once they are revealed.
+        if lost and not wanted:
+            raise InputError("; ".join(lost) + (f"; {self._revealed} more were revealed" if self._revealed else ""))
+        return wanted
+
+    def _mined(self, receipt: Receipt) -> None:
+        self._revealed += 1
+
+    def _survives(self, error: ChainError) -> bool:
+        return isinstance(error, Reverted) and error.name == "AlreadyRevealed"
+
+
+def reveal_call(reader: Reader, index: int, secret: Secret) -> Call:
+    data = calldata("reveal", from_hex(reader.id), index, secret.reaction, secret.salt)
+    return Call(reader.coordinator, data, gas=storing_gas(secret.reaction), description=f"Reveal commitment {index:,}")

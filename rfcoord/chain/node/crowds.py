@@ -1,0 +1,56 @@
+"""Sending from many keys at once, on a development node."""
+
+import re
+import time
+from collections.abc import Sequence
+
+from eth_account.signers.local import LocalAccount
+
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.errors import ChainError
+from rfcoord.chain.node import quotes
+from rfcoord.chain.node.answers import Mined, mined_from
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.transactions import PATIENCE, receipt_of, sign
+
+# After a lost reply the node refuses the repeat, since it has the first.
+_REPEAT = re.compile("already|known transaction|nonce too low")
+
+
+def send_all(chain: Chain, sends: Sequence[tuple[LocalAccount, Call]]) -> list[Receipt]:
+    """Send a call with its `gas` from each of many distinct keys, in as few blocks as they fit."""
+    chain._require_development()
+    node = chain._node
+    # Full blocks raise the base fee while the batch waits.
+    fees = {name: fee if "Priority" in name else 8 * fee for name, fee in quotes.offered_fees(chain).items()}
+    nonces = node.request_all("eth_getTransactionCount", [(key.address, "pending") for key, _ in sends])
+    signed = [
+        sign(chain, account, call, int(nonce, 16), call.gas or quotes.MAX_TRANSACTION_GAS, fees)
+        for (account, call), nonce in zip(sends, nonces, strict=True)
+    ]
+    # anvil copies its whole state for each block, so a block for each transaction would take quadratic time.
+    automatic = node.request("hardhat_getAutomine")
+    node.request("evm_setAutomine", False)
+    try:
+        node.request_all("eth_sendRawTransaction", [(raw,) for _, raw in signed], tolerate=_REPEAT)
+        node.request("evm_mine")
+    finally:
+        node.request("evm_setAutomine", automatic)
+    mined = _await_all(chain, [digest for digest, _ in signed])
+    return [receipt_of(chain, key.address, call, each) for (key, call), each in zip(sends, mined, strict=True)]
+
+
+def _await_all(chain: Chain, digests: list[str]) -> list[Mined]:
+    mined: dict[str, Mined] = {}
+    give_up = time.monotonic() + PATIENCE
+    while True:
+        waiting = [digest for digest in digests if digest not in mined]
+        found = chain._node.request_all("eth_getTransactionReceipt", [(digest,) for digest in waiting])
+        mined |= {each.transaction: each for each in map(mined_from, waiting, found) if each}
+        if len(mined) == len(digests):
+            return [mined[digest] for digest in digests]
+        if time.monotonic() > give_up:
+            left = len(digests) - len(mined)
+            raise ChainError(f"the node did not mine {left:,} transactions in {PATIENCE // 60} minutes")
+        chain._node.request("evm_mine")
