@@ -7,12 +7,7 @@ import statistics
 import sys
 from typing import Any
 
-import numpy as np
-
 from rfcoord.evolution import Settings, Study, evolve
-from rfcoord.evolution.breeding import breed, new_rules
-from rfcoord.evolution.chance import new_stream
-from rfcoord.evolution.kernel import PLAYED
 
 VARIATIONS: list[dict[str, Any]] = [
     {},
@@ -29,19 +24,6 @@ VARIATIONS: list[dict[str, Any]] = [
     {"mutation": (0.05, 0.01)},
     {"replace": (100, 100), "mutation": (0.66, 0.66)},
 ]
-
-
-def without_games(settings: Settings) -> Study:
-    """The control: every table ties in every batch, so whatever shape emerges comes from mutation and repair alone."""
-    rules = new_rules(settings)
-    tables = np.zeros((settings.runs, settings.pool, settings.readings), np.uint8)
-    tally = np.zeros((3, settings.pool), np.int64)
-    tally[PLAYED] = 1
-    for number, pool in enumerate(tables):
-        stream = new_stream(settings.seed, number)
-        for batch in range(settings.batches):
-            breed(rules, pool, tally, stream, batch)
-    return Study(settings, tables)
 
 
 def options(changes: dict[str, Any]) -> str:
@@ -68,4 +50,4 @@ if __name__ == "__main__":
     print("|---|--:|--:|--:|--:|---|")
     for changes in VARIATIONS:
         print(row(options(changes) or "none", evolve(Settings(runs=runs, **changes))), flush=True)
-    print(row("control: no games", without_games(Settings(runs=runs))))
+    print(row("control: no games", evolve(Settings(runs=runs, control=True))))

@@ -14,13 +14,18 @@ from rfcoord.core.reactions import Reaction
 from rfcoord.core.scenario import Player
 from rfcoord.evolution.checkpoint import Checkpoint
 from rfcoord.evolution.jit import Bytes
+from rfcoord.evolution.performance import Performance, measure
 from rfcoord.evolution.settings import Settings
 from rfcoord.evolution.workers import MAX_WORKERS, cores, play_on_dask, play_on_threads
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The final pools: `tables[run, place, reading]` is an amount. The other sequences have an entry a reading."""
+    """The final pools of a study's runs, as `evolve` returns them.
+
+    `tables[run, place, reading]` is what the table at that place of that run's pool invests, in units, at that reading
+    of the others. `mean`, `median`, `matching` and `predicted` have an entry for each reading.
+    """
 
     settings: Settings
     tables: Bytes
@@ -59,8 +64,22 @@ class Study:
         predicted = self.predicted
         return tuple(reading for reading in self.high_end if self.median[reading] == predicted[reading])
 
+    @cached_property
+    def performance(self) -> Performance:
+        """What the final pools earn among themselves and against invaders, and which readings their games reach."""
+        return measure(self.settings, self.tables)
+
+    @cached_property
+    def predicted_performance(self) -> Performance:
+        """The same for a pool in which every table is `predicted`. It is exact, so it has no intervals."""
+        return measure(self.settings, np.array([[self.predicted]], np.uint8))
+
     def players(self, run: int = 1) -> tuple[Player, ...]:
-        """The final pool of a run, counted from 1, as players who each deposit the top amount."""
+        """The final pool of `run`, counted from 1, as players who each deposit the top amount.
+
+        Raises:
+            InputError: The study has no such run.
+        """
         run = whole(run, "the run", self.settings.runs, least=1)
         return tuple(
             Player(f"run{run}-{place}", Reaction.from_table(table), self.settings.top)
@@ -78,9 +97,17 @@ def evolve(
 ) -> Study:
     """Run a study, by default the paper's. Its numbers depend on `settings` alone.
 
-    The runs are played by `workers` threads (default: one a core), or on the Dask cluster whose `scheduler` has that
-    address. Each is saved in the folder `checkpoint` as it ends, and one found there is not played again. `progress`
-    is called, in the caller's thread, with each number of batches newly played.
+    Args:
+        settings: The game, the study's size and its seed.
+        workers: The number of threads that play runs; by default one for each core.
+        scheduler: The address of a Dask cluster to play the runs on instead, such as "tcp://127.0.0.1:8786".
+        checkpoint: A folder in which each run is saved as it ends. A run found there is not played again.
+        progress: Called, in the caller's thread, with each number of batches newly played.
+
+    Raises:
+        InputError: Both `workers` and `scheduler` are given, the scheduler can't be reached, or the checkpoint can't
+            be written or is another study's.
+        RfcoordError: A run failed on the cluster, or the extra `dask` is missing.
     """
     settings = settings or Settings()
     if scheduler is not None and workers is not None:

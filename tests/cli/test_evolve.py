@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import asdict
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -57,7 +58,42 @@ def test_the_report_counts_the_matches_and_owns_up_to_our_choices(cli):
     output, study = cli("evolve", *SMALL).stdout, evolve(Settings(**SETTINGS))
     assert f"average rounded down at {len(study.matches)} of the 16 totals from 45 to 60" in output
     assert "The paper gives no schedule or repair" in output
-    assert output.splitlines()[60].split() == ["59", f"{study.mean[59]:.2f}", f"{study.median[59]:g}", "19", "19.67"]
+    assert "add --control" in output
+    row = [
+        "59",
+        f"{study.mean[59]:.2f}",
+        f"{study.median[59]:g}",
+        "19",
+        "19.67",
+        f"{study.performance.reached[59]:.1%}",
+    ]
+    assert output.splitlines()[60].split() == row
+
+
+def test_the_control_stands_beside_the_study_in_every_output(cli, cache):
+    study, control = (evolve(Settings(**SETTINGS, control=control)) for control in (False, True))
+    words = "evolve", *SMALL, "--control"
+    document = json.loads(cli(*words, "--json", "--csv", "numbers.csv", "--plot", "both.svg").stdout)
+    assert document["mean"] == list(study.mean) != document["control"]["mean"] == list(control.mean)
+    assert document["performance"]["own"] == asdict(study.performance.own)
+    assert document["control"]["performance"]["invader"][0] == asdict(control.performance.invader[0])
+    assert document["predicted_performance"]["own"] == {"mean": 32, "low": None, "high": None}
+    columns = {name: tuple(map(float, cells)) for name, *cells in zip(*read_csv("numbers.csv"), strict=True)}
+    assert (columns["control_median"], columns["reached"]) == (control.median, study.performance.reached)
+    texts = set(ElementTree.parse("both.svg").getroot().itertext())
+    assert {"Mean of the evolved tables", "Mean of the control's tables", "Where games end"} <= texts
+    own = next(line for line in cli(*words).stdout.splitlines() if line.startswith("a table, in its own pool"))
+    assert own.split()[6::3] == [f"{study.performance.own.mean:.2f}", f"{control.performance.own.mean:.2f}", "32.00"]
+    assert not list(cache.iterdir())
+
+
+def test_a_control_can_be_added_to_a_saved_study(cli):
+    cli("evolve", *SMALL, "--checkpoint", "saved")
+    added, again = (cli("evolve", *SMALL, "--checkpoint", "saved", "--control") for _ in range(2))
+    assert "3 of 3 runs" in added.stderr
+    assert "3 of 3 control runs" in again.stderr
+    assert again.stdout == added.stdout
+    assert "other settings (control True, not False)" in cli("evolve", *SMALL, "--checkpoint", "saved/control").stderr
 
 
 def test_the_figure_is_png_or_svg(cli, tmp_path):
@@ -96,7 +132,14 @@ def test_a_killed_study_resumes(cli, cache, stop):
     expected = evolve(Settings(runs=8, batches=1000))
     words = ["evolve", "--runs", "8", "--batches", "1000", "--json"]
     command = [sys.executable, "-m", "rfcoord", *words, "--workers", "1"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job ignores SIGINT, and its children would inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         while not list(cache.glob("*/run-*.gz")) and process.poll() is None:
             time.sleep(0.005)
         process.send_signal(getattr(signal, stop))
@@ -132,9 +175,9 @@ def test_a_study_runs_without_a_cache_folder(cli, tmp_path):
 def test_a_scheduler_gives_the_same_document(cli):
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     with LocalCluster(n_workers=1, processes=False, **loopback) as cluster:
-        on_dask = cli("evolve", *SMALL, "--json", "--scheduler", cluster.scheduler_address)
-        assert cluster.scheduler.n_tasks == 3
-    assert on_dask.stdout == cli("evolve", *SMALL, "--json").stdout
+        on_dask = cli("evolve", *SMALL, "--control", "--json", "--scheduler", cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks == 6
+    assert on_dask.stdout == cli("evolve", *SMALL, "--control", "--json").stdout
 
 
 @pytest.mark.parametrize(

@@ -61,10 +61,11 @@ OTHER = {
     "mutation": (0.66, 0.02),
     "repair": "running-max",
     "seed": 1,
+    "control": True,
 }
 
 
-@pytest.mark.parametrize("name", Settings().as_json())
+@pytest.mark.parametrize("name", Settings(control=True).as_json())
 def test_a_checkpoint_with_any_other_setting_is_refused_and_left_alone(tmp_path, name):
     resume(tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}

@@ -4,17 +4,15 @@ from argparse import ArgumentParser, Namespace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from rfcoord.cli.game_options import add_return_option, investment_game
 from rfcoord.cli.reaction_options import add_reaction_options, reaction_from
 from rfcoord.cli.render.output import note, say, say_json, say_table
-from rfcoord.core.errors import InputError
 from rfcoord.core.reactions import Promises
-from rfcoord.core.scenario import Basis, Rounding, choice, suggestion
+from rfcoord.core.scenario import Basis, Rounding, choice
 
 if TYPE_CHECKING:
     from rfcoord.games import PublicGood, Verdict, WeakestLink
 
-#: Each investment game's default return: that of the experiment which the paper cites for it.
-INVESTMENT_GAMES = {"public-good": "0.4", "weakest-link": "2"}
 _PAPERS_TOP = 20
 
 _PROPERTIES = {
@@ -39,12 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     game("--game", default="public-good", help="public-good (default) or weakest-link; or with its return, as NAME:X")
     game("--players", type=int, default=4, metavar="N", help="players, you included (default 4)")
     game("--top", type=int, metavar="H", help="the largest investment (default 20, or the reaction's if that is more)")
-    game(
-        "--return",
-        dest="marginal_return",
-        metavar="X",
-        help="what each player earns on a unit of the total (default 0.4), or in weakest-link of the minimum (2)",
-    )
+    add_return_option(game)
 
 
 def run(args: Namespace) -> int:
@@ -84,21 +77,6 @@ def run(args: Namespace) -> int:
     if args.basis is None and not named and game.players > 2:
         note("For a round that reads the others' average or minimum, add --basis average or --basis minimum.")
     return 0
-
-
-def investment_game(spelt: str, players: int, top: int, marginal_return: str | None) -> "PublicGood | WeakestLink":
-    """The game that `spelt` names, such as "weakest-link" or "public-good:0.4"."""
-    from rfcoord.games import PublicGood, WeakestLink
-    from rfcoord.games.builtin import plain_name
-
-    name, colon, after_colon = spelt.partition(":")
-    if (name := plain_name(name)) not in INVESTMENT_GAMES:
-        raise InputError(f"unknown game {name!r:.60}; {suggestion(name, INVESTMENT_GAMES)}")
-    if colon and marginal_return is not None:
-        raise InputError(f"the return is given twice, in {spelt!r:.60} and by --return")
-    if marginal_return is None:
-        marginal_return = after_colon if colon else INVESTMENT_GAMES[name]
-    return (PublicGood if name == "public-good" else WeakestLink)(players, top, marginal_return)
 
 
 def _risk(game: "PublicGood | WeakestLink") -> str:

@@ -3,12 +3,15 @@
 import os
 import shlex
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rfcoord.cli.render.output import note, progress, say, say_json, say_table
+from rfcoord.cli.game_options import add_return_option
+from rfcoord.cli.render.output import note, progress, say_json
+from rfcoord.cli.render.study import say_study, study_columns, study_document
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import whole
 from rfcoord.core.scenario import Player, Scenario
@@ -27,18 +30,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     game("--game", help="public-good (default) or weakest-link")
     game("--players", type=int, metavar="N", help="players in a game (default 4)")
     game("--top", type=int, metavar="N", help="the largest amount (default 20)")
-    game(
-        "--return",
-        dest="marginal_return",
-        metavar="X",
-        help="what each player earns on a unit of the total (default 0.4), or in weakest-link of the minimum (2)",
-    )
+    add_return_option(game)
 
     size = parser.add_argument_group("the study (the defaults are the paper's)").add_argument
     size("--pool", type=int, metavar="N", help="tables in the pool (default 500)")
     size("--runs", type=int, metavar="R", help="independent runs (default 100)")
     size("--batches", type=int, metavar="B", help="batches in a run (default 15000)")
     size("--games", type=int, metavar="G", help="games in a batch (default 10000)")
+    size(
+        "--control",
+        action="store_true",
+        help="also run the study with no games, where tables are copied at random, and show the two side by side",
+    )
 
     ours = parser.add_argument_group("what the paper leaves open (the defaults are rfcoord's)").add_argument
     ends = ("FIRST", "LAST")
@@ -59,7 +62,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
 
     save = parser.add_argument_group("what it saves").add_argument
-    save("--plot", type=Path, metavar="FILE", help="the paper's figure, as PNG, SVG or PDF")
+    save("--plot", type=Path, metavar="FILE", help="the paper's figure, and the control's; PNG, SVG or PDF")
     save("--csv", type=Path, metavar="FILE", help="the figure's numbers")
     save("--save-pool", type=Path, metavar="FILE.csv", help="a run's final pool, a table to a row, for solve and run")
     save("--save-round", type=Path, metavar="FILE.toml", help="one game's players from that pool, as a scenario")
@@ -67,40 +70,50 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from rfcoord.evolution import Settings, evolve
-    from rfcoord.evolution.checkpoint import Checkpoint
-    from rfcoord.evolution.run import VERSION
+    from rfcoord.evolution import Settings
 
     given = {field.name: getattr(args, field.name) for field in fields(Settings) if field.name != "control"}
     settings = Settings(**{name: value for name, value in given.items() if value is not None})
     _check_outputs(args, settings)
-    checkpoint = Checkpoint(args.checkpoint, settings) if args.checkpoint else _temporary_checkpoint(settings)
+    with ExitStack() as checkpoints:
+        study = checkpoints.enter_context(_played(args, settings, args.checkpoint))
+        control = None
+        if args.control:
+            folder = args.checkpoint and args.checkpoint / "control"
+            control = checkpoints.enter_context(_played(args, replace(settings, control=True), folder))
+        _save(args, study, control)
+        if args.json:
+            say_json(study_document(study, control))
+        else:
+            say_study(study, control)
+    return 0
+
+
+@contextmanager
+def _played(args: Namespace, settings: "Settings", folder: Path | None) -> Iterator["Study"]:
+    """The study. Its runs stay saved in `folder`, or without one in the cache until the block ends well."""
+    from rfcoord.evolution import evolve
+    from rfcoord.evolution.checkpoint import Checkpoint
+
+    checkpoint = Checkpoint(folder, settings) if folder else _temporary_checkpoint(settings)
+    whose = "control " * settings.control
     saved = len(checkpoint.saved()) if checkpoint else 0
     if checkpoint and saved:
-        note(f"Resuming: {saved:,} of {settings.runs:,} runs are saved in {checkpoint.folder}")
-
+        note(f"Resuming: {saved:,} of {settings.runs:,} {whose}runs are saved in {checkpoint.folder}")
     try:
-        with progress("batches", settings.runs * settings.batches, done=saved * settings.batches) as advance:
-            folder = checkpoint.folder if checkpoint else None
-            study = evolve(
-                settings, workers=args.workers, scheduler=args.scheduler, checkpoint=folder, progress=advance
-            )
-        _save(args, study)
-    except BaseException:
+        with progress(f"{whose}batches", settings.runs * settings.batches, done=saved * settings.batches) as advance:
+            kept = checkpoint.folder if checkpoint else None
+            study = evolve(settings, workers=args.workers, scheduler=args.scheduler, checkpoint=kept, progress=advance)
+        yield study
+    except BaseException as error:
         if checkpoint and checkpoint.saved():
-            note(f"The finished runs are saved in {checkpoint.folder}; the same settings resume from them.")
+            if not isinstance(error, BrokenPipeError):
+                note(f"The finished {whose}runs are saved in {checkpoint.folder}; the same settings resume from them.")
         elif checkpoint:  # it holds nothing, and would only refuse the corrected settings
-            checkpoint.discard(keep_folder=bool(args.checkpoint))
+            checkpoint.discard(keep_folder=bool(folder))
         raise
-
-    if args.json:
-        comparison = {"high_end": list(study.high_end), "matches": study.matches}
-        say_json({**_columns(study), **comparison, "settings": settings.as_json(), "version": VERSION})
-    else:
-        _describe(study)
-    if checkpoint and not args.checkpoint:
+    if checkpoint and not folder:
         checkpoint.discard()
-    return 0
 
 
 def _temporary_checkpoint(settings: "Settings") -> "Checkpoint | None":
@@ -133,17 +146,13 @@ def _check_outputs(args: Namespace, settings: "Settings") -> None:
         check_writable(path)
 
 
-def _columns(study: "Study") -> dict[str, Sequence[float]]:
-    return {"mean": study.mean, "median": study.median, "predicted": study.predicted, "matching": study.matching}
-
-
-def _save(args: Namespace, study: "Study") -> None:
+def _save(args: Namespace, study: "Study", control: "Study | None") -> None:
     from rfcoord.evolution import save_figure
 
     settings = study.settings
     readings = range(settings.readings)
     if args.csv:
-        columns = _columns(study)
+        columns = study_columns(study, control)
         write_csv(args.csv, ["reading", *columns], zip(readings, *columns.values(), strict=True))
     if args.save_pool:
         named = zip(study.players(args.from_run), study.tables[args.from_run - 1].tolist(), strict=True)
@@ -161,33 +170,4 @@ def _save(args: Namespace, study: "Study") -> None:
         )
         write_scenario(Scenario(players, settings.basis), args.save_round)
     if args.plot:
-        save_figure(study, args.plot)
-
-
-def _describe(study: "Study") -> None:
-    from rfcoord.evolution import Game
-
-    settings, high_end = study.settings, study.high_end
-    public_good = settings.game is Game.PUBLIC_GOOD
-    reading, predicted = ("total", "the average rounded down") if public_good else ("minimum", "the minimum")
-    header = [f"others' {reading}", "mean", "median", "rounded down", "average"]
-    columns = zip(study.mean, study.median, study.predicted, study.matching, strict=True)
-    rows = [
-        [at, f"{mean:6.2f}", f"{median:6g}", down, f"{average:7.2f}"]
-        for at, (mean, median, down, average) in enumerate(columns)
-    ]
-    shown = None if public_good else 3  # in a weakest-link game the last two columns only repeat the first
-    say_table(header[:shown], (row[:shown] for row in rows))
-    say()
-    say(
-        f"Played {settings.runs * settings.batches * settings.games:,} games with seed {settings.seed}, "
-        f"leaving {settings.runs * settings.pool:,} tables."
-    )
-    say(
-        f"The median is {predicted} at {len(study.matches)} of the {len(high_end)} {reading}s "
-        f"from {high_end[0]} to {high_end[-1]}."
-    )
-    say(
-        f"The paper gives no schedule or repair. These were used: --replace {settings.replace[0]} "
-        f"{settings.replace[1]} --mutation {settings.mutation[0]:g} {settings.mutation[1]:g} --repair {settings.repair}"
-    )
+        save_figure(study, args.plot, control=control)
