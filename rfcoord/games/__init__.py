@@ -15,7 +15,9 @@ from rfcoord.games.game import Game
 from rfcoord.games.investment import CommonValue, InvestmentGame, PublicGood, WeakestLink
 from rfcoord.games.mod3 import mod3_profile
 from rfcoord.games.nfg import format_nfg, parse_nfg, read_nfg, write_nfg
+from rfcoord.games.noise import RoundingWarning
 from rfcoord.games.pareto_improvement import pareto_improved_profile
+from rfcoord.games.payoff_table import read_payoff_table
 from rfcoord.games.plot import plot_payoffs
 from rfcoord.games.profile import Profile
 from rfcoord.games.promise_and_threat import promise_and_threat_profile
@@ -34,6 +36,7 @@ __all__ = [
     "Profile",
     "Properties",
     "PublicGood",
+    "RoundingWarning",
     "Verdict",
     "WeakestLink",
     "backward_induction_profile",
@@ -53,6 +56,7 @@ __all__ = [
     "profile_from_round",
     "promise_and_threat_profile",
     "read_nfg",
+    "read_payoff_table",
     "ring_profile",
     "safe_actions",
     "supported_outcomes",

@@ -10,7 +10,13 @@ from rfcoord.games.profile import Profile
 
 
 def backward_induction_profile(game: Game, *, order: Iterable[int | str] | None = None) -> Profile:
-    """An acyclic equilibrium in which each player reacts only to those before them in `order`."""
+    """An acyclic equilibrium in which each player reacts only to those before them in `order`.
+
+    `order` lists the players by name or 0-based index, and is by default the game's own.
+
+    Raises:
+        InputError: `order` does not list each player once.
+    """
     everyone = list(range(len(game.players)))
     movers = everyone if order is None else [game.player(player) for player in order]
     if sorted(movers) != everyone:

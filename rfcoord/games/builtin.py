@@ -26,7 +26,11 @@ BUILTIN_GAMES = tuple(_GAMES)
 
 
 def builtin_game(name: str) -> Game:
-    """One of the paper's games, by a name in `BUILTIN_GAMES`."""
+    """One of the paper's games, by a name in `BUILTIN_GAMES`. Case, spaces and apostrophes are forgiven.
+
+    Raises:
+        InputError: No game has that name.
+    """
     if (key := plain_name(name)) not in _GAMES:
         raise InputError(f"no built-in game is called {name!r:.60}; {suggestion(key, _GAMES)}")
     return _GAMES[key]

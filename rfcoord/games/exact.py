@@ -15,6 +15,7 @@ Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 MAX_DIGITS = 600
+_PLACES = 30
 _TOO_LONG = 10**MAX_DIGITS
 # The exponent is kept short, since 10**999999999 would never be worked out.
 _NUMBER = re.compile(r"([+-]?(?=\.?\d)\d*)(?:(?<=\d)/(\d+)|(?:\.(\d*))?(?:[eE]([+-]?\d{1,4}))?)", re.ASCII)
@@ -49,11 +50,11 @@ def _parse(text: str, what: str) -> Fraction:
 
 
 def spell(number: Fraction) -> str:
-    """`number` exactly, for people: as a decimal where that is short, else as a fraction."""
-    if number.denominator == 1 or 10**8 % number.denominator:
+    """`number` exactly, for people: as a decimal if it has one of at most `_PLACES` places, else as a fraction."""
+    if number.denominator == 1 or 10**_PLACES % number.denominator:
         return str(number)
-    units, places = divmod(abs(number.numerator) * 10**8 // number.denominator, 10**8)
-    return f"{'-' * (number < 0)}{units}.{places:08}".rstrip("0")
+    units, places = divmod(abs(number.numerator) * 10**_PLACES // number.denominator, 10**_PLACES)
+    return f"{'-' * (number < 0)}{units}.{places:0{_PLACES}}".rstrip("0")
 
 
 def rank(payoffs: NDArray[Any]) -> tuple[tuple[Fraction, ...], Integers]:

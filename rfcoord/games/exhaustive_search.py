@@ -20,14 +20,18 @@ MAX_PROFILES_TIMES_OUTCOMES = 100 * MAX_PROFILES
 
 
 def count_profiles(game: Game, *, safe: bool = False) -> int:
-    """How many profiles the game has, or how many safe ones."""
+    """How many profiles of reactions the game has, or with `safe` how many in which every reaction is safe."""
     choices = [allowed.sum(axis=player).ravel() for player, allowed in enumerate(allowed_mask(game, safe))]
     sizes, times = np.unique(np.concatenate(choices), return_counts=True)
     return prod(map(pow, sizes.tolist(), times.tolist()))
 
 
 def equilibria(game: Game, *, safe: bool = False) -> list[Profile]:
-    """Every reaction-function equilibrium, or every safe one. A game with too many profiles is refused."""
+    """Every reaction-function equilibrium of `game`, or with `safe` every safe one, found by trying all profiles.
+
+    Raises:
+        InputError: There are over 1,000,000 profiles to try, or over 10**8 profiles times outcomes.
+    """
     count, limit = count_profiles(game, safe=safe), min(MAX_PROFILES, MAX_PROFILES_TIMES_OUTCOMES // prod(game.shape))
     if count > limit:
         raise InputError(

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import whole
 from rfcoord.core.scenario import suggestion
-from rfcoord.games.exact import Integers, Mask, Number, rank
+from rfcoord.games.exact import Integers, Mask, Number
+from rfcoord.games.noise import rank_computed, warn
 
 #: One 0-based action for each player: what the paper calls an outcome.
 Actions: TypeAlias = tuple[int, ...]
@@ -59,9 +60,24 @@ def without(outcome: Actions, player: int) -> Actions:
 class Game:
     """Players, their actions and their exact payoffs.
 
-    `Game(A, B, ...)` takes one array or nested list for each player, with an axis for each player. As in Nashpy, a
-    single matrix is a zero-sum game. `levels[i]` holds player i's distinct payoffs, lowest first, and
-    `ranks[i][outcome]` is an index into it.
+    A float counts as the decimal that it prints as, less any rounding noise: 0.1 + 0.2 is 3/10. Where noise can't be
+    told from a true difference, there is a `RoundingWarning`. Integers, `Fraction`s, `Decimal`s and text are exact.
+
+    Args:
+        *payoffs: An array or nested list for each player, with an axis for each player. As in Nashpy, a single matrix
+            is a zero-sum game.
+        players: The players' names; by default "Player 1", "Player 2", …
+        actions: For each player, the names of their actions; by default "0", "1", …
+        title: The game's name, for reports and files.
+        comment: Any text to keep with the game in a .nfg file.
+
+    Attributes:
+        levels: For each player, their distinct payoffs, lowest first.
+        ranks: `ranks[player][outcome]` is the place of that player's payoff in their `levels`.
+
+    Raises:
+        InputError: A payoff is not a finite number, the shapes or names disagree, or the game has over 1,000,000
+            payoffs or 30 players.
     """
 
     title: str
@@ -82,10 +98,12 @@ class Game:
         arrays = [np.asarray(each, dtype=None if isinstance(each, np.ndarray) else object) for each in payoffs]
         zero_sum = len(arrays) == 1 and arrays[0].ndim == 2
         shape = _common_shape(arrays * 2 if zero_sum else arrays)
-        ranked = []
+        ranked, doubts = [], []
         for number, array in enumerate(arrays, 1):
             with located(f"player {number}"):
-                ranked.append(rank(array))
+                levels, places, own_doubts = rank_computed(array)
+            ranked.append((levels, places))
+            doubts += [f"player {number}: {doubt}" for doubt in own_doubts[:1]]
         if zero_sum:
             levels, places = ranked[0]
             ranked.append((tuple(-level for level in reversed(levels)), len(levels) - 1 - places))
@@ -104,6 +122,8 @@ class Game:
         object.__setattr__(self, "levels", tuple(levels for levels, _ in ranked))
         object.__setattr__(self, "ranks", np.stack([places for _, places in ranked]))
         self.ranks.flags.writeable = False
+        for doubt in doubts:
+            warn(doubt)
 
     @classmethod
     def from_function(
@@ -116,7 +136,14 @@ class Game:
     ) -> Self:
         """The game in which `payoffs(outcome)` gives every player's payoff.
 
-        Each player's actions are a count, for 0, 1, 2, …, or a sequence, whose items `payoffs` then receives.
+        Args:
+            actions: For each player, a count, which stands for the actions 0, 1, 2, …, or a sequence of actions.
+            payoffs: Takes a tuple with one of those actions for each player, and gives a payoff for each player.
+            players: The players' names.
+            title: The game's name.
+
+        Raises:
+            InputError: The function gives the wrong number of payoffs, or `Game` refuses them.
         """
         choices = [range(own) if isinstance(own, int | np.integer) else own for own in actions]
         shape = tuple(map(len, choices))
@@ -135,29 +162,49 @@ class Game:
         return self.ranks.shape[1:]
 
     def player(self, player: int | str) -> int:
-        """The index of a player who is given by name or by index."""
+        """The index of a player who is given by name or by index.
+
+        Raises:
+            InputError: No player has that name or 0-based index, or several have that name.
+        """
         return _index(player, self.players, "player")
 
     def action(self, player: int | str, action: int | str) -> int:
-        """The index of one of `player`'s actions, given by name or by index."""
+        """The index of one of `player`'s actions, given by name or by index.
+
+        Raises:
+            InputError: There is no such player or action, or several have that name.
+        """
         index = self.player(player)
         with located(self.players[index]):
             return _index(action, self.actions[index], "action")
 
     def outcome(self, actions: Iterable[int | str]) -> Actions:
-        """An outcome as indices, from one action for each player, given by name or by index."""
+        """An outcome as indices, from one action for each player, given by name or by index.
+
+        Raises:
+            InputError: An action is unknown, or there is not one for each player.
+        """
         actions = tuple(actions)
         if len(actions) != len(self.players):
             raise InputError(f"an outcome has one action for each of {len(self.players)} players, not {len(actions)}")
         return tuple(self.action(player, action) for player, action in enumerate(actions))
 
     def payoffs(self, outcome: Iterable[int | str]) -> tuple[Fraction, ...]:
-        """Each player's payoff at `outcome`."""
+        """Each player's payoff at `outcome`, which has an action for each player, by name or by index.
+
+        Raises:
+            InputError: The game has no such outcome.
+        """
         outcome = self.outcome(outcome)
         return tuple(levels[ranks[outcome]] for levels, ranks in zip(self.levels, self.ranks, strict=True))
 
     def label(self, outcome: Iterable[int | str]) -> str:
-        """`outcome` by its actions' names, such as "(C, D)"."""
+        """`outcome` by its actions' names, such as "(C, D)".
+
+        Raises:
+            InputError: The game has no such outcome.
+        """
         return f"({', '.join(own[index] for own, index in zip(self.actions, self.outcome(outcome), strict=True))})"
 
     def __eq__(self, other: object) -> bool:

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import MAX_AMOUNT, whole
-from rfcoord.games.exact import Integers, Number, exact, rank, spell
+from rfcoord.games.exact import Integers, Number, exact, spell
 from rfcoord.games.game import Actions, Game, check_size
+from rfcoord.games.noise import rank_computed, simplest, warn
 from rfcoord.games.tables import find_asymmetry, find_decrease, grid
 
 MAX_INVESTORS = 10_000
@@ -46,14 +47,22 @@ class InvestmentGame(ABC):
         """The common value times `_denominator`, for each row of `others` and each of one's `own` investments."""
 
     def payoff(self, own: int, others: Iterable[int]) -> Fraction:
-        """What investing `own` pays when the other players invest `others`."""
+        """What investing `own` units pays when the other players invest `others`.
+
+        Raises:
+            InputError: An investment is not a whole number from 0 to `top`, or `others` has the wrong length.
+        """
         own, *rest = (whole(amount, "an investment", self.top) for amount in (own, *others))
         if len(rest) != self.players - 1:
             raise InputError(f"expected the investments of {self.players - 1} other players, not {len(rest)}")
         return Fraction(int(self._values(np.array([rest]), np.array([own]))[0, 0]), self._denominator) - own
 
     def strategic(self) -> Game:
-        """The same game with every payoff written out, as sections 2 to 4 take it. Action x is to invest x."""
+        """The same game with every payoff written out, as sections 2 to 4 take it. Action x is to invest x.
+
+        Raises:
+            InputError: That would take over 1,000,000 payoffs, or 30 players.
+        """
         shape = (self.top + 1,) * self.players
         check_size(shape)
         scaled, _ = scaled_payoffs(self, grid(shape[1:]))
@@ -80,7 +89,8 @@ class _LinearGame(InvestmentGame):
     marginal_return: Fraction
 
     def __init__(self, players: int, top: int, marginal_return: Number) -> None:
-        object.__setattr__(self, "marginal_return", exact(marginal_return, "the return"))
+        rate = exact(marginal_return, "the return")
+        object.__setattr__(self, "marginal_return", simplest(rate) if isinstance(marginal_return, float) else rate)
         super().__init__(players, top)
 
     @property
@@ -103,7 +113,16 @@ class _LinearGame(InvestmentGame):
 
 
 class WeakestLink(_LinearGame):
-    """Each player gets `marginal_return` (the paper's λ, above 1) times the lowest investment, less their own."""
+    """Each player gets `marginal_return` times the lowest investment, less their own.
+
+    Args:
+        players: The number of players, from 2.
+        top: The largest investment, in units.
+        marginal_return: The paper's λ, above 1.
+
+    Raises:
+        InputError: A parameter is outside its range.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -123,7 +142,16 @@ class WeakestLink(_LinearGame):
 
 
 class PublicGood(_LinearGame):
-    """Each player gets `marginal_return` (the paper's λ, between 1/players and 1) times the total, less their own."""
+    """Each player gets `marginal_return` times the total investment, less their own.
+
+    Args:
+        players: The number of players, from 2.
+        top: The largest investment, in units.
+        marginal_return: The paper's λ, above 1 / players and below 1.
+
+    Raises:
+        InputError: A parameter is outside its range.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -149,7 +177,14 @@ class PublicGood(_LinearGame):
 class CommonValue(InvestmentGame):
     """Any symmetric investment game: each player gets `value(investments)`, less their own investment.
 
-    As in the paper, the value must be symmetric and non-decreasing, and coordinating higher must pay more.
+    Args:
+        players: The number of players, from 2.
+        top: The largest investment, in units.
+        value: Takes the tuple of everyone's investments. As in the paper, it must be symmetric and never fall, and
+            each player must get more when all invest one unit more. Floats are read as in `Game`.
+
+    Raises:
+        InputError: `value` breaks one of those rules, or the game would have over 1,000,000 payoffs.
     """
 
     value: Callable[[Actions], Number]
@@ -161,8 +196,12 @@ class CommonValue(InvestmentGame):
         shape = (self.top + 1,) * self.players
         check_size(shape)
         with located("the common value"):
-            levels, places = rank(np.fromiter(map(self.value, product(*map(range, shape))), dtype=object))
-            places = places.reshape(shape)
+            values = np.fromiter(map(self.value, product(*map(range, shape))), dtype=object)
+            levels, places, doubts = rank_computed(values.reshape(shape))
+            if doubts:
+                warn(f"the common value: {doubts[0]}")
+            if any(isinstance(value, float) for value in values):
+                levels = tuple(map(simplest, levels))
             if pair := find_asymmetry(places):
                 raise InputError("it is not symmetric: it differs between {} and {}".format(*pair))
             if pair := find_decrease(places):

@@ -18,6 +18,10 @@ def mod3_profile(game: Game, outcome: Iterable[int | str]) -> Profile:
     """The equilibrium that leaves two of three players unhappy off `outcome`, whatever the payoffs.
 
     Any further players play their part of `outcome` whatever happens.
+    `outcome` has an action for each player, by name or 0-based index.
+
+    Raises:
+        InputError: The game has no such outcome, or no three players have three actions each.
     """
     if not mod3_applies(game):
         raise InputError(f"mod 3 needs three players with at least three actions each, but they have {game.shape}")

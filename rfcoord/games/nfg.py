@@ -22,6 +22,7 @@ from rfcoord.core.limits import whole
 from rfcoord.files.text import read_text, write_bytes
 from rfcoord.games.exact import exact
 from rfcoord.games.game import MAX_PAYOFFS, MAX_PLAYERS, Game, check_size
+from rfcoord.games.noise import TYPED_DIGITS, doubt_of_text, warn
 
 MAX_NFG_BYTES = 64 * 2**20
 
@@ -34,23 +35,42 @@ _END = ""
 
 
 def read_nfg(path: str | Path) -> Game:
-    """The game in a .nfg file."""
+    """The game in the .nfg file at `path`. See `parse_nfg` for how payoffs are read.
+
+    Raises:
+        InputError: The file can't be read, is malformed, or is past a limit. The message names the file and the line.
+    """
     text = read_text(path, MAX_NFG_BYTES)
     with located(path):
         return parse_nfg(text)
 
 
 def parse_nfg(text: str) -> Game:
-    """The game in the text of a .nfg file."""
+    """The game in the `text` of a .nfg file.
+
+    Every payoff is exact, as in Gambit. Two that look like one number and its rounding noise give a `RoundingWarning`.
+
+    Raises:
+        InputError: The text is malformed, or the game is past a limit. The message names the line.
+    """
     tokens = _Tokens(text)
     try:
-        return _game(tokens)
+        game = _game(tokens)
     except InputError as error:
         raise InputError(f"line {tokens.line}: {error}") from None
+    if tokens.saw_long_decimal:
+        for player, levels in enumerate(game.levels, 1):
+            if doubt := doubt_of_text(levels):
+                warn(f"player {player}: {doubt}")
+    return game
 
 
 def write_nfg(game: Game, path: str | Path) -> None:
-    """Save `game` as a .nfg file."""
+    """Save `game` as the .nfg file `path`, with its payoffs exact.
+
+    Raises:
+        InputError: The file can't be written.
+    """
     write_bytes(path, format_nfg(game).encode())
 
 
@@ -85,6 +105,7 @@ class _Tokens:
         self._text = text
         self._matches = _TOKEN.finditer(text)
         self._taken_at = 0
+        self.saw_long_decimal = False
         self._upcoming = next(self._matches, None)
 
     @property
@@ -108,6 +129,12 @@ class _Tokens:
         if not (token := self.take(what)).startswith('"'):
             raise InputError(f"expected {what} in straight double quotes, found {token!r:.60}")
         return _ESCAPED.sub(r"\1", token[1:-1])
+
+    def payoff(self) -> Fraction:
+        payoff = _payoff(token := self.take("a payoff"))
+        if len(token) > TYPED_DIGITS and "." in token:
+            self.saw_long_decimal = True
+        return payoff
 
     def natural(self, what: str) -> int:
         token = self.take(what)
@@ -181,7 +208,7 @@ def _payoff_form(tokens: _Tokens, players: int, outcomes: int) -> list[Fraction]
     while len(payoffs) < players * outcomes:
         if tokens.next == _END:
             raise InputError(f"the file ends after {len(payoffs):,} of the game's {players * outcomes:,} payoffs")
-        payoffs.append(_payoff(tokens.take("a payoff")))
+        payoffs.append(tokens.payoff())
     return payoffs
 
 
@@ -193,7 +220,7 @@ def _outcome_form(tokens: _Tokens, players: int, outcomes: int) -> list[Fraction
             if item == 1:
                 tokens.string("the outcome's name")
             else:
-                paid.append(_payoff(tokens.take("a payoff")))
+                paid.append(tokens.payoff())
         if len(paid) != players:
             raise InputError(f"outcome {number} has {len(paid)} payoffs, but there are {players} players")
         listed.append(paid)

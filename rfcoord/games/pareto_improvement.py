@@ -12,7 +12,10 @@ from rfcoord.games.profile import Profile, fixing
 def pareto_improved_profile(equilibrium: Profile, outcome: Iterable[int | str] | None = None) -> Profile:
     """`equilibrium`, changed to support `outcome`, which must be as good for everyone. A safe one stays safe.
 
-    The default is a Pareto-efficient outcome.
+    `outcome` has an action for each player, by name or 0-based index. The default is a Pareto-efficient outcome.
+
+    Raises:
+        InputError: The profile is no equilibrium, or `outcome` is unknown or is worse for some player.
     """
     if not (verdict := equilibrium.is_equilibrium()):
         raise InputError(f"the profile is not an equilibrium: {verdict.reason}")

@@ -25,7 +25,13 @@ _BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
 
 
 def plot_payoffs(game: Game, path: str | Path) -> None:
-    """Draw each outcome of a two-player game at its payoffs, as PNG, SVG or PDF by the name's ending."""
+    """Draw each outcome of a two-player game at its payoffs, as PNG, SVG or PDF by the ending of `path`.
+
+    Raises:
+        InputError: The game has not two players, a payoff is beyond ±1e300, or the file can't be written or has
+            another ending.
+        RfcoordError: The extra `plot` is missing.
+    """
     if len(game.players) != 2:
         raise InputError(f"only a two-player game can be plotted, and this one has {len(game.players)}")
     if any(max(-levels[0], levels[-1]) > 1e300 for levels in game.levels):
@@ -50,7 +56,7 @@ def _draw(game: Game, axes: "Axes") -> None:
         ("Not supported", ~supported, {"marker": "x", "color": "grey", "s": size, "linewidths": 1}),
         ("Supported, not safely", supported & ~safe, {"marker": "^", "color": "tab:orange", "s": size}),
         ("Safely supported", safe, {"color": "tab:blue", "s": size}),
-        ("Nash equilibrium", nash_mask(game), {"facecolors": "none", "edgecolors": "black", "s": 3 * size + 40}),
+        ("Pure Nash equilibrium", nash_mask(game), {"facecolors": "none", "edgecolors": "black", "s": 3 * size + 40}),
     ]
     for label, marked, style in styles:
         if marked.any():

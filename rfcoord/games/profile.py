@@ -24,6 +24,10 @@ class Profile:
     A reaction is given as a constant action, as a table indexed by the others' actions, or as a function of the
     tuple of them. `reactions` holds each one as a table. A player is *happy* at an outcome if their reaction to the
     others there is their own action there.
+
+    Raises:
+        InputError: There is not one reaction for each player, a table has the wrong shape, or a reaction gives an
+            action that its player lacks.
     """
 
     game: Game
@@ -48,7 +52,11 @@ class Profile:
         return cls(game, [ranks.argmax(axis=player) for player, ranks in enumerate(game.ranks)])
 
     def replace(self, player: int | str, reaction: ReactionLike | str) -> Self:
-        """The profile after `player` deviates to `reaction`."""
+        """The profile after `player`, given by name or 0-based index, deviates to `reaction`.
+
+        Raises:
+            InputError: There is no such player, or the reaction does not fit the game.
+        """
         player = self.game.player(player)
         return type(self)(self.game, [*self.reactions[:player], reaction, *self.reactions[player + 1 :]])
 

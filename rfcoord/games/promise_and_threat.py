@@ -15,7 +15,13 @@ from rfcoord.games.strategic import allowed_mask
 
 
 def promise_and_threat_profile(game: Game, outcome: Iterable[int | str], *, safe: bool = False) -> Profile:
-    """An equilibrium of a two-player game that supports `outcome`; with `safe`, a safe one."""
+    """An equilibrium of a two-player game that supports `outcome`; with `safe`, a safe one.
+
+    `outcome` has an action for each player, by name or 0-based index.
+
+    Raises:
+        InputError: The game has not two players, or no such equilibrium supports `outcome`.
+    """
     if len(game.players) != 2:
         raise InputError(f"promise and threat is for two players, not {len(game.players)}")
     outcome = game.outcome(outcome)

@@ -38,11 +38,20 @@ def check_reaction(
     rounding: Rounding | str = Rounding.DOWN,
     others: Sequence[str] | None = None,
 ) -> Properties:
-    """Decide each property exactly.
+    """Decide exactly which of section 5's properties one player's `reaction` has in `game`.
 
-    A `Reaction` reads the others on `basis`, by default their total, as it would in a round. For `Promises`,
-    `others` names the other players in the order that witnesses list them; by default those whom the promises name
-    come first, sorted. Any other reaction, monotone or not, is a constant, a table or a function, as in a `Profile`.
+    Args:
+        game: A `PublicGood`, `WeakestLink` or `CommonValue`.
+        reaction: A round's `Reaction` or `Promises`. Or any other reaction, monotone or not, as in a `Profile`: a
+            constant, a table, or a function of the tuple of the others' investments, in units.
+        basis: What a `Reaction` reads of the others, as in its round: "total" (the default), "average" or "minimum".
+        rounding: How that average is rounded: "down", "nearest" or "up".
+        others: For `Promises`, the other players' names in the order that witnesses list them. By default those whom
+            the promises name come first, sorted.
+
+    Raises:
+        InputError: The reaction invests more than the game allows or does not fit `basis` or `others`, or the check
+            would take over 10**7 cells.
     """
     situations = situations_of(game, reaction, basis, rounding, others)
     monotone = _monotone(situations)

@@ -15,7 +15,13 @@ def ring_applies(game: Game) -> bool:
 
 
 def ring_profile(game: Game, outcome: Iterable[int | str]) -> Profile:
-    """The equilibrium that leaves two players unhappy everywhere but at `outcome`, whatever the payoffs."""
+    """The equilibrium that leaves two players unhappy everywhere but at `outcome`, whatever the payoffs.
+
+    `outcome` has an action for each player, by name or 0-based index.
+
+    Raises:
+        InputError: The game has no such outcome, or no four players have two actions each.
+    """
     if not ring_applies(game):
         raise InputError(f"the ring needs four players with at least two actions each, but they have {game.shape}")
     outcome = game.outcome(outcome)

@@ -14,7 +14,14 @@ from rfcoord.games.tables import grid
 
 
 def profile_from_round(game: Game, scenario: Scenario) -> Profile:
-    """The reactions of `scenario` as a profile of `game`, seat by seat. An empty seat invests 0."""
+    """The reactions of `scenario` as a profile of `game`, seat by seat. Action x is to invest x units.
+
+    An empty seat invests 0.
+
+    Raises:
+        InputError: The round has not a seat for each of two or more players, or a reaction invests more than the
+            game allows.
+    """
     if scenario.seats != len(game.players) or scenario.seats < 2:
         raise InputError(
             f"a round needs a seat for each of two or more players, but it has {scenario.seats:,} seats "
@@ -51,7 +58,12 @@ def react_in_round(scenario: Scenario, seat: int, others: Integers, top: int) ->
 def named_round(profile: Profile, *, unit: Decimal | str = "0.001") -> Scenario:
     """The `named` round in which each player's promises are their reaction in `profile`, which must be monotone.
 
-    Its outcome is the profile's greatest fixed point.
+    Its outcome is the profile's greatest fixed point. Action x is to invest x units, and `unit` is what one unit is
+    worth in the round's asset.
+
+    Raises:
+        InputError: The profile is not monotone or has one player, or a reaction needs more promises than a round
+            takes.
     """
     if not (monotone := profile.is_monotone()):
         raise InputError(f"only a monotone profile can be a round, but {monotone.reason}")

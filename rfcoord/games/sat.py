@@ -6,8 +6,11 @@ them to fix it makes nobody happy anywhere else. So one formula serves every out
 assumptions, and each answer settles all the outcomes above the vector or all those below it.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from threading import TIMEOUT_MAX
+from time import monotonic
+
 import numpy as np
-import pysolvers
 from pysat.solvers import Minisat22
 
 from rfcoord.core.errors import InputError
@@ -19,13 +22,13 @@ from rfcoord.games.strategic import allowed_mask
 
 # The solver may try a player's actions one by one, each time from the start: m × 2 × 2 games take m² steps.
 MAX_ACTIONS = 1_000
-# SAT is hard at worst, so the work is bounded too: by a count, which unlike a clock is the same on every machine.
-MAX_PROPAGATIONS = 200_000_000
+# SAT is hard at worst, and a game's size does not tell how hard, so a search also has a time limit, in seconds.
+TIME_LIMIT = 60
 
 
-def supported_by_sat(game: Game, safe: bool) -> Mask:
+def supported_by_sat(game: Game, safe: bool, time_limit: float = TIME_LIMIT) -> Mask:
     """The outcomes that are supported, or safely supported."""
-    formula = _Formula(game, safe)
+    formula = _Formula(game, safe, time_limit)
     ranks = game.ranks.reshape(len(game.players), -1)
     undecided = formula.allowed.all(axis=0).ravel()
     supported = np.zeros(undecided.shape, dtype=bool)
@@ -48,9 +51,9 @@ def supported_by_sat(game: Game, safe: bool) -> Mask:
     return supported.reshape(game.shape)
 
 
-def profile_by_sat(game: Game, outcome: Actions, safe: bool) -> Profile | None:
+def profile_by_sat(game: Game, outcome: Actions, safe: bool, time_limit: float) -> Profile | None:
     """An equilibrium, or a safe one, that supports `outcome`; None if there is none."""
-    formula = _Formula(game, safe)
+    formula = _Formula(game, safe, time_limit)
     paid = np.array([ranks[outcome] for ranks in game.ranks])
     if not all(allowed[outcome] for allowed in formula.allowed) or formula.cannot_hold(paid):
         return None
@@ -60,8 +63,9 @@ def profile_by_sat(game: Game, outcome: Actions, safe: bool) -> Profile | None:
 class _Formula:
     """Two kinds of variable: "i is happy at this outcome", and "i must not reach a payoff of this rank"."""
 
-    def __init__(self, game: Game, safe: bool) -> None:
+    def __init__(self, game: Game, safe: bool, time_limit: float) -> None:
         whole(max(game.shape), "this game needs the SAT solver, and one player's number of actions", MAX_ACTIONS)
+        self._time_limit, self._started = time_limit, monotonic()
         self.allowed = allowed_mask(game, safe)
         self._solver = Minisat22()
         happy = np.arange(1, game.ranks.size + 1).reshape(game.ranks.shape)
@@ -82,13 +86,21 @@ class _Formula:
     def cannot_hold(self, ranks: Integers) -> list[int]:
         """Some players who can't all be held to their `ranks`; none if everyone can."""
         assumptions = (self._first_barred + ranks + 1).tolist()
-        self._solver.prop_budget(max(1, MAX_PROPAGATIONS - self._solver.accum_stats()["propagations"]))
-        try:
-            held = self._solver.solve_limited(assumptions)
-        except pysolvers.error:  # the solver's own way of reporting Ctrl-C
-            raise KeyboardInterrupt from None
-        if held is None:
-            raise InputError(f"the SAT solver did not finish within the limit of {MAX_PROPAGATIONS:,} propagations")
+        # The solver works in a thread, so that this one can stop it at the time limit or at Ctrl-C.
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                if (seconds := self._started + self._time_limit - monotonic()) <= 0:
+                    raise TimeoutError
+                search = thread.submit(self._solver.solve_limited, assumptions, expect_interrupt=True)
+                held = search.result(min(seconds, TIMEOUT_MAX))
+            except TimeoutError:
+                raise InputError(
+                    f"the SAT solver did not finish within the limit of {self._time_limit:g} seconds; "
+                    "give it longer with --time-limit (in Python, time_limit), or drop some actions"
+                ) from None
+            finally:
+                self._solver.interrupt()
+        self._solver.clear_interrupt()
         return [] if held else [assumptions.index(literal) for literal in self._solver.get_core()]
 
     def reactions(self) -> list[Integers]:

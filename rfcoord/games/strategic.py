@@ -11,7 +11,13 @@ from rfcoord.games.game import Actions, Game, listed, without
 
 
 def best_replies(game: Game, player: int | str, others: Iterable[int | str]) -> list[int]:
-    """All of `player`'s actions that pay most against `others`, the other players' actions in order."""
+    """All of `player`'s actions that pay most against `others`, the other players' actions in order.
+
+    A player or an action is given by name or 0-based index. The result holds indices.
+
+    Raises:
+        InputError: The player or an action is unknown, or `others` has the wrong length.
+    """
     player, others = game.player(player), tuple(others)
     if len(others) != len(game.players) - 1:
         raise InputError(f"expected the actions of {len(game.players) - 1} other players, not {len(others)}")
@@ -21,7 +27,7 @@ def best_replies(game: Game, player: int | str, others: Iterable[int | str]) -> 
 
 
 def nash_equilibria(game: Game) -> list[Actions]:
-    """The pure Nash equilibria, sorted."""
+    """The game's pure Nash equilibria, sorted, as a 0-based action for each player. Mixed ones are not looked for."""
     return listed(nash_mask(game))
 
 
@@ -37,7 +43,11 @@ def maxmin(game: Game) -> tuple[Fraction, ...]:
 
 
 def safe_actions(game: Game, player: int | str) -> list[int]:
-    """The actions that make sure of `player`'s maxmin payoff."""
+    """The indices of the actions that make sure of `player`'s maxmin payoff.
+
+    Raises:
+        InputError: The game has no player of that name or 0-based index.
+    """
     worst = _worst_cases(game, game.player(player))
     return [int(action) for action in np.flatnonzero(worst == worst.max())]
 

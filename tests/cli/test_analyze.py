@@ -61,6 +61,23 @@ def test_a_file_wins_over_a_built_in_name(cli, tmp_path, monkeypatch):
     assert json.loads(cli("analyze", "stag-hunt", "--json").stdout)["supported"] == [[2]]
 
 
+def test_a_payoff_table_is_known_by_its_content_and_prints_as_it_was_typed(cli, tmp_path):
+    (tmp_path / "game.txt").write_text("Ann \\ Bob\tx\na\t0.123456789012, 0\nb\t0.30000000000000004, 1\nc\t0.3, 1/3")
+    result = cli("analyze", tmp_path / "game.txt")
+    rows = [" ".join(line.split()) for line in result.stdout.splitlines()]
+    assert rows[:4] == ["Ann \\ Bob x", "a 0.123456789012, 0", "b 0.3, 1 NS*", "c 0.3, 1/3 NS*"]
+    assert "N pure Nash equilibrium: 2 of 3 outcomes" in rows
+    (tmp_path / "game.csv").write_text((ROOT / "examples" / "games" / "bridge.nfg").read_text(), encoding="utf-16")
+    assert "Two towns and a bridge" in cli("analyze", tmp_path / "game.csv").stdout
+
+
+def test_a_doubt_about_the_payoffs_is_a_note(cli, tmp_path):
+    (tmp_path / "game.csv").write_text(f",a,b\na,0,{0.1 + 0.2 - 0.3}\nb,1,-1")
+    result = cli("analyze", tmp_path / "game.csv", "--matrix", "symmetric", "--json")
+    assert json.loads(result.stdout)["maxmin"] == ["0", "0"]
+    assert "game.csv: player 1: the payoffs 0.0 and 5.551115123125783e-17 seem to differ by rounding" in result.stderr
+
+
 def test_a_supporting_profile_on_request(cli):
     tables = json.loads(cli("analyze", "three-by-two", "--profile", "0, 1, 1", "--json").stdout)["profile"]
     profile = Profile(builtin_game("three-by-two"), tables)
@@ -97,6 +114,9 @@ def test_the_plot_is_drawn_and_names_stay_text(cli, tmp_path):
         (["stag-hunt", "--plot", "plot.txt"], "must end in .png, .svg or .pdf"),
         (["stag-hunt", "--plot", "nowhere/plot.png"], "can't be written"),
         (["three-by-two", "--plot", "plot.png"], "only a two-player game"),
+        (["stag-hunt", "--matrix", "symmetric"], "are for a payoff table"),
+        (["missing.csv", "--matrix", "symmetric"], "missing.csv: can't be read"),
+        (["three-by-two", "--time-limit", "1e-9"], "three-by-two: the SAT solver did not finish within the limit"),
         (["public-good:2"], "above 1/3 and below 1, not 2"),
         (["public-good", "--players", 50], "above the limit of 30"),
         (["public-good", "--players", 6, "--top", 20], "85,766,121 outcomes"),

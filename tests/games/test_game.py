@@ -70,13 +70,14 @@ def test_thirty_players_fit():
     assert len(supported_outcomes(game, safe=True)) == 3
 
 
-def test_payoffs_are_spelt_as_short_decimals_or_fractions():
-    assert [spell(Fraction(text)) for text in ["10", "-1/4", "1/3", "7.566", "1/1024"]] == [
+def test_payoffs_are_spelt_as_decimals_or_fractions():
+    assert [spell(Fraction(text)) for text in ["10", "-1/4", "1/3", "7.566", "0.1234567890123456", "1e-31"]] == [
         "10",
         "-0.25",
         "1/3",
         "7.566",
-        "1/1024",
+        "0.1234567890123456",
+        f"1/{10**31}",
     ]
 
 

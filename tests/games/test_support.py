@@ -1,8 +1,11 @@
 """Supported outcomes: against exhaustive search, against a plain SAT encoding, and by their own certificates."""
 
+from itertools import count
+
 import numpy as np
 import pytest
-from pysat.solvers import Glucose4
+from pysat.examples.genhard import PHP
+from pysat.solvers import Glucose4, Minisat22
 
 from rfcoord import InputError
 from rfcoord.games import Game, PublicGood, sat, supported_outcomes, supporting_profile
@@ -26,9 +29,9 @@ SMALL = [
 LARGER = [(3, 2, 2), (3, 3, 2), (2, 5, 2), (3, 3, 3), (4, 4, 1), (2, 2, 2, 2), (2, 2, 1, 3), (3, 1, 3, 3), (6, 6)]
 
 
-def games(shape, count):
+def games(shape, number):
     """Games with many ties and with none, of common interest, and in which one's own action matters most."""
-    for seed in range(count):
+    for seed in range(number):
         drawn = random_game(seed, shape, levels=3 if seed % 2 else 1000).ranks
         yield Game(*[drawn, [drawn[0]] * len(shape), drawn + np.indices(shape) * drawn.max() // 2][seed % 3])
 
@@ -88,7 +91,33 @@ def test_a_formula_past_the_limit_is_refused_but_a_theorem_still_answers():
         supported_outcomes(game, safe=True)
 
 
-def test_a_search_that_runs_out_of_work_says_so_and_gives_no_answer(monkeypatch):
-    monkeypatch.setattr(sat, "MAX_PROPAGATIONS", 10)
-    with pytest.raises(InputError, match="did not finish within the limit of 10 propagations"):
-        supported_outcomes(random_game(0, (6, 6, 6), levels=1000), safe=True)
+def test_a_game_past_the_limit_is_refused_before_the_solver_starts(monkeypatch):
+    monkeypatch.setattr(sat, "Minisat22", pytest.fail)
+    with pytest.raises(InputError, match="above the limit of 1,000"):
+        supporting_profile(random_game(0, (1001, 2, 2)), (0, 0, 0))
+
+
+def test_the_time_limit_stops_the_solver_in_the_middle_of_a_question(monkeypatch):
+    # Twenty pigeons in nineteen holes would keep the solver busy for years.
+    def busy_solver():
+        shifted = [[literal + 1000 * (1 if literal > 0 else -1) for literal in clause] for clause in PHP(19).clauses]
+        return Minisat22(bootstrap_with=shifted)
+
+    monkeypatch.setattr(sat, "Minisat22", busy_solver)
+    monkeypatch.setattr(sat, "monotonic", lambda: 0)
+    with pytest.raises(InputError, match=r"did not finish within the limit of 0\.05 seconds"):
+        supported_outcomes(random_game(0, (2, 2, 2)), time_limit=0.05)
+
+
+def test_a_search_that_runs_out_of_time_says_so_and_gives_no_answer(monkeypatch):
+    clock = count(step=100)
+    monkeypatch.setattr(sat, "monotonic", clock.__next__)
+    with pytest.raises(InputError, match="did not finish within the limit of 250 seconds; give it longer"):
+        supported_outcomes(random_game(0, (12, 12, 1), levels=1000), time_limit=250)
+    assert next(clock) == 400  # it stopped at its first look past the limit
+
+
+@pytest.mark.parametrize("limit", [0, -1, float("nan"), "60", None])
+def test_a_time_limit_is_a_number_of_seconds(limit):
+    with pytest.raises(InputError, match="a number of seconds above 0"):
+        supported_outcomes(random_game(0, (2, 2)), time_limit=limit)
