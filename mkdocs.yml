@@ -1,0 +1,95 @@
+site_name: rfcoord
+site_description: Conditional commitments. Invest only if others do, and make it binding.
+site_dir: build/site
+# So that the site can be read straight from its folder.
+use_directory_urls: false
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.sections]
+  palette:
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+      primary: teal
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+      primary: teal
+
+extra_css: [site.css]
+
+# Adds the pages that are not in docs/: the README, the files that pages link to, and the reference.
+hooks: [scripts/site/hooks.py]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: null
+            filters: ["!^_"]
+            inherited_members: true
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_attribute_values: false
+            show_if_no_docstring: true
+            show_signature_annotations: true
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+            show_symbol_type_heading: true
+            line_length: 90
+
+markdown_extensions:
+  - pymdownx.superfences
+  - tables
+  - toc:
+      permalink: true
+      toc_depth: 2
+      # The anchors that GitHub makes, so that a link works in both places.
+      slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } }
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+not_in_nav: /source/
+
+nav:
+  - Home: index.md
+  - For contributors:
+      - web.md
+      - keys.md
+  - For organisers:
+      - campaign.md
+      - real-chains.md
+      - commands.md
+      - nodes.md
+  - For researchers:
+      - tutorial.md
+      - scenarios.md
+      - spreadsheets.md
+      - explaining.md
+      - games.md
+      - paper.md
+      - simulation.md
+  - For contract engineers:
+      - mechanism.md
+      - security.md
+      - proofs.md
+      - gas.md
+  - Reference:
+      - reference/command-line.md
+      - reference/rfcoord.md
+      - reference/rfcoord.chain.md
+      - reference/rfcoord.games.md
+      - reference/rfcoord.evolution.md
+      - reference/contract.md
+  - Working on rfcoord:
+      - code.md
+      - CONTRIBUTING.md
+      - SECURITY.md

@@ -1,0 +1,1 @@
+"""What builds the docs site, beside mkdocs.yml."""

@@ -1,0 +1,70 @@
+"""MkDocs hooks, which let the same Markdown be read in the repository and on the site.
+
+The site gets the README as its home page, the reference, and a page for each source file that another page links to.
+"""
+
+import os
+import posixpath
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+
+ROOT = Path(__file__).resolve().parent.parent.parent
+sys.path.insert(0, str(ROOT))  # MkDocs loads this file by its path
+
+from scripts.site import natspec, reference  # noqa: E402
+
+_TOP_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md", "SECURITY.md": "SECURITY.md"}
+_LINK = re.compile(r"(\]\(|^\[[^]]+\]: )(?!\w+:)([^)#\s]+)", re.MULTILINE)
+_LANGUAGES = {".sol": "solidity", ".py": "python", ".toml": "toml", ".json": "json", ".js": "js", ".conf": "nginx"}
+
+
+def on_files(files: Files, config: MkDocsConfig) -> Files:
+    written = {f"docs/{file.src_uri}": file.src_uri for file in files.documentation_pages()} | _TOP_PAGES
+    linked: set[str] = set()
+    pages = {uri: _relinked(path, uri, linked) for path, uri in written.items()}
+    pages |= {_uri_of(path): _listing(path) for path in linked}
+    pages |= {f"reference/{name}.md": text for name, text in _reference()}
+    for uri, text in pages.items():
+        if old := files.get_file_from_path(uri):
+            files.remove(old)
+        files.append(File.generated(config, uri, content=text))
+    return files
+
+
+def _reference() -> Iterator[tuple[str, str]]:
+    yield "command-line", reference.command_line()
+    yield "contract", natspec.page("contracts/ICoordinator.sol")
+    yield from ((package, reference.package(package)) for package in reference.PACKAGES)
+
+
+def _uri_of(path: str) -> str:
+    """Where a path in the repository is on the site."""
+    if path.startswith("docs/"):
+        return path.removeprefix("docs/")
+    return _TOP_PAGES.get(path) or f"source/{path.lstrip('.')}.md"
+
+
+def _relinked(path: str, uri: str, linked: set[str]) -> str:
+    """A page with its links as the site needs them. The source files that they lead to are added to `linked`."""
+
+    def moved(link: re.Match[str]) -> str:
+        target = posixpath.normpath(posixpath.join(posixpath.dirname(path), link[2]))
+        if _uri_of(target).startswith("source/") and (ROOT / target).exists():
+            linked.add(target)
+        return link[1] + posixpath.relpath(_uri_of(target), posixpath.dirname(uri) or os.curdir)
+
+    # Every other piece is code, where brackets are no link.
+    pieces = re.split(r"(^```.*?^```)", (ROOT / path).read_text(), flags=re.DOTALL | re.MULTILINE)
+    return "".join(piece if index % 2 else _LINK.sub(moved, piece) for index, piece in enumerate(pieces))
+
+
+def _listing(path: str) -> str:
+    source = ROOT / path
+    text = "\n".join(sorted(file.name for file in source.glob("[!_]*"))) if source.is_dir() else source.read_text()
+    fenced = f"`````{_LANGUAGES.get(source.suffix, 'text')}\n{text}\n`````"
+    return f"---\nsearch:\n  exclude: true\n---\n# `{path}`\n\n{fenced}\n"
