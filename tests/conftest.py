@@ -1,4 +1,7 @@
 import os
+import signal
+import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -8,10 +11,19 @@ from rfcoord.chain import Chain, Coordinator
 from rfcoord.cli import main
 from scripts import real_contracts
 from scripts.anvil import anvil, find_anvil
-from tests.support import USER_HOME, missing_tool
+from tests.support import ROOT, USER_HOME, missing_tool
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Undo what a shell's `&` or `nohup` does to signals, since the processes that tests stop would inherit it."""
+    stops = {signal.SIGINT, signal.SIGQUIT, signal.SIGHUP, signal.SIGTERM}
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, stops)
+    for stop in stops:
+        if signal.getsignal(stop) == signal.SIG_IGN:
+            signal.signal(stop, signal.default_int_handler if stop == signal.SIGINT else signal.SIG_DFL)
 
 
 @pytest.fixture
@@ -106,9 +118,14 @@ def _isolate(patch, folder):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_home(tmp_path_factory):
-    """No fixture that outlives a test sees the settings or the folders of whoever runs it."""
+def _own_surroundings(tmp_path_factory):
+    """Nothing depends on the settings, the folders or the terminal of whoever runs the tests."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(ROOT)
+        # `rfcoord` and `node` are beside the interpreter, whether or not its environment was activated.
+        patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+        for name in ("COLUMNS", "LINES", "FORCE_COLOR", "PYTHON_COLORS"):
+            patch.delenv(name, raising=False)
         _isolate(patch, tmp_path_factory.mktemp("session"))
         patch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
         # Caches stay where they are, so that matplotlib does not index the fonts again in each worker.
