@@ -13,8 +13,10 @@ MAY_IMPORT = {
     "chain": {"core", "files", "chain"},
     "games": {"core", "files", "games", "extras"},
     "evolution": {"core", "files", "evolution", "extras"},
-    "web": {"core", "files", "chain", "web", "extras"},
+    "web": {"core", "files", "chain", "keeper", "web", "extras"},
 }
+CHAIN_FROM_THE_BOTTOM = ["errors", "contract", "node", "rounds", "actions", "client"]
+PUBLIC_IN_A_NAMED_TUPLE = ("_asdict", "_fields", "_make", "_replace")
 
 
 def _imports(path):
@@ -22,7 +24,17 @@ def _imports(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import, which these tests can't follow"
             yield node.module
+
+
+def _imported_names(folder):
+    """With what `from` takes, since `from rfcoord import chain` names a layer too."""
+    for path in folder.rglob("*.py"):
+        yield from _imports(path)
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
@@ -33,8 +45,50 @@ def test_a_layer_imports_only_those_below_it(layer):
     assert layers <= MAY_IMPORT[layer]
 
 
+@pytest.mark.parametrize("layer", CHAIN_FROM_THE_BOTTOM[1:])
+def test_a_layer_of_the_client_imports_only_those_below_it(layer):
+    names = _imported_names(ROOT / "rfcoord" / "chain" / layer)
+    layers = {name.split(".")[2] for name in names if name.startswith("rfcoord.chain.")}
+    assert layer in layers
+    assert layers <= set(CHAIN_FROM_THE_BOTTOM[: CHAIN_FROM_THE_BOTTOM.index(layer) + 1])
+
+
+def test_every_package_has_its_place():
+    def packages(folder):
+        return {path.parent.name for path in folder.glob("*/__init__.py")}
+
+    assert packages(ROOT / "rfcoord") - {"keeper"} == {*MAY_IMPORT, "cli"}
+    assert packages(ROOT / "rfcoord" / "chain") == set(CHAIN_FROM_THE_BOTTOM[1:])
+
+
+def _private_reaches(source):
+    """Each private name of another object or of another of rfcoord's modules, with its line."""
+    for node in ast.walk(ast.parse(source)):
+        names = []
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "cls", "super()"):
+            names = [] if node.attr in PUBLIC_IN_A_NAMED_TUPLE else [node.attr]
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("rfcoord"):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "setattr", "hasattr"):
+            names = [ast.unparse(node.args[1]).strip("'")]
+        yield from ((node.lineno, name) for name in names if name.startswith("_") and not name.endswith("__"))
+
+
+def test_a_reach_for_a_private_name_is_seen():
+    source = "from rfcoord.chain import _a\nself._own._b\ngetattr(round, '_c')\nself._own.public.__doc__"
+    assert sorted(_private_reaches(source)) == [(1, "_a"), (2, "_b"), (3, "_c")]
+
+
+@pytest.mark.parametrize("layer", ["cli"])
+def test_a_front_end_uses_only_what_an_outside_program_could(layer):
+    paths = sorted((ROOT / "rfcoord" / layer).rglob("*.py"))
+    assert paths
+    reaches = [f"{path.name}:{line} {name}" for path in paths for line, name in _private_reaches(path.read_text())]
+    assert reaches == []
+
+
 def test_the_core_needs_only_the_standard_library():
-    modules = {module.split(".")[0] for path in (ROOT / "rfcoord" / "core").glob("*.py") for module in _imports(path)}
+    modules = {module.split(".")[0] for path in (ROOT / "rfcoord" / "core").rglob("*.py") for module in _imports(path)}
     assert modules - sys.stdlib_module_names == {"rfcoord"}
 
 
