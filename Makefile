@@ -1,40 +1,68 @@
 # Every target sets up what it needs, inside this folder. Only Python 3.11 or later has to be there.
 
 PYTHON ?= python3
+NEWEST_PYTHON ?= python3.14
+JOBS ?= 2
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 # npm installs the binary in a package named after the platform.
 FORGE = $(firstword $(wildcard node_modules/@foundry-rs/forge-*/bin/forge))
-SOLIDITY = contracts tests/contracts tests/proofs scripts/gas rfcoord/web/DemoToken.sol
+SOLIDITY = contracts tests/contracts tests/proofs scripts rfcoord/web/DemoToken.sol
 
-.PHONY: demo test local tools contract lint-python lint-solidity slither test-solidity prove test-python
+LINTS = lint-python lint-solidity lint-javascript lint-workflow
+# The longest come first, so that no core is idle at the end.
+CHECKS = test-python test-solidity prove test-newest test-lowest slither docs $(LINTS)
+SIDE_BY_SIDE = $(MAKE) --no-print-directory --jobs $(JOBS) --keep-going \
+	$(if $(filter output-sync,$(.FEATURES)),--output-sync=target)
+
+# $(call with,TOOL,COMMAND) runs COMMAND if TOOL is installed. Otherwise it skips, or fails if CI is set.
+with = if command -v $(1) >/dev/null; then $(2); else echo "$@: skipped, as $(1) is not installed"; [ -z "$$CI" ]; fi
+
+.PHONY: demo test quick local tools contract test-quick $(CHECKS)
 
 ## Play a round on a chain in memory.
 demo: .venv/.product
 	.venv/bin/rfcoord run examples/playground.toml
 
 ## Run every check that CI runs.
-test: lint-python lint-solidity slither test-solidity prove test-python
+test:
+	@$(SIDE_BY_SIDE) $(CHECKS)
 
-## Start anvil with a coordinator and funded keystores, for docs/real-chains.md.
+## Run the linters, and the tests in tests/quick.txt.
+quick:
+	@$(SIDE_BY_SIDE) test-quick $(LINTS)
+
+## Start anvil with a coordinator, USDC, a Safe and funded keystores, for docs/campaign.md and docs/real-chains.md.
 local: node_modules/.installed
 	.venv/bin/python -m scripts.deploy_local
 
 ## Compile contracts/ into the file that the package ships.
-contract: tools
+contract: node_modules/.installed
 	.venv/bin/python -m scripts.build_contract
 
-## Install the package with all its extras, Node, solc, Foundry, Slither and Halmos.
-tools: .venv/.development node_modules/.installed .venv-audit/.installed
+## Build the docs site in build/site. Any warning is an error.
+docs: node_modules/.installed
+	.venv/bin/python -m mkdocs build --strict
 
-lint-python: tools
+## Install the package with all its extras, Node, solc, Foundry, Slither and Halmos.
+tools: node_modules/.installed .venv-audit/.installed
+
+# deptry fails if the package imports what pyproject.toml does not declare, or the reverse.
+lint-python: .venv/.development
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
+	.venv/bin/deptry rfcoord
 	.venv/bin/mypy
 
-lint-solidity: tools
+lint-solidity: node_modules/.installed
 	$(FORGE) fmt --check $(SOLIDITY)
-	$(FORGE) lint --deny notes $(SOLIDITY)
-	.venv/bin/python -m scripts.build_contract --check
+	FOUNDRY_OUT=build/lint/out FOUNDRY_CACHE_PATH=build/lint/cache $(FORGE) lint --deny notes $(SOLIDITY)
+
+lint-javascript: node_modules/.installed
+	node_modules/.bin/eslint --max-warnings 0
+	node_modules/.bin/tsc
+
+lint-workflow:
+	@$(call with,actionlint,actionlint .github/workflows/*.yml)
 
 # Other suppressions stand in the source, each under its reason. These detectors are off:
 # - assembly: it only lists the blocks, and each has a plain twin in the tests;
@@ -47,15 +75,25 @@ slither: tools
 		--exclude assembly,timestamp,unused-return --fail-pedantic
 
 # The tests run on the code that the package ships, and again on a plain build as its coverage is measured.
-test-solidity: tools
+test-solidity: node_modules/.installed
+	.venv/bin/python -m scripts.build_contract --check
 	COORDINATOR_ARTIFACT=rfcoord/chain/coordinator.json $(FORGE) test
 	.venv/bin/python -m scripts.check_coverage
 
 prove: tools
 	.venv/bin/python -m scripts.prove
 
-test-python: tools
-	.venv/bin/pytest --numprocesses auto --maxprocesses 8 -q
+test-python: node_modules/.installed
+	.venv/bin/pytest --numprocesses auto --maxprocesses 8 --dist worksteal -q
+
+test-quick: node_modules/.installed
+	.venv/bin/pytest -q @tests/quick.txt
+
+test-lowest: node_modules/.installed
+	.venv/bin/python -m scripts.check_versions --lowest
+
+test-newest: node_modules/.installed
+	@$(call with,$(NEWEST_PYTHON),$(NEWEST_PYTHON) -m scripts.check_versions)
 
 .venv/.product: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

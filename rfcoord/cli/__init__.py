@@ -1,7 +1,7 @@
 """The `rfcoord` command.
 
 `catalogue.py` lists the commands. A command's module has `add_arguments(parser)` and `run(args)`, which returns the
-exit code. Only the module of the command that was asked for is imported, so `solve` never waits for web3 or numba.
+exit code. Only the module of the command that was asked for is imported, so `solve` never waits for py-evm or numba.
 """
 
 import sys

@@ -19,7 +19,8 @@ def add_chain_options(parser: ArgumentParser, *, round: bool = True) -> None:
     add_node_option(group)
     group.add_argument("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR)")
     add_key_options(group)
-    group.add_argument("--max-fee", metavar="ETH", default="1", help="the most that one transaction's gas may cost (1)")
+    most = "the most that one transaction's gas may cost, in the chain's own coin (default: 1)"
+    group.add_argument("--max-fee", metavar="AMOUNT", default="1", help=most)
 
 
 def chain_of(args: Namespace, *, patient: bool = True) -> Chain:

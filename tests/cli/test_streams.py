@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from rfcoord.cli.commands import solve
+from tests.nodes import open_round
 from tests.support import ROOT
 
 SOLVE = "solve examples/playground.toml"
@@ -48,6 +49,14 @@ def test_a_closed_stdout():
 def test_a_stderr_that_fails_changes_neither_stdout_nor_the_exit_code(redirect):
     result = _shell(f"solve missing.toml {redirect}")
     assert (result.returncode, result.stdout) == (2, "")
+
+
+def test_a_closed_stdin_is_no_yes(settings, on_anvil):
+    round = open_round(on_anvil)
+    result = _shell(f"commit {round.id} --table 1 <&-")
+    assert result.returncode == 1
+    assert "nothing was sent, since standard input is closed or empty" in result.stderr
+    assert not round.state().commitments
 
 
 def test_the_loggers_lines_are_notes_while_a_command_runs(cli, monkeypatch):
