@@ -13,6 +13,7 @@ MAY_IMPORT = {
     "chain": {"core", "files", "chain"},
     "games": {"core", "files", "games", "extras"},
     "evolution": {"core", "files", "evolution", "extras"},
+    "keeper": {"core", "files", "chain", "keeper"},
     "web": {"core", "files", "chain", "keeper", "web", "extras"},
 }
 CHAIN_FROM_THE_BOTTOM = ["errors", "contract", "node", "rounds", "actions", "client"]

@@ -7,6 +7,8 @@ from rfcoord.chain.actions.deploying import DeployPlan
 from rfcoord.chain.actions.opening import OpenPlan
 from rfcoord.chain.actions.paying import PayoutPlan
 from rfcoord.chain.actions.plan import Cost, Plan
+from rfcoord.chain.actions.relaying import Relayed, RelayPlan
+from rfcoord.chain.actions.signing import Signing
 from rfcoord.chain.client.coordinator import Coordinator
 from rfcoord.chain.client.play import Gas, Played, play
 from rfcoord.chain.client.round import Round
@@ -14,6 +16,7 @@ from rfcoord.chain.contract.abi import Event
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.contract.signed import SignedCommitment
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError, Reverted, UnknownRound
 from rfcoord.chain.node.chain import Chain
@@ -39,10 +42,14 @@ __all__ = [
     "Plan",
     "Played",
     "Receipt",
+    "RelayPlan",
+    "Relayed",
     "Reverted",
     "Round",
     "RoundState",
     "Secret",
+    "SignedCommitment",
+    "Signing",
     "Terms",
     "UnknownRound",
     "Verification",

@@ -1,6 +1,6 @@
 """One round on a coordinator."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from eth_account.signers.local import LocalAccount
@@ -8,9 +8,12 @@ from eth_account.signers.local import LocalAccount
 from rfcoord.chain.actions.committing import CommitPlan
 from rfcoord.chain.actions.paying import PayoutPlan, WithdrawPlan
 from rfcoord.chain.actions.plan import Plan
+from rfcoord.chain.actions.relaying import Relayed, RelayPlan
 from rfcoord.chain.actions.revealing import RevealPlan
 from rfcoord.chain.actions.settling import SettlePlan
+from rfcoord.chain.actions.signing import Signing
 from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.contract.signed import SignedCommitment
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError, NoLog
 from rfcoord.chain.node.chain import Chain
@@ -100,6 +103,52 @@ class Round:
         if not receipts or receipts[-1].index is None:
             raise ChainError(f"the commitment was made, as number {plan.index}, but the node has no receipt of it")
         return receipts[-1]
+
+    def plan_sign(
+        self,
+        player: str,
+        reaction: Reaction | Promises | bytes,
+        deposit: int | None = None,
+        *,
+        secrets: str | Path | None = None,
+    ) -> Signing:
+        """What `sign` signs, for a `player` whose wallet is elsewhere or is a contract, such as a Safe."""
+        return Signing(self.reader, self.plan_commit(player, reaction, deposit, secrets=secrets))
+
+    def sign(
+        self,
+        account: LocalAccount,
+        reaction: Reaction | Promises,
+        *,
+        deposit: int | None = None,
+        secrets: str | Path | None = None,
+    ) -> SignedCommitment:
+        """`commit` by signature: nothing is sent, the account needs no gas, and anyone may `relay` the result.
+
+        It binds nobody and counts for nothing until it is mined, and expires at the deadline. Raises `InputError`
+        unless the coordinator is version 2 and the round's token has signed transfers (ERC-3009), as USDC does.
+        """
+        return self.plan_sign(account.address, reaction, deposit, secrets=secrets).sign(account)
+
+    def plan_relay(self, sender: str, commitments: Iterable[SignedCommitment]) -> RelayPlan:
+        """The plan of `relay`, for the address `sender`."""
+        return RelayPlan(self.reader, sender, commitments)
+
+    def relay(
+        self,
+        account: LocalAccount,
+        commitments: Iterable[SignedCommitment],
+        *,
+        progress: Callable[[Receipt], object] | None = None,
+    ) -> list[Relayed]:
+        """Submit signed commitments in batches, with the account paying only the gas, and say what became of each.
+
+        One that can't be made is skipped, and spoils no other. It is safe to interrupt and to race. `progress` gets
+        each receipt. Raises `InputError`, having sent nothing, if any was signed for another round.
+        """
+        plan = self.plan_relay(account.address, commitments)
+        plan.send(account, progress=progress)
+        return [result for result in plan.results if result]
 
     def plan_reveal(self, sender: str, secrets: Secret | str | Path | None = None) -> Plan:
         """The plan of `reveal`, for the address `sender`. `secrets` may also be one `Secret`."""

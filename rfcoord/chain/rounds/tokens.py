@@ -62,6 +62,8 @@ def approvals(chain: Chain, asset: Asset, owner: str, spender: str, amount: int)
 
 def signing_domain(chain: Chain, token: str) -> dict[str, Any] | None:
     """The token's EIP-712 domain, if it has one of its own on this chain. A hostile token could report another's."""
+    if published := _published_domain(chain, token):
+        return published
     separator, name, version = (_ask(chain, token, each) for each in ("DOMAIN_SEPARATOR", "name", "version"))
     try:
         (name,), versions = decode(["string"], name), decode(["string"], version) if version else ("1", "2")
@@ -112,6 +114,18 @@ def accepted_permit(
     except (Reverted, TooMuchGas):
         return None
     return permit
+
+
+def _published_domain(chain: Chain, token: str) -> dict[str, Any] | None:
+    """What ERC-5267 gives, which OpenZeppelin's tokens have in place of `DOMAIN_SEPARATOR`, if it is the usual kind."""
+    types = ["bytes1", "string", "string", "uint256", "address", "bytes32", "uint256[]"]
+    try:
+        fields, name, version, chain_id, place, _, extensions = decode(types, _ask(chain, token, "eip712Domain"))
+    except (DecodingError, OverflowError, UnicodeDecodeError):
+        return None
+    if (fields, chain_id, place.lower(), extensions) != (b"\x0f", chain.id, token.lower(), ()):
+        return None
+    return {"name": name, "version": version, "chainId": chain.id, "verifyingContract": token}
 
 
 def _separator(domain: dict[str, Any]) -> bytes:

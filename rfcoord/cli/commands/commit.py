@@ -13,6 +13,7 @@ from rfcoord.cli.render.output import confirm, note, say, say_json
 from rfcoord.cli.render.rounds import note_caveats, say_terms
 from rfcoord.cli.render.wording import counted
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
+from rfcoord.cli.signing import add_signing_options, commit_by_signature
 from rfcoord.core.errors import InputError, located
 
 
@@ -21,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--deposit", metavar="N", help="how much to escrow (default: the least that will do)")
     parser.add_argument("--yes", action="store_true", help="do not ask before committing")
     parser.add_argument("--secrets", metavar="DIR", help="where a sealed round's secret is saved (see `reveal`)")
+    add_signing_options(parser)
     add_sending_options(parser)
 
 
@@ -34,6 +36,8 @@ def run(args: Namespace) -> int:
             raise InputError(f"{args.file}: its deposit is {deposit}, but --deposit is {given}; give one of them")
         deposit = given
     plan = round.plan_commit(sender.address, reaction, deposit, secrets=args.secrets)
+    if args.sign is not None or args.relay is not None:
+        return commit_by_signature(args, sender, round, plan, partial(_note_promise, round, plan))
 
     def preview() -> dict[str, object]:
         _note_promise(round, plan)

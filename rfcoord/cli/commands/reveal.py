@@ -7,6 +7,7 @@ from rfcoord.cli.connection import round_of
 from rfcoord.cli.render.output import say, say_json
 from rfcoord.cli.render.wording import counted
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
+from rfcoord.cli.signing import reveal_by_relay
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -15,10 +16,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="PATH",
         help="the folder of secrets, or one secret's file (default: RFCOORD_SECRETS, or ~/.rfcoord/secrets)",
     )
+    parser.add_argument("--relay", metavar="URL", help="hand the secrets to this server, whose keeper pays the gas")
     add_sending_options(parser)
 
 
 def run(args: Namespace) -> int:
+    if args.relay is not None:
+        return reveal_by_relay(args)
     sender, round = sender_of(args), round_of(args)
 
     def report(receipts: list[Receipt]) -> None:

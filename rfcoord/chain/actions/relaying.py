@@ -1,0 +1,116 @@
+"""Relaying: paying the gas to submit commitments that other people signed."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, islice, takewhile
+
+from rfcoord.chain.actions.phases import phase_now
+from rfcoord.chain.actions.plan import Plan, gas_ceiling
+from rfcoord.chain.actions.trials import EXPIRED, Trial, batch_data, explained, try_all
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.signed import SignedCommitment, check_place
+from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.transactions import Sending
+from rfcoord.chain.rounds.genuine import require_version_2
+from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.state import Phase
+from rfcoord.core.errors import InputError
+
+BATCH = 100
+"""A transaction's own gas is about 1% of a batch this long, so a longer one would save nothing."""
+
+# Upper estimates. A batch keeps one wallet's allowance in hand to its end.
+_BATCH_GAS = 600_000
+_ENTRY_GAS = 130_000
+_WORD_GAS = 25_000
+_WALLET_GAS = 410_000
+
+
+@dataclass(frozen=True, slots=True)
+class Relayed:
+    """What became of one signed `commitment`. Either it was skipped for a `cause`, or `transaction` made it.
+
+    `index` is its place in the round, which one that was skipped has too if it was in the round already. A skipped
+    one has a `transaction` only if it went bad after it was checked, and so cost gas.
+    """
+
+    commitment: SignedCommitment
+    index: int | None = None
+    transaction: str | None = None
+    cause: str | None = None
+
+
+class RelayPlan(Plan):
+    """Submits signed commitments in batches, leaving out those that would fail. Get one from `Round.plan_relay`.
+
+    `results` has a `Relayed` for each commitment in order, or None for one whose turn has not come. Running it
+    again is harmless: a signature works once.
+    """
+
+    def __init__(self, reader: Reader, sender: str, commitments: Iterable[SignedCommitment]) -> None:
+        require_version_2(reader.version, "take signed commitments", "each player must send their own")
+        if (asset := reader.stored_terms.asset).token is None:
+            raise InputError(f"this round is in {asset.symbol}, which can't be paid by signature")
+        super().__init__(reader.chain, sender, f"relay {reader.id}")
+        self._reader, listed = reader, list(commitments)
+        for each in listed:
+            check_place(each, reader.chain.id, reader.coordinator, reader.id)
+        self.results: list[Relayed | None] = [None] * len(listed)
+        self._pending = dict(enumerate(listed))
+        self._batch: list[int] = []
+        self._followed: dict[int, str] = {}
+
+    def _calls(self) -> Sequence[Call]:
+        is_open, good = phase_now(self._reader) is Phase.COMMIT, []
+        while self._pending and not good:
+            places = list(islice(self._pending, BATCH))
+            trials = try_all(self._reader, [self._pending[place] for place in places], self.chain.head().number)
+            for place, trial in zip(places, trials, strict=True):
+                if trial.cause is None and is_open:
+                    good.append(place)
+                elif not good:  # otherwise one before it may be why it fails, so it is tried again after that
+                    self._skip(place, trial if trial.cause else Trial(EXPIRED))
+        return [self._call_for(good)] if good else []
+
+    def _call_for(self, places: list[int]) -> Call:
+        """A wallet can behave in a trial and burn its gas once mined. So each gets room to, lest the batch revert."""
+        entries = [self._pending[place] for place in places]
+        wallets = [bool(code) for code in self.chain.codes([each.player for each in entries])]
+        each_gas = (_entry_gas(each) + _WALLET_GAS * wallet for each, wallet in zip(entries, wallets, strict=True))
+        gas, ceiling = list(accumulate(each_gas, initial=_BATCH_GAS)), gas_ceiling(self.chain)
+
+        def batch(size: int) -> Call:
+            self._batch, data = places[:size], batch_data(self._reader, entries[:size])
+            description = f"Relay {size:,} signed commitment{'s' * (size != 1)}"
+            contested = any(wallets[:size])
+            return Call(self._reader.coordinator, data, gas=gas[size], contested=contested, description=description)
+
+        return self._fitting(batch, max(1, len(list(takewhile(lambda needed: needed <= ceiling, gas[1:])))))
+
+    def _mined(self, receipt: Receipt) -> None:
+        events = [each.values for each in receipt.events if each.name in ("Committed", "Skipped")]
+        entries = [self._pending[place] for place in self._batch]
+        trials = explained(self._reader, entries, [each.get("cause", b"") for each in events], receipt.block)
+        for place, event, trial in zip(self._batch, events, trials, strict=True):
+            if trial.cause:
+                self._skip(place, trial, receipt.transaction)
+            else:
+                self.results[place] = Relayed(self._pending.pop(place), event["index"], receipt.transaction)
+
+    def _resume(self, sending: Sending) -> Receipt | None:
+        if receipt := super()._resume(sending):
+            made = (each.values["index"] for each in receipt.events if each.name == "Committed")
+            self._followed |= dict.fromkeys(made, receipt.transaction)
+        return receipt
+
+    def _skip(self, place: int, trial: Trial, transaction: str | None = None) -> None:
+        signed = self._pending.pop(place)
+        # What an interrupted run made counts as relayed by the run that finishes it.
+        if (index := next((index for index in trial.made if index in self._followed), None)) is not None:
+            self.results[place] = Relayed(signed, index, self._followed.pop(index))
+        else:
+            self.results[place] = Relayed(signed, max(trial.made, default=None), transaction, trial.cause)
+
+
+def _entry_gas(signed: SignedCommitment) -> int:
+    return _ENTRY_GAS + _WORD_GAS * (len(signed.content) // 32)

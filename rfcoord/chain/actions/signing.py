@@ -1,0 +1,144 @@
+"""Committing by signature: the player authorizes one payment (ERC-3009), and someone else pays the gas."""
+
+import json
+import os
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from eth_account import Account
+from eth_account.signers.local import LocalAccount
+
+from rfcoord.chain.actions.committing import CommitPlan
+from rfcoord.chain.actions.trials import are_used, try_all
+from rfcoord.chain.contract import signed as signed_files
+from rfcoord.chain.contract.abi import foreign_calldata, to_hex
+from rfcoord.chain.contract.signed import SignedCommitment
+from rfcoord.chain.errors import ChainError, Reverted, TooMuchGas
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.rounds import tokens
+from rfcoord.chain.rounds.genuine import require_version_2
+from rfcoord.chain.rounds.reading import Reader
+from rfcoord.core.errors import InputError
+
+_INSTEAD = "commit with a transaction of your own"
+_RECEIVE_TYPES = ["address", "address", "uint256", "uint256", "uint256", "bytes32", "uint8", "bytes32", "bytes32"]
+
+
+class Signing:
+    """A commitment that is ready for its player to sign. Get one from `Round.plan_sign`.
+
+    `plan` is the same commitment as a transaction: it has the `reaction`, `deposit`, `escrow` and any `secret_file`,
+    and every check of one is a check of the other.
+
+    Before anyone signs, tell them three things. A wallet shows the amount and the payee, but the reaction only as a
+    nonce. A relay can delay or drop the commitment. Until it is mined, it binds nobody and counts for nothing.
+    """
+
+    def __init__(self, reader: Reader, plan: CommitPlan, *, repeatable: bool = False) -> None:
+        self.plan = plan
+        self._reader, self._domain = reader, require_signatures(reader)
+        if not plan.escrow:
+            raise InputError(f"only money shows that a signature is the player's, so deposit at least 1, or {_INSTEAD}")
+        self._unsigned = SignedCommitment(
+            chain_id=reader.chain.id,
+            coordinator=reader.coordinator,
+            round=reader.id,
+            player=plan.sender,
+            deposit=plan.deposit,
+            content=plan.content,
+            salt=os.urandom(32),
+            signature=b"",
+        )
+        if repeatable:
+            # With the first salt that is free, signing again while the first still waits makes no second commitment.
+            salted = (replace(self._unsigned, salt=number.to_bytes(32)) for number in count())
+            self._unsigned = next(each for each in salted if not are_used(reader, [each])[0])
+
+    def typed_data(self) -> dict[str, Any]:
+        """The EIP-712 message for the player's wallet, as `eth_signTypedData_v4` takes it.
+
+        A sealed commitment's secret is saved first. Raises `ChainError` unless the commitment could be made now.
+        """
+        self.plan.check()
+        self.plan.save_secret()
+        payment = (self.plan.sender, self._reader.coordinator, self.plan.escrow)
+        return _authorization(self._domain, *payment, self._reader.terms.deadline, self._unsigned.nonce)
+
+    def to_json(self) -> str:
+        """The commitment's file with `typed_data` in it and no signature, for a wallet that signs elsewhere."""
+        document = signed_files.document_of(self._unsigned) | {"signature": None, "typed_data": self.typed_data()}
+        return json.dumps(document, indent=2) + "\n"
+
+    def with_signature(self, signature: bytes | str) -> SignedCommitment:
+        """The commitment with a wallet's signature of `typed_data`, be it a key's or a contract's (ERC-1271).
+
+        Raises `ChainError` if the coordinator would not take it now. Checking shows the signature to the node.
+        """
+        signed = replace(self._unsigned, signature=signed_files.parse_signature(signature))
+        (trial,) = try_all(self._reader, [signed], self._reader.chain.head().number)
+        if trial.cause:
+            raise ChainError(f"the signed commitment would be skipped: {trial.cause}")
+        return signed
+
+    def sign(self, account: LocalAccount) -> SignedCommitment:
+        """Sign with the player's key. Nothing is sent, and the result is not shown even to the node."""
+        if account.address != self.plan.sender:
+            raise InputError(f"this commitment is for {self.plan.sender}, and the key is that of {account.address}")
+        signature = account.sign_typed_data(full_message=self.typed_data()).signature
+        return replace(self._unsigned, signature=bytes(signature))
+
+
+def require_signatures(reader: Reader) -> dict[str, Any]:
+    """The EIP-712 domain of the round's token. Raises `InputError`, with what to do, if it takes no signatures."""
+    require_version_2(reader.version, "take signed commitments", _INSTEAD)
+    asset = reader.stored_terms.asset
+    if asset.token is None:
+        raise InputError(f"this round is in {asset.symbol}, which can't be paid by signature; {_INSTEAD}")
+    domain = tokens.signing_domain(reader.chain, asset.token)
+    if domain is None or not _takes_authorizations(reader.chain, domain):
+        raise InputError(f"the round's token, {asset.symbol}, has no signed transfers (ERC-3009); {_INSTEAD}")
+    return domain
+
+
+def signing_domain(reader: Reader) -> dict[str, Any] | None:
+    """`require_signatures`, with None for a round that takes none."""
+    try:
+        return require_signatures(reader)
+    except InputError:
+        return None
+
+
+def _takes_authorizations(chain: Chain, domain: dict[str, Any]) -> bool:
+    """Have a new key pay itself nothing. The token must take its signature, and only for what it signed.
+
+    A name proves nothing: some bridged USDC lacks the function, and WETH's fallback takes any call at all.
+    """
+    key, expires, nonce = Account.create(), 2**40, bytes(32)
+    signed = key.sign_typed_data(full_message=_authorization(domain, key.address, key.address, 0, expires, nonce))
+    signature = (signed.v, signed.r.to_bytes(32), signed.s.to_bytes(32))
+
+    def accepts(until: int) -> bool:
+        transfer = (key.address, key.address, 0, 0, until, nonce)
+        data = foreign_calldata("receiveWithAuthorization", _RECEIVE_TYPES, *transfer, *signature)
+        try:
+            chain.call(domain["verifyingContract"], data, sender=key.address)
+        except (Reverted, TooMuchGas):
+            return False
+        return True
+
+    return accepts(expires) and not accepts(expires + 1)
+
+
+def _authorization(
+    domain: dict[str, Any], payer: str, payee: str, value: int, expires: int, nonce: bytes
+) -> dict[str, Any]:
+    fields: dict[str, tuple[str, object]] = {
+        "from": ("address", payer),
+        "to": ("address", payee),
+        "value": ("uint256", value),
+        "validAfter": ("uint256", 0),
+        "validBefore": ("uint256", expires),
+        "nonce": ("bytes32", to_hex(nonce)),
+    }
+    return tokens.typed_data(domain, "ReceiveWithAuthorization", fields)

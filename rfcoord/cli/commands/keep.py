@@ -1,0 +1,71 @@
+"""`rfcoord keep [ROUND…]`: relay, settle and pay out, so that nobody has to come back."""
+
+import contextlib
+import signal
+from argparse import ArgumentParser, Namespace
+
+from rfcoord.cli.connection import account_of, add_chain_options, coordinator_of
+from rfcoord.cli.render.output import note, say, say_json
+from rfcoord.cli.render.wording import counted
+from rfcoord.core.errors import InputError
+from rfcoord.core.limits import whole
+from rfcoord.core.scenario import positive_decimal
+from rfcoord.keeper import Keeper, Queue, Selection, policy
+
+_COUNTS = ("relayed", "revealed", "dropped", "settled", "paid")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("rounds", metavar="ROUND", nargs="*", help="the id of a round to keep")
+    add("--creator", metavar="ADDR", action="append", default=[], help="keep every round of this creator's; repeatable")
+    add("--queue", metavar="FILE", help="relay what `serve --queue FILE` takes in")
+    add("--budget", metavar="ETH", help="the most to spend on these rounds, over all runs (default: the balance)")
+    add("--once", action="store_true", help="do all that is due and stop, with exit code 1 if any of it was not done")
+    add("--wait", metavar="SECONDS", type=int, help=f"how long a commitment waits for a batch to fill ({policy.WAIT})")
+    add("--every", metavar="SECONDS", type=int, help=f"how often to look at the chain ({policy.EVERY})")
+    add_chain_options(parser, round=False)
+
+
+def run(args: Namespace) -> int:
+    if not args.rounds and not args.creator:
+        raise InputError("name the rounds to keep, or their --creator; a keeper pays gas only for those")
+    if args.once and args.every is not None:
+        raise InputError("--once looks only once, so it takes no --every")
+    budget = None if args.budget is None else int(positive_decimal(args.budget, "--budget") * 10**18)
+    # The next run of --once may be too late, so it leaves nothing to wait unless it is told to.
+    wait = (0 if args.once else policy.WAIT) if args.wait is None else whole(args.wait, "--wait", 86_400)
+    every = policy.EVERY if args.every is None else whole(args.every, "--every", policy.CUTOFF // 2, least=1)
+    account, coordinator = account_of(args), coordinator_of(args)
+    selection = Selection(coordinator, args.rounds, args.creator)
+    with contextlib.ExitStack() as stack:
+        queue = None if args.queue is None else stack.enter_context(contextlib.closing(Queue(args.queue, coordinator)))
+        keeper = Keeper(selection, account, queue=queue, budget=budget, wait=wait)
+        if args.once:
+            keeper.finish()
+        else:
+            kept = [counted(len(args.rounds), "round")] * bool(args.rounds)
+            kept += [f"the rounds of {creator}" for creator in sorted(selection.creators)]
+            note(f"Keeping {' and '.join(kept)} on {coordinator.chain.name}, with gas from {account.address}.")
+            _run_until_stopped(keeper, every)
+    return _report(args, keeper, coordinator.chain.coin.format(keeper.journal.fee))
+
+
+def _run_until_stopped(keeper: Keeper, every: int) -> None:
+    """Ctrl-C and a service manager's signal are how a keeper is meant to end. Any moment will do."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with contextlib.suppress(KeyboardInterrupt):
+        keeper.run(every)
+
+
+def _report(args: Namespace, keeper: Keeper, fee: str) -> int:
+    journal = keeper.journal
+    undone = list(journal.undone.values())
+    if args.json:
+        sent = {"transactions": journal.transactions, "gas": journal.gas, "fee": str(journal.fee)}
+        say_json({**{name: journal.counts[name] for name in _COUNTS}, **sent, "undone": undone})
+    else:
+        spent = f"Sent {counted(len(journal.transactions), 'transaction')}, for {fee}." if journal.transactions else ""
+        left = f"Left {counted(len(undone), 'thing')} undone." if undone else "Nothing is due."
+        say(f"{spent} {left}".strip() if args.once else f"Stopped. {spent}".strip())
+    return 1 if args.once and undone else 0

@@ -1,0 +1,89 @@
+"""Talking to a server that relays: `rfcoord serve --queue`, as docs/campaign.md describes its routes."""
+
+import re
+import time
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+
+from rfcoord.core.errors import InputError, RfcoordError
+
+_TIMEOUT = 60
+_PAUSES = (0.5, 2)
+"""Seconds between tries. Each request is harmless to repeat."""
+_HEADERS = {"Content-Type": "application/json", "Accept": "application/json"}
+_OFFER = {"accepts": bool, "reason": str | None, "min_deposit": str, "keeper_seen_at": int | None}
+_ENTRY = {"id": str, "kind": str, "status": str, "index": int | None}
+
+
+@dataclass(frozen=True, slots=True)
+class Relay:
+    """The relay of one round, whose routes begin with `url`."""
+
+    url: str
+
+    @classmethod
+    def at(cls, server: str, round: str) -> "Relay":
+        """`server` is its address, or the link to one of its rounds."""
+        try:
+            parts = urlsplit(server.strip())
+            valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:
+            valid = False
+        if not valid:
+            raise InputError("--relay takes the address of a server, such as https://fund.example.org")
+        root = re.sub("(/rounds/0x[0-9a-fA-F]{64})?/*$", "", parts.path, count=1)
+        return cls(f"{parts.scheme}://{parts.netloc}{root}/api/rounds/{round}/relay")
+
+    def offer(self) -> dict[str, Any]:
+        return _shaped(self._ask("GET", ""), _OFFER)
+
+    def entries(self, player: str) -> list[dict[str, Any]]:
+        listed = _shaped(self._ask("GET", f"/entries?player={player}"), {"entries": list})["entries"]
+        return [_shaped(each, _ENTRY) for each in listed]
+
+    def submit(self, route: str, document: str) -> dict[str, Any]:
+        """Hand in `document` to "commitments" or "reveals". The entry gains the `url` that says what became of it."""
+        entry = _shaped(self._ask("POST", f"/{route}", document.encode()), _ENTRY)
+        return entry | {"url": f"{self.url}/entries/{entry['id']:.66}"}
+
+    def _ask(self, method: str, path: str, body: bytes | None = None) -> object:
+        for pause in (*_PAUSES, None):
+            try:
+                # A redirect would hand the signature to a server that nobody chose.
+                options: Any = {"timeout": _TIMEOUT, "allow_redirects": False}
+                reply = requests.request(method, self.url + path, data=body, headers=_HEADERS, **options)
+                break
+            except requests.RequestException as error:
+                if pause is None:
+                    insecure = isinstance(error, requests.exceptions.SSLError)
+                    cause = "has no certificate that can be trusted" if insecure else "does not answer"
+                    doubt = "; it may have taken this all the same, and handing it in again is harmless" * bool(body)
+                    raise RfcoordError(f"the relay {cause}{doubt}") from None
+                time.sleep(pause)
+        try:
+            document = reply.json()
+        except (ValueError, RecursionError):
+            document = None
+        if reply.status_code in (200, 202):
+            return document
+        raise RfcoordError(_refusal(reply, document))
+
+
+def _refusal(reply: requests.Response, document: object) -> str:
+    if reply.is_redirect:
+        return f"the relay has moved to {reply.headers['Location']:.200}; give --relay its present address"
+    if reply.status_code == 404:
+        return "that server does not relay for this round; its operator can add --queue and --round"
+    said = document.get("error") if isinstance(document, dict) else None
+    wait = reply.headers.get("Retry-After", "")
+    again = f" (try again in {wait:.6} s)" if wait.isdecimal() else ""
+    return f"the relay refused: {said or f'HTTP {reply.status_code}'!s:.400}{again}"
+
+
+def _shaped(document: object, kinds: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(document, dict) and all(key in document and isinstance(document[key], kinds[key]) for key in kinds):
+        return document
+    raise RfcoordError("that server's answer is not a relay's; check the address that --relay gives")

@@ -1,0 +1,173 @@
+"""`commit --sign`, `commit --relay` and `reveal --relay`: taking part with a signature, and no gas."""
+
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any
+
+from rfcoord.chain import CommitPlan, Phase, Round
+from rfcoord.chain.actions.committing import owned
+from rfcoord.chain.actions.phases import expect
+from rfcoord.chain.actions.signing import Signing
+from rfcoord.chain.contract import secrets as secret_files
+from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.rounds import wording
+from rfcoord.cli.connection import round_of
+from rfcoord.cli.relays import Relay
+from rfcoord.cli.render.output import confirm, note, say, say_json
+from rfcoord.cli.render.wording import counted
+from rfcoord.cli.sending import Sender, sender_of
+from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.files.text import check_writable, write_bytes
+from rfcoord.keeper.policy import least_deposit
+
+_KEEPER_AWAY = 900
+"""Seconds after which a relay's keeper seems to have stopped."""
+
+
+def add_signing_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("by signature, with no gas").add_argument
+    add("--sign", metavar="FILE", help="write a signed commitment for anyone to `relay`, and send nothing")
+    add("--relay", metavar="URL", help="hand a signed commitment to this server, whose keeper pays the gas")
+
+
+def commit_by_signature(
+    args: Namespace, sender: Sender, round: Round, plan: CommitPlan, describe: Callable[[], None]
+) -> int:
+    """`describe` tells the person what the commitment promises."""
+    _check_options(args, sender)
+    signing = Signing(round.reader, plan, repeatable=args.relay is not None)
+    plan.check()
+    relay = None if args.relay is None else Relay.at(args.relay, round.id)
+    cautions = _check_relay(relay, round, plan) if relay else []
+    describe()
+    for line in (*_warnings(round, plan), *cautions):
+        note(line)
+    if sender.account and not args.yes:
+        confirm("Sign?")
+    if plan.secret_file:
+        note(f"The secret goes in {plan.secret_file}. Back it up: without it you can't reveal.")
+    document: dict[str, Any] = {
+        "round": round.id,
+        "player": plan.sender,
+        "deposit": plan.deposit,
+        "secret": plan.secret_file and str(plan.secret_file),
+        "file": args.sign,
+    }
+    if sender.account is None:
+        write_bytes(args.sign, signing.to_json().encode(), private=True)
+        say_json(document | {"typed_data": signing.typed_data()})
+        note(f"Have {plan.sender} sign the typed_data in {args.sign}, then run `rfcoord relay` with --signature.")
+        return 0
+
+    signed = signing.sign(sender.account)
+    if args.sign is not None:
+        write_bytes(args.sign, signed.to_json().encode(), private=True)
+        if not args.json:
+            say(f"Signed as {plan.sender}, in {args.sign}. Anyone who has the file can submit it with `rfcoord relay`.")
+    entry = relay and relay.submit("commitments", signed.to_json())
+    if args.json:
+        say_json(document | {"id": signed.id, "entry": entry})
+        return 0
+    if entry:
+        say(entry_sentence(entry))
+    if plan.secret_file:
+        say(f"Run `rfcoord reveal` once commitments close, before {wording.moment(round.terms.reveals_end)}.")
+    return 0
+
+
+def reveal_by_relay(args: Namespace) -> int:
+    if args.unsigned or args.safe is not None:
+        raise InputError("--relay has the server's keeper send the reveal, so it takes neither --unsigned nor --safe")
+    source = secret_files.folder_of(args.secrets)
+    player, round = None if source.is_file() else sender_of(args).address, round_of(args)
+    relay = Relay.at(args.relay, round.id)
+    if not round.terms.sealed:
+        raise InputError("this round is not sealed, so there is nothing to reveal")
+    if player is None:
+        paths = [source]
+    elif own := owned(round.state().commitments, player):
+        paths = [secret_files.path_of(source, each.content) for each in own if each.reaction is None]
+    else:
+        raise InputError(f"{player} has not committed to this round")
+
+    entries, failures = [], []
+    for path in paths:
+        # One lost secret must not cost the other commitments their bonds.
+        try:
+            entries.append(relay.submit("reveals", _showable(round, secret_files.load(path)).to_json()))
+        except InputError as error:
+            failures.append(str(error))
+    if args.json:
+        say_json({"round": round.id, "entries": entries})
+    else:
+        for line in map(entry_sentence, entries) if paths else ["Nothing was sent: it is already revealed."]:
+            say(line)
+    if failures:
+        raise InputError("; ".join(failures))
+    return 0
+
+
+def entry_sentence(entry: dict[str, Any]) -> str:
+    if entry["status"] == "mined":
+        return f"The relay says that the {entry['kind']} is mined. `rfcoord status` shows it on the chain."
+    return f"The relay has the {entry['kind']}, which counts once it is mined. See {entry['url']}"
+
+
+def _showable(round: Round, secret: Secret) -> Secret:
+    """The relay would refuse a secret that came early, or for another round, but it would have seen it."""
+    if secret.round != round.id:
+        raise InputError(f"this secret opens no sealed commitment of this round; it is for {secret.round}")
+    expect(round.reader, Phase.REVEAL, Phase.SETTLE, Phase.SETTLED, Phase.VOID)
+    return secret
+
+
+def _check_options(args: Namespace, sender: Sender) -> None:
+    if args.safe is not None:
+        raise InputError("--safe writes a transaction; for a Safe to sign, pass --sign FILE --unsigned --from ADDR")
+    if sender.account is None and args.relay is not None:
+        raise InputError(
+            "--unsigned has no signature to hand over; write the commitment with --sign FILE, have the wallet sign it, "
+            "and pass --relay to `rfcoord relay`"
+        )
+    if args.sign is not None:
+        check_writable(args.sign)
+
+
+def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
+    """Refuse, before anything is signed, what the relay would not take. Gives what else the signer should know."""
+    offer, terms = relay.offer(), round.terms
+    if not offer["accepts"]:
+        raise RfcoordError(f"the relay takes no commitments now, so nothing was signed: {offer['reason']!s:.400}")
+    usual = int(offer["min_deposit"]) if offer["min_deposit"][:20].isdecimal() else 0
+    # A relay that takes a short seal must also take the reaction behind it, or the bond is lost.
+    if plan.deposit < (least := least_deposit(usual, plan.secret.reaction if plan.secret else plan.content)):
+        raise InputError(
+            f"the relay pays this commitment's gas only for a deposit of {wording.money(terms, least)} or more, so "
+            "nothing was signed; raise --deposit, since what is not invested comes back"
+        )
+    entries = relay.entries(plan.sender)
+    waiting = sum(each["status"] == "waiting" and each["kind"] == "commitment" for each in entries)
+    if waiting and terms.sealed:  # no two seals are equal, so this can't be told from a rerun
+        raise RfcoordError(
+            f"{plan.sender} has a commitment waiting at the relay; wait for it, so that you do not deposit twice"
+        )
+    cautions = []
+    if waiting:
+        cautions.append(
+            f"Warning: {plan.sender} has {counted(waiting, 'commitment')} waiting at the relay. "
+            "Unless this is the very same, it adds another, with a deposit of its own."
+        )
+    if (offer["keeper_seen_at"] or 0) < time.time() - _KEEPER_AWAY:
+        cautions.append("Warning: the relay has not seen its keeper lately, so check that this gets mined.")
+    return cautions
+
+
+def _warnings(round: Round, plan: CommitPlan) -> list[str]:
+    terms = round.terms
+    return [
+        f"You sign a payment of {terms.asset.format(plan.escrow)} to the coordinator {round.reader.coordinator}.",
+        "  A wallet shows that amount and that payee, but your reaction only as a nonce.",
+        "  Whoever relays it can delay it or drop it, but can't change it.",
+        f"  Until it is mined it binds nobody and counts for nothing. It expires at {wording.moment(terms.deadline)}.",
+    ]

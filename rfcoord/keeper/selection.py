@@ -1,0 +1,69 @@
+"""Which rounds an operator serves. Anyone can open a round, so anything else would be a stranger's to spend gas on."""
+
+import logging
+from collections.abc import Iterable
+from threading import RLock
+
+from rfcoord.chain import Coordinator, Round, UnknownRound
+from rfcoord.chain.contract.abi import parse_address
+from rfcoord.core.errors import InputError
+
+_REREAD = 64
+"""How many of the last rounds in the coordinator's list a reorg is taken to be able to change."""
+
+_log = logging.getLogger("rfcoord")
+
+
+class Selection:
+    """The `rounds` with these ids, and every round that one of the `creators` has opened or opens later.
+
+    Raises `InputError` if there are neither, or if a round does not exist.
+    """
+
+    def __init__(self, coordinator: Coordinator, rounds: Iterable[str] = (), creators: Iterable[str] = ()) -> None:
+        self.coordinator = coordinator
+        self.creators = frozenset(parse_address(each, "the creator") for each in creators)
+        self._chosen = {round.id: round for round in map(coordinator.round, rounds)}
+        if not self._chosen and not self.creators:
+            raise InputError("name the rounds to serve, or their creator")
+        self._named = set(self._chosen)
+        self._others: set[str] = set()
+        self._listed: list[str] = []
+        self._lock = RLock()
+
+    def __contains__(self, id: str) -> bool:
+        try:
+            self.round(id)
+        except UnknownRound:
+            return False
+        return True
+
+    def round(self, id: str) -> Round:
+        """The round with this id. Raises `UnknownRound` unless it is one of those served."""
+        id = "0x" + id.strip().lower().removeprefix("0x")
+        if id not in self._chosen and id not in self._others and self.creators:
+            self._judge(self.coordinator.round(id))
+        if id not in self._chosen:
+            raise UnknownRound("this is not one of the rounds that are served here")
+        return self._chosen[id]
+
+    def ids(self) -> list[str]:
+        """The ids of the rounds served as of now, oldest first."""
+        with self._lock:
+            if self.creators or not self._named.issubset(self._listed):
+                start = max(0, len(self._listed) - _REREAD)
+                self._listed[start:] = self.coordinator.round_ids(start)
+            return [id for id in self._listed if id in self]
+
+    def rounds(self) -> list[Round]:
+        """The rounds served as of now."""
+        return [self._chosen[id] for id in (self.ids() if self.creators else self._chosen)]
+
+    def _judge(self, round: Round) -> None:
+        creator = round.reader.creator
+        if creator in self.creators:
+            self._chosen.setdefault(round.id, round)
+            return
+        self._others.add(round.id)
+        if creator is None:
+            _log.warning(f"Warning: the node has lost who opened round {round.id}; if it is yours, name it by its id.")

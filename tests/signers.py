@@ -1,0 +1,68 @@
+"""People who hold a token and no ETH, and the things that they can do to a signature."""
+
+from eth_account import Account
+
+from rfcoord import Reaction
+from rfcoord.chain.rounds import tokens
+from scripts.real_contracts import send
+from tests.nodes import deploy, open_round
+
+DOLLAR = 10**6
+
+
+def holder(token, dollars=100):
+    key = Account.create()
+    token.mint(key.address, dollars * DOLLAR)
+    return key
+
+
+def token_round(coordinator, token, **terms):
+    """A round whose unit is one whole token of 6 decimals."""
+    return open_round(coordinator, token=token.address, unit="1", **terms)
+
+
+def gift(amount):
+    return Reaction([(0, amount)])
+
+
+def empty(token, key):
+    """Have the holder move all their money away."""
+    token.chain.fund({key.address: 10**18})
+    send(token.chain, key, token.address, "transfer(address,uint256)", token.owner.address, token.balance(key.address))
+
+
+def cancel(token, key, signed):
+    fields = {"authorizer": ("address", key.address), "nonce": ("bytes32", "0x" + signed.nonce.hex())}
+    request = tokens.typed_data(tokens.signing_domain(token.chain, token.address), "CancelAuthorization", fields)
+    made = key.sign_typed_data(full_message=request)
+    arguments = (key.address, signed.nonce, made.v, made.r.to_bytes(32), made.s.to_bytes(32))
+    send(
+        token.chain,
+        token.owner,
+        token.address,
+        "cancelAuthorization(address,bytes32,uint8,bytes32,bytes32)",
+        *arguments,
+    )
+
+
+def fickle_wallet(token, dollars=100):
+    wallet = deploy(token.chain, token.owner, "tests/keeper/FickleWallet.sol", "FickleWallet")
+    token.mint(wallet, dollars * DOLLAR)
+    return wallet
+
+
+def turn(token, wallet):
+    send(token.chain, token.owner, wallet, "turn()")
+
+
+def before_broadcast(action, times=1):
+    """A proxy's fault: `action()` is mined after the client's last check, and before its transaction."""
+    left = [times]
+
+    def fault(request, forward):
+        if request["method"] == "eth_sendRawTransaction" and left[0]:
+            left[0] -= 1
+            action()
+        return forward(request)
+
+    return fault
