@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from rfcoord.core.fast import greatest_fixed_point
 from rfcoord.core.reactions import Reaction
 from rfcoord.core.scenario import Player, Scenario
-from rfcoord.files.cells import listed
+from rfcoord.files.cells import fault, listed
 from rfcoord.files.grid import Grid
 from rfcoord.files.layout import Layout, numbers_in, spelt
 from rfcoord.files.names import lookalikes
@@ -36,8 +37,10 @@ def about_readings(layout: Layout, people: Sequence[Person], labels: Sequence[st
 
 
 def about_header(grid: Grid, layout: Layout) -> Iterator[str]:
-    """In a file without a header, a first player who gives 0, 1, 2, ... passes for one."""
+    """A broken title cuts a table short. In a file without a header, a player who gives 0, 1, 2 passes for one."""
     titles = [title.strip() for title in grid.header.titles]
+    for cause in islice(filter(None, map(fault, titles)), 1):
+        yield f"A column of the table may have been missed, since its title in row {grid.header.row} is broken: {cause}."
     others = [title for column, title in enumerate(titles) if title and column not in layout.columns]
     if titles[layout.columns[0]][:1].isdigit() and all(re.search("[0-9]", title) for title in others):
         yield f"Row {grid.header.row} was taken for the header. If it is a player's table, add a header above it."

@@ -1,6 +1,5 @@
 """The search for a spreadsheet's header, and the rows under it."""
 
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -30,23 +29,28 @@ class Grid:
         width = len(titles)
         # Joined files repeat their header. Where that is all numbers, a row just like it is somebody's table.
         repeatable = any(map(_is_word, titles))
-        last: deque[Row] = deque(maxlen=2)
+        above: list[str] | None = None
+        held: Row | None = None  # each row waits for the next, so that the last can be checked before it is used
         for number, cells in self.page.rows(self.separator):
-            if number <= start:
+            if number <= start or cells[0].startswith("```"):  # the end of a table copied from Markdown
                 continue
             if repeatable and cells[-1] == titles[-1] and [cells[0].lstrip("\ufeff"), *cells[1:]] == titles:
                 continue
             if len(cells) != width:
                 if "".join(cells[width:]).strip():
                     raise InputError(
-                        f"row {number} has {len(cells):,} cells under a header of {width:,}; give each column a title, "
-                        f"and put quotes around a cell that holds a {self.separator!r}"
+                        f"row {number} has {len(cells):,} cells under a header of {width:,}; give each column a title "
+                        f"(R's row names too), and put quotes around a cell that holds a {self.separator!r}"
                     )
                 cells += [""] * (width - len(cells))
-            last.append((number, cells))
-            yield number, cells
-        if len(last) == 2:
-            _check_not_a_sum(*last[1], above=last[0][1])
+            if held:
+                yield held
+                above = held[1]
+            held = number, cells
+        if held:
+            if above:
+                _check_not_a_sum(*held, above=above)
+            yield held
 
 
 def _check_not_a_sum(number: int, cells: list[str], *, above: list[str]) -> None:

@@ -11,12 +11,13 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([.,])[0-9]{3}(?:\1[0-9]{3}){0,24}|(?:
 # R writes 100000 as 1e+05. From 1E+11 on, Excel writes only the first six digits of a number, so those are refused.
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,20})?[eE]\+?(?:0?[0-9]|10)")
 _DECIMALS = re.compile(r"(.+)([.,])0{1,2}")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９", "0123456789")
 _MISSING = re.compile(r"|-|\.[a-z]?|(?i:na|n/a|nan|<na>|null|none)")
 
 
 def parse_whole(text: str) -> int:
     """The whole number that `text` spells: `5`, `5.0`, `5,0`, `1 000`, `1,000.00` or `1e+05`, but never by a guess."""
-    text = text.strip()
+    text = text.strip().translate(_FULL_WIDTH)
     decimals = _DECIMALS.fullmatch(text)
     if grouped := _GROUPED.fullmatch(decimals[1] if decimals else text):
         digits = re.sub("[^0-9]", "", grouped[0])

@@ -66,6 +66,8 @@ class People:
     groups: tuple[int, ...]
     gaps: bool
     unfinished: list[Unfinished] = field(default_factory=list)
+    lacking: Counter[int] = field(default_factory=Counter)
+    """How many rows lack an amount in each column."""
     used: list[int] = field(default_factory=list)
     """The numbers of the rows that count."""
     warnings: list[str] = field(default_factory=list)
@@ -181,6 +183,7 @@ class People:
                 self._number(numbers, row, cells, gap)
             except InputError as error:
                 raise InputError(f"{error}. With --repair, a row with such a gap is left out") from None
+        self.lacking.update(column for column in columns if column not in answered)
         name, group = (self._key(row, cells, each, needed=False) for each in (self.ids, self.groups))
         return Unfinished(label or name or f"row-{row}", row), group
 

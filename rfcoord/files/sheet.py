@@ -144,8 +144,9 @@ def read_sheet(
         reader = People(header, layout, ids, header.columns(group), gaps=remedy is not None and not layout.pledges)
         people = reader.read(labels.watched(conditions.rows(header, labels.rows())))
         if not people:
-            unfinished = f" but {len(reader.unfinished):,} whose rows are unfinished" * bool(reader.unfinished)
-            raise InputError(f"there are no players under the header in row {header.row}{unfinished}")
+            for column, rows in reader.lacking.most_common(1):
+                raise InputError(f"every row is unfinished: the column {header.title(column)} has no value in {rows:,}")
+            raise InputError(f"there are no players under the header in row {header.row}")
         # Of a player's offers the largest that holds is kept, so any offers are monotone.
         kept, flaws = (people, ()) if includes_own else _repaired(people, remedy, pledges=layout.pledges)
         rounds, left_out = _rounds(kept, group_size, basis)

@@ -8,6 +8,7 @@ from rfcoord.core.errors import InputError
 from rfcoord.files.cells import fault, listed
 from rfcoord.files.layout import Header
 from rfcoord.files.names import identity, tidy
+from rfcoord.files.numbers import parse_whole
 from rfcoord.files.pages import Row
 
 Conditions = str | Iterable[str] | Mapping[str, object]
@@ -69,4 +70,8 @@ class Where:
 
 
 def _key(cell: str) -> str:
-    return identity(tidy(cell)).casefold()
+    """The same for `2` and `2.0`, and for `Control` and `control`."""
+    try:
+        return str(parse_whole(cell))
+    except InputError:
+        return identity(tidy(cell)).casefold()

@@ -17,7 +17,7 @@ KIND = "z-Tree table"
 SUBJECTS = "subjects"
 """The table with a row for each subject and period."""
 
-_START = re.compile(r'(?im)^[^,;\t\n]+([,;\t]) *"?-?[0-9]+"? *\1 *"?(?:globals|subjects)"? *\1 *"?period\b')
+_START = re.compile(r'(?im)^[^,;\t\n]+([,;\t]) *"?-?[0-9][0-9.,e+]{0,24}"? *\1 *"?(?:globals|subjects)"? *\1 *"?period\b')
 _LEADING = ("session", "treatment", "table")
 
 
@@ -38,11 +38,12 @@ def split_tables(page: Page, useful: Callable[[list[str]], bool]) -> list[Page]:
     if not (start := _START.search(page.text, 0, 2**16)):
         return [page]
     tables: dict[str, dict[tuple[str, ...], _Variables]] = {}
+    names: dict[str, str] = {SUBJECTS: SUBJECTS}
     current: dict[str, _Variables] = {}
     for number, cells in _rows(page, start[1]):
         if len(cells) < 4:
             continue
-        table = cells[2].strip()
+        table = names.setdefault(fold(cells[2]), cells[2].strip())
         # A row of values starts with a number: that of the period, the subject or the client.
         if cells[3].strip()[:1].isalpha():
             titles = [title.strip() for title in cells[3:]]
