@@ -117,7 +117,7 @@ def _note_sheet(path: str, sheet: Sheet) -> None:
     basis = f", on the basis {sheet.scenarios[0].basis.value!r}" if sheet.scenarios else ""
     note(f"{path}: {sheet.found}{basis}.")
     if sheet.unfinished:
-        rows = [f"{name} (row {row})" for name, row in sheet.unfinished]
+        rows = [f"{name} (row {row})" if name else f"row {row}" for name, row in sheet.unfinished]
         note(f"Left out {counted(len(rows), 'unfinished row')}: {some(rows, 20)}.")
     for verb, flaws in ("Dropped", sheet.dropped), ("Lowered", sheet.changed):
         if flaws:

@@ -145,6 +145,9 @@ def _xls(data: bytes, encoding: str) -> Iterator[_Worksheet]:
         logfile=sys.stderr,
     )
 
+    # xlwt, which pandas long used, saves empty text as the value of every formula, and "None" as the author.
+    uncalculated = b"\x5c\x00\x70\x00None " in data
+
     def shown(kind: int, value: Any) -> Any:
         """xlrd gives errors, dates and truth values as plain numbers, which would pass for amounts."""
         if kind == xlrd.XL_CELL_ERROR:
@@ -156,13 +159,11 @@ def _xls(data: bytes, encoding: str) -> Iterator[_Worksheet]:
         return bool(value) if kind == xlrd.XL_CELL_BOOLEAN else value
 
     def cells(kinds: Sequence[int], values: list[Any]) -> list[Any]:
-        # xlwt and its like save empty text as the value of every formula.
-        if xlrd.XL_CELL_TEXT in kinds and uncalculated:
+        if uncalculated and "" in values:
             values = [UNSAVED if (k, v) == (xlrd.XL_CELL_TEXT, "") else v for k, v in zip(kinds, values, strict=True)]
         special = {xlrd.XL_CELL_ERROR, xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN}
         return values if special.isdisjoint(kinds) else list(map(shown, kinds, values))
 
-    uncalculated = workbook.user_name.strip() == "None"  # xlwt's default author
     for sheet in workbook.sheets():
         if not sheet.visibility:
             rows = (cells(sheet.row_types(row), sheet.row_values(row)) for row in range(sheet.nrows))
@@ -173,7 +174,14 @@ def _stata(data: bytes) -> Iterator[_Worksheet]:
     """Each byte of text is passed on as one character: files before Stata 14 don't say what their encoding is."""
     import pyreadstat
 
-    columns, _ = pyreadstat.read_dta(io.BytesIO(data), output_format="dict", encoding="ISO-8859-1")
+    columns, about = pyreadstat.read_dta(
+        io.BytesIO(data), output_format="dict", encoding="ISO-8859-1", disable_datetime_conversion=True
+    )
+    for name, labels in about.variable_value_labels.items():
+        # `encode` and R's factors store the answers 0, 50 and 100 as the codes 1, 2 and 3, which only labels undo.
+        numbers = {code: re.search("[0-9]+", label) for code, label in labels.items()}
+        if all(numbers.values()) and any(found and float(found[0]) != code for code, found in numbers.items()):
+            columns[name] = [labels.get(code, code) for code in columns[name]]
     yield None, _as_csv(chain([list(columns)], zip(*columns.values(), strict=True))), []
 
 

@@ -40,7 +40,7 @@ def about_header(grid: Grid, layout: Layout) -> Iterator[str]:
     """A broken title cuts a table short. In a file without a header, a player who gives 0, 1, 2 passes for one."""
     titles = [title.strip() for title in grid.header.titles]
     for cause in islice(filter(None, map(fault, titles)), 1):
-        yield f"A column of the table may have been missed, since its title in row {grid.header.row} is broken: {cause}."
+        yield f"A column may have been missed, since its title in row {grid.header.row} is broken: {cause}."
     others = [title for column, title in enumerate(titles) if title and column not in layout.columns]
     if titles[layout.columns[0]][:1].isdigit() and all(re.search("[0-9]", title) for title in others):
         yield f"Row {grid.header.row} was taken for the header. If it is a player's table, add a header above it."

@@ -32,7 +32,7 @@ class Grid:
         above: list[str] | None = None
         held: Row | None = None  # each row waits for the next, so that the last can be checked before it is used
         for number, cells in self.page.rows(self.separator):
-            if number <= start or cells[0].startswith("```"):  # the end of a table copied from Markdown
+            if number <= start:
                 continue
             if repeatable and cells[-1] == titles[-1] and [cells[0].lstrip("\ufeff"), *cells[1:]] == titles:
                 continue

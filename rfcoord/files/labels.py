@@ -34,7 +34,7 @@ class Labels:
             count = 1
             found = listed((f"{word!r:.40}" for word in dict.fromkeys(words)), 3)
             self.warnings.append(f"Passed over row {start[0][0]}, which holds units or labels and no amounts: {found}.")
-        self.texts = first if count else []
+        self.texts = first if count and ids != 0 else []
         self._skipped, self._start = [cells for _, cells in start[:count]], start[count:]
 
     def rows(self) -> Iterator[Row]:
@@ -44,16 +44,17 @@ class Labels:
 
     def watched(self, rows: Iterator[Row]) -> Iterator[Row]:
         """`rows`, with a warning at their end if Qualtrics marked any as a preview, a test or spam."""
-        if not (self._qualtrics and self._grid.header.has("Status")):
+        title = next(filter(self._grid.header.has, ["Status", "Response Type"]), None)
+        if not self._qualtrics or title is None:
             yield from rows
             return
-        column, found = self._grid.header.column("Status"), {}
+        column, found = self._grid.header.column(title), {}
         for number, cells in rows:
             if fold(cells[column]) in _NOT_ANSWERS:
                 found[number] = cells[column].strip()
             yield number, cells
         if found:
-            options = " ".join(f"--where 'Status!={status}'" for status in dict.fromkeys(found.values()))
+            options = " ".join(f"--where '{title}!={status}'" for status in dict.fromkeys(found.values()))
             self.warnings.append(
                 f"Qualtrics marks row{'s' * (len(found) > 1)} {listed(map(str, found))} as a preview, a test or spam; "
                 f"{options} leaves such rows out."

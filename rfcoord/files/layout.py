@@ -95,6 +95,10 @@ class Header:
     def column(self, title: str) -> int:
         """The one column that is headed `title`."""
         if not self.has(title):
+            # Qualtrics' second row spells ResponseId as "Response ID".
+            spaced = [column for column, key in enumerate(self._keys) if key and key.replace(" ", "") == fold(title)]
+            if len(spaced) == 1:
+                return spaced[0]
             known = [self.title(column) for column, key in enumerate(self._keys) if key]
             raise InputError(f"there is no column {title!r:.60}; {suggestion(title, known):.400}")
         if self._keys.count(fold(title)) > 1:
@@ -139,6 +143,8 @@ class Header:
         """The first of the wanted columns that is not there, if the others are."""
         parts = [part.rpartition("=")[2].strip() for part in re.split("[,:]", self._wanted or "")]
         absent = [part for part in parts if not self.has(part)]
+        if not absent and len(parts) == 2:
+            return f"{parts[0]!r:.60} stands to the right of {parts[1]!r:.60}, so list each column between commas; "
         if not absent or len(absent) == len(parts):
             return ""
         advice = suggestion(absent[0], titles)

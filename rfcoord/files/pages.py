@@ -13,6 +13,7 @@ from rfcoord.files.text import MAX_FILE_BYTES, check_encoding, decode_cells, rea
 
 MAX_ROWS = 2**20
 _MAX_ROW_LENGTH = 2**20
+_MARKDOWN_FENCE = "```"
 
 _BINARY = {
     "xlsx": re.compile(rb"PK\x03\x04"),
@@ -82,7 +83,7 @@ class Page:
                 if len(record) > 1:
                     next(csv.reader(record, delimiter=separator, skipinitialspace=spaces, strict=True))
                 record.clear()
-                if any(map(str.strip, cells)):
+                if any(map(str.strip, cells)) and not cells[0].startswith(_MARKDOWN_FENCE):
                     yield numbers[index], cells
                 index += 1
         except csv.Error as error:

@@ -31,9 +31,9 @@ class Person(NamedTuple):
 
 
 class Unfinished(NamedTuple):
-    """A row that was left out for lacking an amount, and the name of its player."""
+    """A row that was left out for lacking an amount, and the name of its player, if it has one."""
 
-    name: str
+    name: str | None
     row: int
 
 
@@ -90,7 +90,7 @@ class People:
         people: dict[tuple[str, str], Person] = {}
         written: dict[int, str] = {}
         repeated: set[str] = set()
-        blank: dict[tuple[str, str], Unfinished] = {}
+        blank: dict[tuple[str | int, str], Unfinished] = {}
         pick = itemgetter(*columns, columns[0])  # twice, so that a table of one column gives a tuple too
         occasions = [at for at, title in enumerate(self.header.titles) if _OCCASION.search(fold(title))][:32]
         for row, cells, label in self._labelled(rows):
@@ -99,7 +99,7 @@ class People:
             except InputError:
                 left_out, group = self._unfinished(numbers, row, cells, label)
                 if all(is_missing(cells[column]) for column in columns):
-                    blank.setdefault((left_out.name, group), left_out)
+                    blank.setdefault((left_out.name or row, group), left_out)
                 else:
                     self.unfinished.append(left_out)
                 continue
@@ -185,7 +185,7 @@ class People:
                 raise InputError(f"{error}. With --repair, a row with such a gap is left out") from None
         self.lacking.update(column for column in columns if column not in answered)
         name, group = (self._key(row, cells, each, needed=False) for each in (self.ids, self.groups))
-        return Unfinished(label or name or f"row-{row}", row), group
+        return Unfinished(label or name or None, row), group
 
     def _labelled(self, rows: Iterable[Row]) -> Iterator[tuple[int, list[str], str | None]]:
         """Without --id each row is a person, and gets a label of its own."""

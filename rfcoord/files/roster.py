@@ -15,7 +15,7 @@ from rfcoord.files.where import Conditions, Where
 
 _MAX_BYTES = 2**22
 _LIKE_AN_ADDRESS = re.compile(r"\b0[xX]\w*|\b[0-9a-fA-F]{38,}\b")
-_ADDRESS_BOOK = re.compile(r"(?i)\W*address\W+name\W+chainId[^\w\n]*\n")
+_ADDRESS_BOOK = re.compile(r'(?im)^(?=.*\bchain ?id\b)(?:.*[,;\t])?[ "]*address[ "]*(?:[,;\t]|\r?$)')
 _NO_ADDRESS = "there is no address, which is 0x and 40 hex digits"
 
 
@@ -43,7 +43,7 @@ def read_roster(
     raises `InputError`, as does any other mistake, since a round's roster can't be mended.
     """
     page = read_page(path, sheet, encoding, _MAX_BYTES)
-    if column is None and _ADDRESS_BOOK.match(page.text):
+    if column is None and _ADDRESS_BOOK.search(page.text, 0, 1000):
         column = "address"
     row = "line" if column is None and page.name is None else "row"
     rows: defaultdict[str, list[int]] = defaultdict(list)
@@ -87,6 +87,8 @@ def _lines(page: Page, row: str) -> Iterator[tuple[int, str]]:
             yield number, addresses[0]
         elif cause := next(filter(None, map(fault, re.split("[,;\t]", whole))), None):
             raise InputError(f"{row} {number}: {cause}")
+        elif re.search(r"\w", line) and _LIKE_AN_ADDRESS.search(whole):
+            raise InputError(f"{row} {number}: the address follows a #, which starts a comment; try --roster-column")
         elif (found and re.search(r"\w", line)) or re.search(r"\w\.eth\b", line):
             raise InputError(f"{row} {number}: {_NO_ADDRESS}")
 

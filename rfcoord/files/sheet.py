@@ -146,7 +146,7 @@ def read_sheet(
         if not people:
             for column, rows in reader.lacking.most_common(1):
                 raise InputError(f"every row is unfinished: the column {header.title(column)} has no value in {rows:,}")
-            raise InputError(f"there are no players under the header in row {header.row}")
+            raise InputError("there are no players under the header" + f" in row {header.row}" * bool(header.row))
         # Of a player's offers the largest that holds is kept, so any offers are monotone.
         kept, flaws = (people, ()) if includes_own else _repaired(people, remedy, pledges=layout.pledges)
         rounds, left_out = _rounds(kept, group_size, basis)

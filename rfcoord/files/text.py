@@ -66,7 +66,7 @@ def decode_cells(data: bytes, encoding: str | None) -> tuple[str, bool]:
         raise InputError(f"this is not text in {encoding}") from None
     if len(_CONTROL.findall(text, 0, 4096)) > 2 + min(len(text), 4096) // 50:
         raise InputError("this is neither text, nor an xlsx, xls or Stata file")
-    return _plain_lines(text.replace("\0", "\\x00")), guessed
+    return _plain_lines(text.replace("\0", "\ufffd")), guessed
 
 
 def check_encoding(encoding: str | None) -> None:

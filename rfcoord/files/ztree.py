@@ -17,7 +17,9 @@ KIND = "z-Tree table"
 SUBJECTS = "subjects"
 """The table with a row for each subject and period."""
 
-_START = re.compile(r'(?im)^[^,;\t\n]+([,;\t]) *"?-?[0-9][0-9.,e+]{0,24}"? *\1 *"?(?:globals|subjects)"? *\1 *"?period\b')
+_START = re.compile(
+    r'(?im)^[^,;\t\n]+([,;\t]) *"?-?[0-9][0-9.,e+]{0,24}"? *\1 *"?(?:globals|subjects)"? *\1 *"?period\b'
+)
 _LEADING = ("session", "treatment", "table")
 
 

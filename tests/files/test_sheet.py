@@ -7,21 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rfcoord import InputError, Player, Reaction, Scenario, read_sheet
+from rfcoord import InputError, Player, Reaction, Scenario
 from rfcoord.files.sheet import Flaw
 
 CLEAN = "id,b0,b1,b2\nZoë,0,1,2\nbob,1,1,3\n"
 ROUND = Scenario([Player("Zoë", Reaction.match(2)), Player("bob", Reaction.from_table([1, 1, 3]))], "average")
 HUMPED = "id,team,b0,b1,b2\na,x,0,1,2\nb,y,1,3,2\nc,x,0,0,0\nd,y,2,2,2\ne,z,1,1,1\nf,x,0,1,1\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, encoding="utf-8", **options):
-        (tmp_path / "sheet.csv").write_bytes(text.encode(encoding))
-        return read_sheet(tmp_path / "sheet.csv", **options)
-
-    return read
 
 
 def names(sheet):
@@ -126,6 +117,25 @@ def test_the_files_own_groups_leave_out_whoever_has_no_one_to_read(read):
     ("text", "options", "message"),
     [
         ("title\n\n" + CLEAN + "cy,0,,2", {}, "row 6, column b1: the cell has no value"),
+        (CLEAN + "cy,0,x,", {}, "row 4, column b1: 'x' is not a whole number"),
+        (CLEAN + "#REF!,#REF!,#REF!,#REF!", {}, "row 4, column b0: the cell holds the error #REF!"),
+        (CLEAN + "#N/A,0,1,2", {"id": "id"}, "row 4, column id: the cell holds the error #N/A"),
+        (CLEAN + "cy,-1,-1,-1", {}, "if that marks a missing answer, --where 'b0!=-1' leaves such rows out"),
+        ("id,b0,b1\nann,$0,$1\nbob,0,1", {}, "row 2, column b0: '$0' is not a whole number"),
+        ("id,b0,b1\nann,0,\nbob,0,", {}, "every row is unfinished: the column b1 has no value in 2"),
+        (HUMPED + "Total,,5,8,8", {"group": "team"}, "row 8, 'Total', looks like a sum"),
+        (CLEAN, {"columns": "b0,b1,b22"}, "there is no column 'b22' (did you mean 'b2'?)"),
+        (CLEAN, {"columns": "b2:id"}, "'b2' stands to the right of 'id'"),
+        (CLEAN, {"columns": "b0,b1,b1"}, "names one column twice"),
+        (CLEAN, {"readings": "0,5"}, "--readings gives 2, but the table has 3 columns, b0 to b2"),
+        (CLEAN, {"includes_own": True}, "--includes-own is for pledges"),
+        ("name,amount,threshold\nann,5,1", {"readings": "0,5"}, "--readings is for tables"),
+        ("name,amount,threshold\nann,10,40\nann,9,41", {}, "add --includes-own"),
+        ("c5,c10,c15\n0,1,2", {"columns": "c5:c15"}, "as in --readings 5,10,15"),
+        ("c0,c2,c6,c8\n0,1,2,3", {}, "no column numbered 4 before 'c6'"),
+        ("q1,q9,q4\n0,1,2", {"columns": "q1:q9", "readings": "0,1,2"}, "another order than their numbers"),
+        ("Unnamed: 0,Unnamed: 1,a\n7,7,2", {}, "found neither a table"),
+        (",who,a,b\n0,k1,1,2\n1,k2,1,2\n2,k3,0,1", {}, "found neither a table"),
         (CLEAN + "cy,NA,1,2", {}, "row 4, column b0: 'NA' is not a whole number"),
         (CLEAN + "cy,0,0.5,2", {}, "row 4, column b1: '0.5' is not a whole number"),
         (CLEAN + "cy,-99,1,2", {}, "row 4, column b0: the amount is negative"),
@@ -170,9 +180,99 @@ def test_nothing_is_guessed(read, text, options, message):
         ({"basis": "named"}, "can't hold promises"),
         ({"repair": "lowr"}, "did you mean 'lower'"),
         ({"group": "id", "group_size": 2}, "not from both"),
+        ({"readings": "0,5,5"}, "--readings: each must be above the one before"),
+        ({"readings": "0,2,...,7"}, "steps of 2 don't lead from 2 to 7"),
+        ({"where": "period>1"}, "--where takes COLUMN=VALUE"),
+        ({"where": "period>=1"}, "--where takes COLUMN=VALUE"),
+        ({"encoding": "hex"}, "unknown encoding 'hex'"),
+        ({"goal": "0.0015 ETH"}, "the nearest are 0.001 ETH and 0.002 ETH"),
         ({"group_size": 0}, "must be at least 1"),
     ],
 )
 def test_options_that_make_no_sense_are_refused(read, options, message):
     with pytest.raises(InputError, match=message):
         read(CLEAN, **options)
+
+
+def steps(sheet):
+    return [player.reaction.steps for scenario in sheet.scenarios for player in scenario.players]
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [
+        ("c0,c50,c100", {}),
+        ("c0,c50,c100", {"columns": "c0,c50,c100"}),
+        ("c0_t1,c50_t1,c100_t1", {"columns": "c0_t1:c100_t1"}),
+        ("c0,c1,c2", {"readings": "0,50,100"}),
+        ("q1,q4,q5", {"columns": "q1:q5", "readings": [0, 50, 100]}),
+        ("low,mid,high", {"columns": "low:high", "readings": "0, 0.05 ETH, 0.1 ETH"}),
+    ],
+)
+def test_a_table_asked_at_a_few_levels(read, header, options):
+    sheet = read(f"{header}\n1,2,3\n1,2,3", **options)
+    assert (steps(sheet)[0], sheet.warnings) == (((0, 1), (50, 2), (100, 3)), ())
+    assert sheet.found.endswith("at the readings 0, 50, 100")
+
+
+def test_a_range_passes_over_the_columns_of_another_table(read):
+    sheet = read("c0_t1,c0_t2,c1_t1,c1_t2\n0,1,1,1\n0,1,1,1", columns="c0_t1:c1_t1")
+    assert steps(sheet)[0] == ((1, 1),)
+
+
+def test_even_readings_can_be_given_with_dots(read):
+    sheet = read("b0,b1,b2,b3\n0,0,1,2\n0,0,1,2", readings="0,5,...,15")
+    assert steps(sheet)[0] == ((10, 1), (15, 2))
+
+
+def test_rows_whose_answers_stop_are_left_out_and_a_gap_only_on_request(read):
+    text = CLEAN + "cy,0,1\n,.,.,.\n,-,-,-\nbob,,,\nbob,1,NA,NA\n"
+    sheet = read(text, id="id")
+    assert (sheet.scenarios, sheet.unfinished) == ((ROUND,), (("cy", 4), (None, 5), (None, 6), ("bob", 8)))
+    assert read(CLEAN + "cy,0,,2", id="id", repair="lower").unfinished == (("cy", 4),)
+
+
+def test_a_pledge_without_an_amount_is_unfinished_and_one_without_a_threshold_is_never_dropped(read):
+    assert read("name,amount,threshold\nann,5,0\nbob,,\ncy,,9").unfinished == (("bob", 3), ("cy", 4))
+    with pytest.raises(InputError, match="row 3, column threshold: the cell has no value"):
+        read("name,amount,threshold\nann,5,0\nbob,5,", repair="drop")
+
+
+PERIODS = "id,period,arm,b0,b1\na,1,x,0,1\nb,1,x,0,1\nc,1,y,1,1\na,2.0,x,0,0\nb,2.0,X,0,1\nc,2.0,y,,\n"
+
+
+@pytest.mark.parametrize(
+    ("where", "kept"),
+    [
+        ("period=1", "abc"),
+        ({"Period": 2}, "ab"),
+        ("period=1,arm=x", "ab"),
+        (["period != 2", "id=a", "id=c"], "ac"),
+        (["arm=x", "period==2"], "ab"),
+    ],
+)
+def test_where_keeps_the_rows_that_meet_it(read, where, kept):
+    assert names(read(PERIODS, id="id", where=where)) == [list(kept)]
+
+
+@pytest.mark.parametrize(
+    ("text", "where", "message"),
+    [
+        (PERIODS, None, "--where period=1 keeps one, --group period plays each, and --id period,id says"),
+        (PERIODS, "period=3", "no row has '3' in the column period; it holds '1', '2'"),
+        (PERIODS, "arm=y,id=a", "no row meets --where arm=y, id=a"),
+        (PERIODS + "d,#REF!,x,0,1", "period=1", "row 8, column period: the cell holds the error #REF!"),
+    ],
+)
+def test_where_is_suggested_and_never_drops_a_row_in_doubt(read, text, where, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read(text, id="id", where=where)
+
+
+def test_a_player_who_skipped_one_period_is_left_out_of_that_round_by_name(read):
+    sheet = read(PERIODS, id="id", group="period")
+    assert (names(sheet), sheet.unfinished) == ([["a", "b", "c"], ["a", "b"]], (("c", 7),))
+
+
+def test_an_id_may_be_several_columns(read):
+    assert names(read(PERIODS, id="period,id")) == [["1, a", "1, b", "1, c", "2, a", "2, b"]]

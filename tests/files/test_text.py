@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from rfcoord import InputError
+from rfcoord import InputError, read_scenario
 from rfcoord.files.text import check_writable, decode, read_text, write_bytes
 
 
@@ -83,3 +83,21 @@ def test_macos_is_asked_to_empty_the_drives_cache(tmp_path, monkeypatch, offered
     monkeypatch.setattr(os, "fsync", lambda descriptor: calls.append("fsync"))
     write_bytes(tmp_path / "secret", b"salt")
     assert calls == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('```toml\nbasis = "total"\n```', "line 1 is a Markdown code fence"),
+        ('basis = "total"\n```', "line 2 is a Markdown code fence"),
+        ('Here it is:\n```toml\nbasis = "total"\n```', "this looks like Markdown"),
+        ('\nbasis\u00a0= "total"', r"line 2 holds the character no-break space \(U\+00A0\)"),
+        ('\u200bbasis = "total"', "zero width space"),
+        ("basis = “total”", "use straight quotes"),
+        ('name = "“a\u00a0b”" x', r"column \d+\)$"),
+    ],
+)
+def test_toml_that_was_spoilt_by_pasting_is_refused_with_the_cause(tmp_path, text, cause):
+    (tmp_path / "round.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=cause):
+        read_scenario(tmp_path / "round.toml")
