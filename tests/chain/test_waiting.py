@@ -194,15 +194,18 @@ def test_a_speed_up_from_a_wallet_is_followed(node, key, fault):
     assert node.coordinator.round(plan.id).terms.creator == key.address
 
 
-def test_a_cancellation_from_a_wallet_is_reported_and_never_outbid(node, round, key):
-    with node.held() as pool:
-        sent = pool.submit(round.commit, key, GIFT)
-        cancelled = node.replace(key, node.waiting(key), Call(key.address, b""))
-        node.mine(500 * GWEI)
-        time.sleep(1.5)
-        while not sent.done():
-            node.mine(GWEI)
-            time.sleep(0.2)
+def test_a_cancellation_from_a_wallet_is_reported_and_never_undone(node, round, key, caplog):
+    with faults.proxy(node.url) as front, node.held() as pool:
+        sent = pool.submit(node.client(front.url).round(round.id).commit, key, GIFT)
+        first, cancel = node.waiting(key), Call(key.address, b"")
+        node.replace(key, first, cancel)
+        _until(lambda: "Another transaction with the same nonce is waiting" in caplog.text)
+        node.mine(500 * GWEI)  # anvil drops the cancellation, which offers less
+        seen = len(front.seen)
+        _until(lambda: sum(each["method"] == "eth_getTransactionByHash" for each in front.seen[seen:]) > 1)
+        node.mine(GWEI)
+        cancelled = node.replace(key, first, cancel)
+        node.mine()
         with pytest.raises(Superseded, match=f"used its nonce for {cancelled}, which does something else"):
             sent.result()
     assert (round.state().commitments, list(records.folder().iterdir())) == ((), [])

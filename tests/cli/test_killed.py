@@ -122,6 +122,7 @@ def test_killed_at_each_request_and_run_again(own, cli, monkeypatch, action):
                     assert not records.paths_of(chain.id, key.address)
                     break
                 after_sending += 1
+                waiting = chain.nonce(key.address, pending=True) > chain.nonce(key.address)
                 if mined_between:
                     killer.ask("evm_mine")
                 rerun = cli(*words, "--json")
@@ -130,3 +131,5 @@ def test_killed_at_each_request_and_run_again(own, cli, monkeypatch, action):
                 assert chain.nonce(key.address, pending=True) == transactions, (nth, mined_between)
                 check(json.loads(rerun.stdout))
                 assert not records.paths_of(chain.id, key.address)
+                if not waiting:
+                    break

@@ -86,6 +86,8 @@ class Sending:
     max_fee: int | None = None
     patience: float = PATIENCE
     settled: Signed | None = None
+    _displaced: bool = False
+    _warned: bool = False
 
     def send(self, call: Call, quote: quotes.Quote, result: str = "") -> Receipt:
         """Sign the call with the record's nonce, broadcast it, and `follow` it."""
@@ -168,7 +170,7 @@ class Sending:
 
     def _wait(self) -> tuple[Signed, Mined]:
         start = signed_at = time.monotonic()
-        report_at, pause, used_at, capped = start + _REPORT / 3, 0.005, None, False
+        report_at, pause, used_at = start + _REPORT / 3, 0.005, None
         while True:
             for signed in reversed(self.record.signed):
                 if mined := self.chain.receipt(signed.hash):
@@ -182,7 +184,7 @@ class Sending:
                 raise ChainError(f"nothing was mined in {now - start:,.0f} seconds")
             elif pause > 0.5:
                 used_at, before = None, self._latest
-                capped = not self._keep_minable(slow=now > signed_at + _OUTBID, warned=capped) or capped
+                self._keep_minable(slow=now > signed_at + _OUTBID)
                 signed_at = signed_at if self._latest == before else now
             if now > report_at:
                 self._say(f"Waiting for {self._latest.hash} to be mined ({now - start:,.0f} s so far).")
@@ -207,17 +209,23 @@ class Sending:
         self._say(f"Following {found['hash']}, which replaced it and does the same.")
         self.record = replace(self.record, signed=(replace(same, hash=found["hash"]), *self.record.signed))
 
-    def _keep_minable(self, *, slow: bool, warned: bool) -> bool:
-        """Raise a fee that has fallen behind, and resend what the node has lost. False if the fee can't be raised."""
+    def _keep_minable(self, *, slow: bool) -> None:
+        """Raise a fee that has fallen behind, and resend what the node has lost."""
         chain, latest = self.chain, self._latest
         known = _is_known(chain, latest)
-        if not known and chain.nonce(self.record.sender, pending=True) > self.record.nonce:
-            return True  # a wallet's speed-up or cancellation is waiting, and must not be outbid
+        if known:
+            self._displaced = False
+        elif not self._displaced and chain.nonce(self.record.sender, pending=True) > self.record.nonce:
+            self._say("Another transaction with the same nonce is waiting, such as a wallet's speed-up or cancellation.")
+            self._displaced = True
+        if self._displaced:  # a cancellation must not be undone, even if the node drops it
+            return
         floor, raised = chain.head().base_fee or 0, None
         behind = max(latest.fees.values()) < floor
         if behind or slow:
             raised = self._raised(floor)
-        if behind and raised is None and not warned:
+        if behind and raised is None and not self._warned:
+            self._warned = True
             _log.warning(
                 "Gas now costs more than this transaction offers, and a higher offer would pass the maximum fee or "
                 "the account's balance. It will be mined if the price falls."
@@ -226,12 +234,11 @@ class Sending:
             raw = self._add(raised)
             self._say(f"Raised the fee to at most {chain.coin.format(_cost(raised))}, as {self._latest.hash}.")
         elif known:
-            return not behind
+            return
         else:
             raw = self._sign(latest)[1]
         with suppress(Refused, Reverted, TooMuchGas):  # an earlier one may just have been mined
             chain._node.request("eth_sendRawTransaction", raw)
-        return bool(raised) or not behind
 
     def _raised(self, base_fee: int) -> Signed | None:
         """The latest transaction at today's fees, if that is a rise that nodes accept and the limits allow."""
