@@ -216,7 +216,9 @@ class Sending:
         if known:
             self._displaced = False
         elif not self._displaced and chain.nonce(self.record.sender, pending=True) > self.record.nonce:
-            self._say("Another transaction with the same nonce is waiting, such as a wallet's speed-up or cancellation.")
+            self._say(
+                "Another transaction with the same nonce is waiting, such as a wallet's speed-up or cancellation."
+            )
             self._displaced = True
         if self._displaced:  # a cancellation must not be undone, even if the node drops it
             return
