@@ -12,6 +12,8 @@ from threading import Thread
 import requests
 from eth_utils import keccak
 
+from rfcoord.chain import Chain, Coordinator
+
 _ROUND_OF = "0x" + keccak(text="roundOf(bytes32)")[:4].hex()
 
 
@@ -39,9 +41,11 @@ class Proxy:
 
     def __init__(self, node_url, fault):
         self.node_url, self.fault, self.seen, self.url = node_url, fault, [], None
+        self.session = requests.Session()
+        self.session.trust_env = False  # looking for a proxy of its own would take most of a request's time
 
     def forward(self, request):
-        return requests.post(self.node_url, json=request, timeout=60).json()
+        return self.session.post(self.node_url, json=request, timeout=60).json()
 
     def reply(self, request):
         if isinstance(request, list):
@@ -92,6 +96,12 @@ def proxy(node_url, fault=faultless):
             yield state
         finally:
             server.shutdown()
+            state.session.close()
+
+
+def through(url, round, **options):
+    """The same round, read afresh through the node at `url`."""
+    return Coordinator(Chain.connect(url, **options), round.reader.coordinator).round(round.id)
 
 
 def log_cap(blocks, fail=None):
@@ -204,7 +214,7 @@ def edited(method, edit):
 
 
 def misreport(true, false):
-    """Every reply has one address in the place of another."""
+    """Every reply has the hex digits of `false`, such as an address, in the place of `true`'s."""
     return lambda request, forward: json.loads(
         json.dumps(forward(request)).replace(true[2:].lower(), false[2:].lower())
     )

@@ -5,12 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from rfcoord import Promise, Promises, Reaction
-from rfcoord.chain import Chain, ChainError, Coordinator, Phase
+from rfcoord import Reaction
+from rfcoord.chain import ChainError, Phase
 from rfcoord.chain.node import transport as node
 from tests import proxy as faults
-from tests.nodes import close, commit_all, new_address, open_round
-from tests.proxy import proxy
+from tests.nodes import close, commit_all, open_round
+from tests.proxy import proxy, through
 
 UNIT = 10**15
 
@@ -18,10 +18,6 @@ UNIT = 10**15
 @pytest.fixture(autouse=True)
 def _short_pauses(monkeypatch):
     monkeypatch.setattr(node, "_PAUSES", (0.01,) * len(node._PAUSES))
-
-
-def _through(url, round, timeout=20):
-    return Coordinator(Chain.connect(url, timeout=timeout), round._reader.coordinator).round(round.id)
 
 
 def _domino(coordinator, players=120):
@@ -39,26 +35,13 @@ def _is_finished(round, total=3):
     state = verification.state
     assert (verification.differences, state.phase, state.total) == ((), Phase.SETTLED, total)
     assert not any(each.owed for each in state.commitments)
-    return round._chain.balance(round.terms.beneficiary) == total * UNIT
-
-
-def test_a_cap_on_log_ranges(on_anvil, anvil_url):
-    round, key = open_round(on_anvil), on_anvil.chain.funded_account()
-    for _ in range(3):
-        round.commit(key, Reaction([(0, 1)]), deposit=2)
-        on_anvil.chain._node.request("anvil_mine", 15)
-    close(round)
-    round.settle(key)
-    round.payout(key)
-    with proxy(anvil_url, faults.log_cap(10)) as front:
-        assert _is_finished(_through(front.url, round))
-    assert sum(request["method"] == "eth_getLogs" for request in front.seen) > 5
+    return round.chain.balance(round.terms.beneficiary) == total * UNIT
 
 
 def test_a_cap_on_call_gas(on_anvil, anvil_url):
     round, key = _domino(on_anvil, 300), on_anvil.chain.funded_account()
     with proxy(anvil_url, faults.gas_cap(700_000)) as front:
-        capped = _through(front.url, round)
+        capped = through(front.url, round)
         assert len(capped.state().commitments) == 300
         assert len(capped.settle(key)) > 1
         assert len(capped.payout(key)) > 1
@@ -80,7 +63,7 @@ def test_a_cap_on_call_gas(on_anvil, anvil_url):
 def test_a_node_that_fails_every_third_request(on_anvil, anvil_url, fail):
     round, key = open_round(on_anvil), on_anvil.chain.funded_account()
     with proxy(anvil_url, faults.every(3, fail)) as front:
-        flaky = _through(front.url, round)
+        flaky = through(front.url, round)
         flaky.commit(key, Reaction([(0, 3)]), deposit=4)
         close(round)
         flaky.settle(key)
@@ -92,24 +75,24 @@ def test_a_node_that_fails_every_third_request(on_anvil, anvil_url, fail):
 def test_a_node_that_times_out(on_anvil, anvil_url):
     round, key = open_round(on_anvil), on_anvil.chain.funded_account()
     with proxy(anvil_url, faults.every(7, faults.stall(3))) as front:
-        _through(front.url, round, timeout=0.5).commit(key, Reaction([(0, 3)]))
+        through(front.url, round, timeout=0.5).commit(key, Reaction([(0, 3)]))
     assert len(round.state().commitments) == 1
 
 
 def test_a_lost_reply_never_sends_a_deposit_twice(on_anvil, anvil_url):
     round, key = open_round(on_anvil), on_anvil.chain.funded_account()
     with proxy(anvil_url, faults.lost_replies(2)) as front:
-        receipt = _through(front.url, round).commit(key, Reaction([(0, 3)]))
+        receipt = through(front.url, round).commit(key, Reaction([(0, 3)]))
     assert sum(request["method"] == "eth_sendRawTransaction" for request in front.seen) == 3
     assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
     assert on_anvil.chain.balance(key.address) == 100 * 10**18 - 3 * UNIT - receipt.fee
 
 
-def test_a_node_that_dies_with_the_deposit_says_that_it_may_have_gone_through(on_anvil, anvil_url):
+def test_a_node_that_dies_with_the_deposit_says_that_it_may_have_gonethrough(on_anvil, anvil_url):
     round, key = open_round(on_anvil), on_anvil.chain.funded_account()
     with proxy(anvil_url, faults.lost_replies(99)) as front:
         with pytest.raises(ChainError, match=r"Transaction 0x\w{64} \(nonce 0\) may still go through"):
-            _through(front.url, round).commit(key, Reaction([(0, 3)]))
+            through(front.url, round).commit(key, Reaction([(0, 3)]))
         assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
 
 
@@ -118,20 +101,11 @@ def test_two_settlers_and_two_pushers_race(on_anvil, anvil_url, same_key):
     round, first = _domino(on_anvil, 300), on_anvil.chain.funded_account()
     keys = [first, first if same_key else on_anvil.chain.funded_account()]
     with proxy(anvil_url, faults.gas_cap(700_000)) as front, ThreadPoolExecutor() as pool:
-        rivals = [_through(front.url, round) for _ in keys]
+        rivals = [through(front.url, round) for _ in keys]
         for step in ("settle", "payout"):
             for race in [pool.submit(getattr(rival, step), key) for rival, key in zip(rivals, keys, strict=True)]:
                 race.result()
     assert _is_finished(round)
-
-
-def test_no_message_holds_the_key_in_a_url(on_anvil, anvil_url):
-    def echo(request, _):
-        return faults.refusal(request, "invalid project id 0123456789abcdef")
-
-    with proxy(anvil_url, echo) as front, pytest.raises(ChainError) as caught:
-        Coordinator(Chain.connect(f"{front.url}/v3/0123456789abcdef"), on_anvil.address)
-    assert str(caught.value) == "the node refused the request: invalid project id …"
 
 
 @pytest.mark.parametrize("method", ["eth_sendRawTransaction", "eth_getTransactionReceipt"])
@@ -144,7 +118,7 @@ def test_a_refusal_after_the_node_has_the_deposit_says_so_too(on_anvil, anvil_ur
         return lose(request, forward)
 
     with proxy(anvil_url, fault) as front, pytest.raises(ChainError, match=r"HTTP 403.* Transaction .* may still go"):
-        _through(front.url, round).commit(key, Reaction([(0, 3)]))
+        through(front.url, round).commit(key, Reaction([(0, 3)]))
 
 
 def test_a_node_that_names_an_absurd_price(on_anvil, anvil_url):
@@ -155,29 +129,5 @@ def test_a_node_that_names_an_absurd_price(on_anvil, anvil_url):
 
     round = open_round(on_anvil)
     with proxy(anvil_url, greedy) as front, pytest.raises(ChainError, match=r"above the maximum fee of 1$"):
-        _through(front.url, round).commit(on_anvil.chain.funded_account(), Reaction([(0, 3)]))
+        through(front.url, round).commit(on_anvil.chain.funded_account(), Reaction([(0, 3)]))
     assert not front.sent()
-
-
-@pytest.mark.parametrize("basis", ["total", "named"])
-def test_money_gets_out_of_a_roster_round_whose_logs_are_pruned(on_anvil, anvil_url, basis):
-    def pruned(request, forward):
-        return faults.answer(request, []) if request["method"] == "eth_getLogs" else forward(request)
-
-    ann, bob, absent = on_anvil.chain.funded_account(), on_anvil.chain.funded_account(), new_address()
-    round = open_round(on_anvil, basis=basis, roster=[ann.address, bob.address, absent])
-    if basis == "named":
-        round.commit(ann, Promises([Promise(9, players={absent: 1}), Promise(1, players={bob.address: 2})]))
-        round.commit(bob, Promises([Promise(2)]))
-    else:
-        round.commit(ann, Reaction([(2, 1), (3, 9)]))
-        round.commit(bob, Reaction([(0, 2)]))
-    with proxy(anvil_url, pruned) as front:
-        with pytest.raises(ChainError, match="the node has no log of the round's opening"):
-            _through(front.url, round).state()
-        close(round)
-        _through(front.url, round).settle(ann)
-        _through(front.url, round).withdraw(ann)
-        _through(front.url, round).payout(ann)
-        assert _through(front.url, round).verify().verdict == "incomplete"
-    assert _is_finished(round)

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
-from functools import cached_property
-from typing import Self, TypeVar
+from functools import cached_property, partial
+from typing import Any, Self, TypeVar
 
 from eth_account import Account
 from eth_account.signers.local import LocalAccount
@@ -55,6 +55,7 @@ class Chain:
         self._last_mined = 0
         self._last_digest: str | None = None
         self._pinned_until = 0.0
+        self._refused: set[str] = set()
 
     @classmethod
     def connect(cls, url: str, *, timeout: float = 20, max_fee: Decimal | str = "1", patient: bool = True) -> Self:
@@ -123,8 +124,8 @@ class Chain:
     def now(self) -> int:
         """The chain's clock, as a timestamp. On an idle node, the last block alone would be behind."""
         pending = 0
-        with suppress(Refused, LookupError, TypeError, ValueError):  # not every node knows a pending block
-            pending = int(self._node.request("eth_getBlockByNumber", "pending", False, insist=False)["timestamp"], 16)
+        with suppress(LookupError, TypeError, ValueError):  # not every node knows a pending block
+            pending = int(self._optional("eth_getBlockByNumber", "pending", False)["timestamp"], 16)
         return max(self.head().timestamp, pending)
 
     def balance(self, address: str, block: int | None = None) -> int:
@@ -263,6 +264,17 @@ class Chain:
             time.sleep(pause)
             self._block("latest")  # waits out a limit on all requests
         return read()
+
+    def _optional(self, method: str, *params: object) -> Any:
+        """The result of a request that not every node takes, or None. One that refused last time is asked once."""
+        ask = partial(self._node.request, method, *params, insist=False)
+        try:
+            result = ask() if method in self._refused else self._briefly(ask)
+        except (Refused, Unreachable):
+            self._refused.add(method)
+            return None
+        self._refused.discard(method)
+        return result
 
     def _block(self, tag: str, *, insist: bool = True) -> Block | None:
         block = self._node.request("eth_getBlockByNumber", tag, False, insist=insist)

@@ -64,7 +64,9 @@ class Endpoint:
             raise InputError("the node's URL must be like https://HOST/PATH, wss://HOST/PATH or localhost:8545")
         self._is_socket = parts.scheme.startswith("ws")
         values = [pair.partition("=")[2] or pair for pair in parts.query.split("&")]
-        keys = [key for key in (*parts.path.split("/"), *values, parts.username or "") if len(key) >= _SHORTEST_KEY]
+        # A short word in a path, such as "base", is a name, and one that a node's message may need.
+        steps = [step for step in parts.path.split("/") if len(step) >= _SHORTEST_FRAGMENT or not step.isalpha()]
+        keys = [key for key in (*steps, *values, parts.username or "") if len(key) >= _SHORTEST_KEY]
         spellings = {spelt for key in (self._url, *keys, parts.password) if key for spelt in (key, unquote(key))}
         self._keys = re.compile("|".join(map(re.escape, sorted(spellings, key=len, reverse=True))), re.IGNORECASE)
 

@@ -50,8 +50,9 @@ def quote(chain: Chain, sender: str, call: Call, *, sponsored: bool = False) -> 
     """
     fees = offered_fees(chain)
     price, balance = max(fees.values()), chain.balance(sender)
+    least = 21_000 * price + data_fee(chain, call, 21_000)
     # Nodes report an empty purse in many ways, one of them as a call that needs too much gas.
-    _check_funds(chain, sender, balance, call.value, 0 if sponsored else 21_000 * price)
+    _check_funds(chain, sender, balance, call.value, 0 if sponsored else least)
     gas = estimate(chain, sender, call)
     on_top = data_fee(chain, call, gas)
     most = gas * price + on_top
@@ -86,10 +87,8 @@ def offered_fees(chain: Chain) -> dict[str, int]:
     base_fee = chain.head().base_fee
     if base_fee is None:
         return {"gasPrice": int(chain._node.request("eth_gasPrice"), 16)}
-    try:
-        tip = int(chain._node.request("eth_maxPriorityFeePerGas", insist=False), 16)
-    except Refused:
-        tip = max(0, int(chain._node.request("eth_gasPrice"), 16) - base_fee)
+    suggested = chain._optional("eth_maxPriorityFeePerGas")
+    tip = int(suggested, 16) if suggested else max(0, int(chain._node.request("eth_gasPrice"), 16) - base_fee)
     return {"maxFeePerGas": 2 * base_fee + tip, "maxPriorityFeePerGas": tip}
 
 
@@ -131,8 +130,8 @@ def _next_block_estimate(chain: Chain, sender: str, call: Call, head: Block) -> 
 
 
 def _node_estimate(chain: Chain, request: Mapping[str, str]) -> int:
-    with suppress(Refused):  # not every node knows a pending block
-        return int(chain._node.request("eth_estimateGas", request, "pending", insist=False), 16)
+    if gas := chain._optional("eth_estimateGas", request, "pending"):
+        return int(gas, 16)
     try:
         return int(chain._node.request("eth_estimateGas", request), 16)
     except Refused as error:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
-from threading import RLock
+from threading import Lock
 from typing import NamedTuple
 
 from eth_utils.crypto import keccak
@@ -21,13 +21,15 @@ from rfcoord.chain.rounds.views import Summary, Views, paged, view
 from rfcoord.core.reactions import Promises, Reaction
 from rfcoord.core.scenario import Basis
 
-__all__ = ["Reader", "Summary", "decode", "paged", "view"]
+__all__ = ["Reader", "Reading", "Summary", "decode", "paged", "view"]
 
 # For each version of the contract, where a round keeps its bitmap of the refunds that have been paid.
 _REFUNDED_SLOT = {1: 6, 2: 10}
 
 
-class _Reading(NamedTuple):
+class Reading(NamedTuple):
+    """A round at one block."""
+
     block: Block
     summary: Summary
     state: RoundState
@@ -38,9 +40,9 @@ class Reader(Views):
 
     def __init__(self, chain: Chain, coordinator: str, id: str, version: int) -> None:
         super().__init__(chain, coordinator, id, version)
-        self._terms = TermsReader(self)
-        self._last: _Reading | None = None
-        self._lock = RLock()
+        self.origin = TermsReader(self)
+        self._last: Reading | None = None
+        self._lock = Lock()
 
     def find(self) -> Summary:
         """The round's summary, once a node that may be behind has had time to show it. Raises `UnknownRound`."""
@@ -52,22 +54,22 @@ class Reader(Views):
 
         Raises `FalseTerms` if they don't hash to the id, and `NoLog` if people can commit and the roster is lost.
         """
-        return self._terms.best()
+        return self.origin.best()
 
     @property
     def stored_terms(self) -> Terms:
         """The terms, with no request for logs. They may lack the story, and members who did not commit."""
-        return self._terms.stored()
+        return self.origin.stored()
 
     @property
     def has_story(self) -> bool:
         """Whether the round has a title or a description, even if the node has lost them."""
-        return self._terms.has_story
+        return self.origin.has_story
 
     @property
     def creator(self) -> str | None:
         """Who opened the round. On version 1 only the opening's log says, so it is None if the node has lost that."""
-        return self._terms.creator()
+        return self.origin.creator()
 
     def checked_terms(self) -> Terms:
         """The terms, proved against the id: by the log of the opening or, on version 2, from storage.
@@ -75,10 +77,14 @@ class Reader(Views):
         Raises `FalseTerms` if they differ. Raises `NoLog` if they can't be checked, because the node has lost that log
         and the round has a roster or is of version 1.
         """
-        return self._terms.checked()
+        return self.origin.checked()
 
     def state(self, *, logs: bool = True) -> RoundState:
         """The round at the latest block, with every page read at that block. Without `logs` it has `stored_terms`."""
+        return self.reading(logs=logs).state
+
+    def reading(self, *, logs: bool = True) -> Reading:
+        """`state`, with the block and the summary that it was read at."""
         with self._lock:
             while True:
                 head, last = self.chain.head(), self._last
@@ -86,9 +92,9 @@ class Reader(Views):
                 if last and head.number < last.block.number and self.chain._block(hex(last.block.number)) == last.block:
                     head = last.block
                 summary = last.summary if last and last.block == head else self.summary(head.number)
-                terms = (self._terms.best if logs else self._terms.stored)((summary, head.number))
+                terms = (self.origin.best if logs else self.origin.stored)((summary, head.number))
                 if last and last.block == head and last.state.terms is terms:
-                    return last.state
+                    return last
                 commitments = self._commitments(head, summary, terms, logs)
                 if self._is_canonical(head):  # otherwise a reorg came between two pages
                     break
@@ -102,8 +108,8 @@ class Reader(Views):
                 total=summary.total,
                 owed=summary.owed,
             )
-            self._last = _Reading(head, summary, state)
-            return state
+            self._last = Reading(head, summary, state)
+            return self._last
 
     def _is_canonical(self, block: Block) -> bool:
         return self.chain.block(block.number) == block

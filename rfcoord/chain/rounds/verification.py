@@ -59,16 +59,14 @@ def verify(reader: Reader, progress: Progress | None = None, scan: bool = False)
 
     # A reader of its own, so that nothing is taken from an earlier reading.
     reader = Reader(reader.chain, reader.coordinator, reader.id, reader.version)
-    check(_published_part(reader), reader._terms.published)
-    state = reader.state(logs=False)
-    assert reader._last is not None
-    head, summary, _ = reader._last
+    check(_published_part(reader), reader.origin.published)
+    reading = reader.reading(logs=False)
+    state, history = reading.state, History(reader, reading, progress, scan)
+    history.may_wait = not unchecked  # a node without the opening's log has pruned, or has been waited for
 
     # The node is asked before the solver runs, which may take long enough for the node to drop this block's state.
     differences: list[str] = []
     check("what the coordinator holds", lambda: differences.extend(_against_holdings(reader, state)))
-    history = History(reader, reader._terms.numbering, head, summary, state, progress, scan)
-    history._may_wait = not unchecked
     check("the commitments against their events", history.find_commitments)
     if state.phase.final:
         shares = _shares(state, state.outcome)
@@ -96,7 +94,7 @@ def _published_part(reader: Reader) -> str:
     """What only the log of the round's opening can prove."""
     if reader.version < 2:
         return "that the terms hash to the id"
-    parts = [("the roster", reader._terms.has_roster), ("the title and description", reader.has_story)]
+    parts = [("the roster", reader.origin.has_roster), ("the title and description", reader.has_story)]
     return " or ".join(name for name, has in parts if has) or "the terms"
 
 
