@@ -57,3 +57,12 @@ def test_a_chain_that_could_never_pay_out_refuses_the_contract():
             Coordinator.deploy(chain, chain.funded_account())
         with pytest.raises(ChainError, match="the call was refused"):
             _created(chain, CREATION_CODE)
+
+
+@pytest.mark.parametrize("nonce", [0, 1, 127, 128, 256, 2**32])
+def test_the_address_is_known_before_the_deployment_is_mined(on_anvil, nonce):
+    chain, key = on_anvil.chain, on_anvil.chain.funded_account()
+    chain._node.request("anvil_setNonce", key.address, hex(nonce))
+    (call,) = (plan := Coordinator.plan_deploy(chain, key.address)).calls()
+    send(chain, key, call)
+    assert Coordinator(chain, plan.address).round_count() == 0

@@ -10,7 +10,8 @@ from rfcoord import Reaction
 from rfcoord.chain import Call
 from rfcoord.chain.contract import campaign
 from rfcoord.chain.node.transactions import send
-from tests.nodes import close, new_address, open_round
+from tests.nodes import close, deploy, new_address, open_round
+from tests.nodes import send as call_with
 
 pytestmark = pytest.mark.usefixtures("settings")
 
@@ -110,6 +111,19 @@ def test_rounds_by_creator_and_by_player(cli, on_anvil, settings):
     assert listed("--player", settings.address) == [others.id]
     assert listed("--player", settings.address, "--creator", settings.address) == []
     assert "Mine" in cli("rounds", "--creator", settings.address).stdout
+
+
+def test_a_payment_that_needs_more_gas(cli, on_anvil, settings):
+    chain = on_anvil.chain
+    wallet = deploy(chain, settings, "tests/contracts/mocks/Wallets.sol", "Wallet", ["uint8"], 2)
+    call_with(chain, settings, wallet, "setNeeds", ["uint64"], 200_000)
+    round = open_round(on_anvil, beneficiary=wallet)
+    round.commit(settings, Reaction([(0, 4)]))
+    close(round)
+    round.settle(settings)
+    assert "push again with a higher --gas-each" in cli("payout", round.id).stdout
+    assert json.loads(cli("payout", round.id, "--gas-each", 250_000, "--json").stdout)["unpaid"] == []
+    assert chain.balance(wallet) == 4 * 10**15
 
 
 def test_commit_shows_its_gas_before_it_asks(cli, on_anvil, monkeypatch):

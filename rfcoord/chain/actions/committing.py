@@ -178,11 +178,21 @@ class CommitPlan(Plan):
         contents = (from_hex(content), self.secret and self.secret.reaction)
         found = next((each for each in later if each.deposit == self.deposit and each.content in contents), None)
         if found:
-            self.index, self.content = found.index, from_hex(content)
+            self._made(found.index, from_hex(content))
         return found is not None
 
     def _adopt(self, result: str, receipt: Receipt) -> None:
-        self.index, self.content = receipt.index, from_hex(result.split(":")[1])
+        self._made(receipt.index, from_hex(result.split(":")[1]))
+
+    def _made(self, index: int | None, content: bytes) -> None:
+        """An interrupted run's commitment has that run's seal, and so another secret than this plan began with."""
+        self.index, self.content = index, content
+        if self.secret and self.secret.seal != content:
+            try:
+                self.secret = secret_files.load(secret_files.path_of(self._secrets, content))
+            except InputError:
+                self.secret = None
+                _log.warning(f"Warning: the secret, {content.hex()}.json, is where the earlier run saved it, not here.")
 
     def _repeats(self) -> bool:
         return self.review.split(":")[1] != "0"
