@@ -54,7 +54,8 @@ def rank_computed(payoffs: NDArray[Any]) -> tuple[tuple[Fraction, ...], Integers
     if not any(suspect):
         return levels, places, []
 
-    cleaned, doubts = list(levels), []
+    cleaned = list(levels)
+    doubts: list[str] = []
     for group in _groups(values, suspect, precision):
         low, high = values[group[0]], values[group[-1]]
         typed = [levels[place] for place in group if not suspect[place]]
@@ -119,7 +120,7 @@ def _floats(levels: Sequence[Fraction]) -> list[float]:
     try:
         return list(map(float, levels))
     except OverflowError:
-        return [float(min(max(level, -(10**308)), 10**308)) for level in levels]
+        return [float(level) if abs(level) < 1e308 else 1e308 if level > 0 else -1e308 for level in levels]
 
 
 def _prints_as(value: float, number: Fraction) -> bool:

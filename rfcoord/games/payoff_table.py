@@ -1,6 +1,7 @@
 """A game from a spreadsheet, in the layouts that docs/games.md shows. A layout that could mean two games is refused."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from itertools import product
@@ -10,7 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rfcoord.core.errors import InputError, located
-from rfcoord.files.cells import fault, read_cells
+from rfcoord.files.cells import fault, listed, read_cells
 from rfcoord.games.game import MAX_PAYOFFS, Game, check_size
 from rfcoord.games.payoff_cells import Cell, as_pair, is_one, is_payoff, numbers, split_pair
 
@@ -18,6 +19,10 @@ Rows: TypeAlias = list[list[Cell]]
 Matrix: TypeAlias = Literal["zero-sum", "symmetric"]
 
 _TWO_PLAYERS = re.compile(r"([^\\/]+?) *[\\/]+ *([^\\/]+)")
+_SUMMARY = re.compile(
+    r"(?:grand |row |col(?:umn)? )?(?:totals?|sum(?:me)?|gesamt|mean|average|m(?:in|ax)(?:im(?:um|a))?):?",
+    re.IGNORECASE,
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -46,11 +51,9 @@ def read_payoff_table(
         if len(cells.rows) * len(cells.rows[0][1]) > 3 * MAX_PAYOFFS:
             raise InputError(f"there are more cells than a game of {MAX_PAYOFFS:,} payoffs, the limit, can have")
         rows = [
-            [
-                Cell(text if text.isascii() else text.translate(_INVISIBLE).strip(), row, at)
-                for at, text in enumerate(texts)
-            ]
+            [Cell(_plain(text), row, at) for at, text in enumerate(texts)]
             for row, texts in cells.rows
+            if not texts[0].startswith("```")  # the fence around a table that was pasted from Markdown
         ]
         game = _game(rows, matrix, doubts)
     for doubt in doubts:
@@ -74,6 +77,10 @@ def _game(rows: Rows, matrix: Matrix | None, doubts: list[str]) -> Game:
         players = [named[1], named[2]]
     title = _filled(above[0])[0].text if above else ""
 
+    for row in rows[1:2] if has_header else ():
+        if not row[0].text and not any(is_payoff(cell.text) for cell in row):
+            raise _filled(row)[0].refusal("this row under the names holds no payoffs; if it gives units, delete it")
+
     second = None
     if has_header and not matrix:
         if halves := _two_matrices(rows):
@@ -81,6 +88,9 @@ def _game(rows: Rows, matrix: Matrix | None, doubts: list[str]) -> Game:
         elif listing := _as_list(rows):
             return _listed_game(listing, title)
     actions, body = _labelled(rows, has_header, doubts)
+    for line, (*_, last) in zip(("row", "column"), actions, strict=True):
+        if _SUMMARY.fullmatch(last):
+            doubts.append(f"The last {line}, {last!r}, is read as an action; if it sums up the others, delete it.")
     shape = len(actions[0]), len(actions[1])
     check_size(shape)
     flat = [cell for row in body for cell in row]
@@ -110,6 +120,11 @@ def _game(rows: Rows, matrix: Matrix | None, doubts: list[str]) -> Game:
         flat = [half for cell in flat for half in split_pair(cell)]
     both = np.array(numbers(flat), dtype=object).reshape(*shape, 2)
     return Game(both[..., 0], both[..., 1], players=players, actions=actions, title=title)
+
+
+def _plain(text: str) -> str:
+    """Text that looks the same is the same."""
+    return text if text.isascii() else unicodedata.normalize("NFC", " ".join(text.translate(_INVISIBLE).split()))
 
 
 def _filled(cells: Sequence[Cell]) -> list[Cell]:
@@ -195,6 +210,8 @@ def _labelled(rows: Rows, has_header: bool, doubts: list[str]) -> tuple[list[lis
             "it is not clear whether the first row and column hold actions or payoffs; name the actions along the top "
             "and down the side, and leave this corner empty"
         )
+    if has_labels and not _filled(firsts):
+        raise firsts[0].refusal("the first column is empty; name the row player's actions in it")
     if has_labels:
         header, body = header and header[1:], [row[1:] for row in body]
     elif not header and len(body[0]) > 1 and _texts(body[0]) == list(map(str, range(len(body[0])))):
@@ -216,7 +233,10 @@ def _actions(cells: Sequence[Cell]) -> list[str]:
         if not cell.text or fault(cell.text):
             raise cell.refusal("the action's name is missing")
         if cell.text in seen:
-            raise cell.refusal(f"the action {cell.text!r:.60} is there twice")
+            raise cell.refusal(
+                f"the action {cell.text!r:.60} is there twice; a list of outcomes, where actions repeat, needs "
+                "exactly a column for each player's action and then one for each player's payoff"
+            )
         seen[cell.text] = None
     return list(seen)
 
@@ -253,9 +273,12 @@ def _listed_game(rows: Rows, title: str) -> Game:
     cells = []
     for outcome in product(*actions):
         if outcome not in by_outcome:
+            spelt = "; ".join(
+                f"{name.text} has {listed(map(repr, own))}" for name, own in zip(header, actions, strict=False)
+            )
             raise InputError(
-                f"no row has the outcome ({', '.join(outcome):.100}); a list has a column for each player's action, "
-                "then one for each player's payoff, and a row for every outcome"
+                f"no row has the outcome ({', '.join(outcome):.100}), and a list needs one for every outcome; "
+                f"check how the actions are spelt: {spelt:.400}"
             )
         cells += by_outcome[outcome][count:]
     payoffs = np.array(numbers(cells), dtype=object).reshape(*shape, count)

@@ -108,8 +108,11 @@ def test_a_weakest_link_table_is_compared_with_the_minimum():
     assert evolve(Settings(game="weakest-link", **SMALL)).predicted == tuple(range(21))
 
 
-def test_the_docs_report_the_published_numbers():
-    with (ROOT / "docs" / "images" / "simulation.csv").open() as file:
-        high_end = list(csv.DictReader(file))[45:]
-    matches = sum(float(row["median"]) == int(row["reading"]) // 3 for row in high_end)
-    assert f"**{matches} of the 16**" in (ROOT / "docs" / "simulation.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize(("repair", "name"), [("sort", "simulation.csv"), ("neutral", "simulation-neutral.csv")])
+@pytest.mark.parametrize(("pools", "column"), [("evolved", "median"), ("control", "control_median")])
+def test_the_docs_report_the_published_numbers(repair, name, pools, column):
+    with (ROOT / "docs" / "images" / name).open() as file:
+        medians = [float(row[column]) for row in csv.DictReader(file)]
+    matches = sum(medians[reading] == reading // 3 for reading in range(45, 61))
+    row = f"| `{repair}` | {pools} | {matches} of the 16 | {', '.join(f'{median:g}' for median in medians[::15])} |"
+    assert row in (ROOT / "docs" / "simulation.md").read_text(encoding="utf-8")

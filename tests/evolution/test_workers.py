@@ -1,14 +1,20 @@
 """The study on a real Dask cluster, whose workers are processes on this machine."""
 
 import os
+import re
 import socket
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import numpy as np
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
 from rfcoord import InputError, RfcoordError
 from rfcoord.evolution import Settings, evolve, workers
+from tests.support import ROOT
 
 SETTINGS = Settings(runs=12, batches=1000)
 
@@ -39,6 +45,26 @@ def test_a_worker_killed_half_way_changes_nothing(tmp_path):
     # Runs from the cluster and from this machine make one study.
     (tmp_path / "run-5.gz").unlink()
     assert np.array_equal(evolve(SETTINGS, checkpoint=tmp_path).tables, expected)
+
+
+def test_the_recipe_in_the_docs_listens_on_loopback_alone():
+    recipe = re.findall(r"^dask (.*) &$", (ROOT / "docs" / "simulation.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert ["--dashboard-address 127.0.0.1:" in line for line in recipe] == [True, True]
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = str(free.getsockname()[1])
+    with ExitStack() as stack:
+        started = []
+        for line in recipe:
+            words = line.replace("8787", "0").replace("8786", port).split()
+            process = stack.enter_context(subprocess.Popen([sys.executable, "-m", "dask", *words]))
+            stack.callback(process.terminate)
+            started.append(psutil.Process(process.pid))
+        with Client(f"tcp://127.0.0.1:{port}", timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=120)
+        everyone = started + [child for parent in started for child in parent.children(recursive=True)]
+        hosts = [each.laddr.ip for process in everyone for each in process.net_connections() if each.status == "LISTEN"]
+    assert len(hosts) >= 4  # the scheduler and the worker, and a dashboard for each
+    assert set(hosts) == {"127.0.0.1"}
 
 
 def test_a_workers_error_is_reported(monkeypatch):

@@ -45,6 +45,8 @@ LAYOUTS = {
     "the same with captions": f"Row's payoffs\n{FIRST}\nColumn's payoffs\n{SECOND}",
     "one matrix beside the other": "\n".join(map(",,".join, zip(FIRST.split(), SECOND.split(), strict=True))),
     "a list": LIST,
+    "a list with an invisible mark": LIST.replace("up,R", "up\u200b,R"),
+    "a Markdown fence": f"```csv\n{PAIRS}```\n",
     "a list from pandas": "".join(f"{at if at >= 0 else ''},{row}\n" for at, row in enumerate(LIST.splitlines(), -1)),
 }
 
@@ -108,6 +110,8 @@ def test_a_workbook_with_merged_names_and_a_hidden_row(tmp_path):
     [
         (PAIRS + "\nSource: a survey", {}, "Row 5, 'Source: a survey', holds no payoffs and is left out"),
         ("0,1\n5,6\n7,8", {"matrix": "zero-sum"}, "Row 1 is read as payoffs; if it numbers the columns"),
+        (FIRST + "Total,5,7.5,-8/3", {"matrix": "zero-sum"}, "The last row, 'Total', is read as an action"),
+        (",a,Row min\nx,1,1\ny,2,2", {"matrix": "zero-sum"}, "The last column, 'Row min', is read as an action"),
         ("Made by,Ann\n" + PAIRS, {}, "Row 1, 'Made by, Ann', is above the table"),
     ],
 )
@@ -142,6 +146,9 @@ def test_nothing_doubtful_passes_without_a_word(read, text, options, doubt):
         (LIST.replace("down,M,5,11\n", ""), None, r"no row has the outcome \(down, M\)"),
         (LIST + "up,L,0,0", None, r"row 8, column A: the outcome \(up, L\) is in row 2 too"),
         (f"{FIRST}\n{SECOND.replace('L,M', 'M,L')}", None, "row 5, column A"),
+        (LIST.replace("up,R", "Up,R"), None, "Player 1 has 'up', 'down', 'Up'"),
+        (FIRST.replace("R\n", "R\n,€,€,€\n"), "zero-sum", "row 2, column B: this row under the names holds no payoffs"),
+        (PAIRS.replace("up", "").replace("down", "").replace(",L", "a/b,L"), None, "the first column is empty"),
         ("Dear Ann, how are you?", None, "neither a .nfg file"),
     ],
 )
