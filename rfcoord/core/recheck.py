@@ -140,14 +140,15 @@ def _lower_minimum(scenario: Scenario, investments: list[int]) -> Iterator[int]:
     lowest_two = nsmallest(2, [*zip(investments, range(len(reactions)), strict=True), *empty_seats])
     while True:
         (lowest, holder), (second, _) = lowest_two
-        due = []
+        due, fallen = [], {}
         while asking and -asking[0][0] > lowest:
             due.append(heappop(asking)[1])
-        fallen = {}
-        for seat in due + watched:
+        for seat in watched:
+            if (reading := second if seat == holder else lowest) < investments[seat]:
+                investments[seat] = fallen[seat] = reading
+        for seat in due:
             reaction = reactions[seat]
-            holding = bisect_right(reaction.thresholds, second if seat == holder else lowest)
-            if holding and seat not in watched:
+            if holding := bisect_right(reaction.thresholds, second if seat == holder else lowest):
                 heappush(asking, (-reaction.thresholds[holding - 1], seat))
             if (amount := reaction.amounts[holding - 1] if holding else 0) < investments[seat]:
                 investments[seat] = fallen[seat] = amount

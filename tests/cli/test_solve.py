@@ -23,7 +23,7 @@ def test_the_document_is_all_that_json_prints_and_nothing_heavy_is_imported():
     assert json.loads(result.stdout) == {"rounds": [EXPECTED["crowdmatch.toml"]]}
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "tomllib" in imported
-    assert not imported & {"web3", "numpy", "matplotlib", "python_calamine"}
+    assert not imported & {"eth_account", "numpy", "matplotlib", "python_calamine"}
 
 
 def test_people_get_a_table(cli):

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from statistics import median_low
 
+from rfcoord.cli.endpoints import add_node_option, node_url
 from rfcoord.cli.render.output import note, progress, say
 from rfcoord.cli.render.report import add_report_options, check_report_options, report
 from rfcoord.cli.render.wording import SAMPLED
@@ -13,7 +14,7 @@ from rfcoord.core.errors import located
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_source_options(parser)
-    parser.add_argument("--rpc", metavar="URL", help="a development node, such as anvil (default: a chain in memory)")
+    add_node_option(parser, help="a development node, such as anvil (default: a chain in memory)")
     add_report_options(parser)
 
 
@@ -21,14 +22,14 @@ def run(args: Namespace) -> int:
     source = read_source(args)
     check_report_options(args, source.scenarios)
 
-    # Importing web3 takes a second or two, which a mistake in the file should not wait for.
+    # Importing the chain's libraries takes a second, which a mistake in the file should not wait for.
     from rfcoord.chain import Chain, Coordinator, play
     from rfcoord.chain.contract.money import parse_unit
 
     with located(args.file):
         for scenario in source.scenarios:
             parse_unit(scenario.unit, 18, "ETH")
-    chain = Chain.in_memory() if args.rpc is None else Chain.connect(args.rpc)
+    chain = Chain.in_memory() if args.rpc is None else Chain.connect(node_url(args.rpc))
     coordinator = Coordinator.deploy(chain, chain.funded_account())
     with progress("Committing", sum(len(scenario.players) for scenario in source.scenarios)) as advance:
         rounds = [play(scenario, coordinator, progress=advance) for scenario in source.scenarios]
