@@ -12,7 +12,10 @@ from scripts.gas.page import PAGE, Report
 from scripts.gas.stage import WrongOutcome
 
 SECTIONS = {
+    "campaign": sections.campaign,
+    "reactions": sections.reactions,
     "scale": sections.scale,
+    "versions": sections.versions,
     "other": sections.other,
     "unhinted": sections.unhinted,
     "crowds": sections.crowds,

@@ -53,9 +53,8 @@ def tables(count: int, basis: str) -> Scenario:
 
 
 def campaign(count: int) -> Scenario:
-    """Gifts, offers and one matcher in a hundred, with a goal just past all the deposits."""
-    players = workloads.campaign(count, random.Random(1)).players
-    return Scenario(players, goal=sum(player.deposit for player in players) + 1)
+    """Gifts, offers and one matcher in a hundred, with a goal that they miss."""
+    return workloads.campaign(count, random.Random(1), met=False)
 
 
 ROUNDS: dict[str, Callable[[int], Scenario]] = {

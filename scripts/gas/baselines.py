@@ -1,4 +1,4 @@
-"""The same players on the two contracts that the coordinator is compared with."""
+"""The same players on the two contracts that the coordinator is compared with in ETH."""
 
 from typing import Any
 
@@ -10,28 +10,22 @@ from rfcoord.chain.contract.call import Call
 from rfcoord.core.fast import step_reactions
 from scripts.gas.stage import Bill, Stage, expect, gas_of
 
-GIVE_UP = 4_000_000_000
-"""The gas after which the textbook coordinator is left unsettled."""
-
 _UNIT = 10**15
 
 
-def textbook(stage: Stage, scenario: Scenario, give_up: int = GIVE_UP) -> Bill:
+def textbook(stage: Stage, scenario: Scenario) -> Bill:
     """A `total` round, or an `average` one rounded down, on Textbook.sol."""
     beneficiary, keys = stage.address(), stage.keys(len(scenario.players))
     types = ["address", "uint256", "uint256"]
     address = stage.deploy("scripts/gas/Textbook.sol", "Textbook", types, beneficiary, _UNIT, scenario.divisor)
 
     def view(name: str, kind: str) -> Any:
-        return decode([kind], stage.chain._call(address, foreign_calldata(name)))[0]
+        return decode([kind], stage.chain.call(address, foreign_calldata(name)))[0]
 
     bill = Bill(len(keys))
     commits = (_commit(address, reaction) for reaction in step_reactions(scenario))
     bill.commit = gas_of(stage.send(list(zip(keys, commits, strict=True))))
     while not view("settled", "bool"):
-        if sum(bill.settle) >= give_up:
-            bill.finished = False
-            return bill
         bill.settle.append(stage.send_whole(Call(address, foreign_calldata("settle"))))
     while not view("finished", "bool"):
         bill.payout.append(stage.send_whole(Call(address, foreign_calldata("payout"))))

@@ -53,12 +53,18 @@ def named(conditions: int, players: int = MAX_NAMED_SEATS, promises: int = MAX_P
 
 def one_slot(players: int) -> Scenario:
     """The cheapest commitments that need a hint each, and one table so that the tally reads them all as well."""
-    return scenario_of([*_domino(players - 1, 1, rise=1, head_start=2), Reaction.match(2)], Basis.TOTAL)
+    return scenario_of([*_domino(players - 1, 1, rise=1, head_start=2), Reaction.from_table([0, 1, 1, 2])], Basis.TOTAL)
+
+
+def matchers(players: int) -> Scenario:
+    """Matches that each need a hint, with a table as above. One deposit for all lets the crowd batch them."""
+    reactions = [*(Reaction.match(1_000 + seat) for seat in range(players - 1)), _TALLY_FILLERS[0]]
+    return scenario_of(reactions, Basis.AVERAGE, deposit=1_000 + players)
 
 
 def one_table() -> Scenario:
     """Nothing but fixed costs: the widest tally, for one commitment."""
-    return scenario_of([Reaction.match(20)], Basis.AVERAGE, seats=MAX_SEATS)
+    return scenario_of([Reaction.from_table(range(1, 22))], Basis.AVERAGE, seats=MAX_SEATS)
 
 
 def refunds(players: int) -> Scenario:

@@ -14,13 +14,11 @@ _STYLES = [("tab:blue", "o"), ("tab:orange", "s"), ("tab:green", "^"), ("tab:red
 
 
 def save_plot(path: Path, coordinator: Mapping[str, Bills], textbook: Mapping[str, Bills], escrow: Bills) -> None:
-    """A round that was left unsettled has no point."""
     figure = Figure(figsize=(11, 5), layout="constrained")
     near, far = figure.subplots(1, 2)
     for (name, bills), (color, marker) in zip(coordinator.items(), _STYLES, strict=True):
-        finished = {players: bill for players, bill in textbook[name].items() if bill.finished}
         near.plot(list(bills), [bill.lifetime for bill in bills.values()], color=color, marker=marker, label=name)
-        for shown, line, fill, label in (bills, "-", "full", None), (finished, ":", "none", f"{name}, textbook"):
+        for shown, line, fill, label in (bills, "-", "full", None), (textbook[name], ":", "none", f"{name}, textbook"):
             settling = [bill.each(bill.settle) for bill in shown.values()]
             far.plot(list(shown), settling, line, color=color, marker=marker, fillstyle=fill, label=label)
     near.plot(list(escrow), [bill.lifetime for bill in escrow.values()], "--", color="black", label="plain escrow")

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from random import Random
 
+from rfcoord import Basis
 from rfcoord.chain import Chain
 from rfcoord.chain.contract.abi import DEPLOYED_CODE
 from scripts.anvil import ROOT
 from scripts.gas import hostile, workloads
-from scripts.gas.stage import Bill, Stage
+from scripts.gas.stage import Bill, Stage, plain_token
 
 SNAPSHOT = ROOT / "tests" / "gas" / "snapshot.json"
 
@@ -23,8 +24,14 @@ ROUNDS: dict[str, Callable[[Stage], Bill]] = {
     "minimum": partial(Stage.play, scenario=workloads.minimum(4, Random(1))),
     "named": partial(Stage.play, scenario=workloads.named(4, Random(1))),
     "256 steps": partial(Stage.play, scenario=workloads.long_steps(2, Random(1))),
-    "token": partial(Stage.play, scenario=workloads.tables(3, Random(1)), token=True),
+    "token": partial(Stage.play, scenario=workloads.tables(3, Random(1)), token=plain_token),
     "sealed": partial(Stage.play, scenario=workloads.tables(3, Random(1)), sealed=True),
+    **{
+        f"matchers, {basis}": partial(Stage.play, scenario=workloads.matchers(3, Random(1), basis))
+        for basis in (Basis.TOTAL, Basis.AVERAGE, Basis.MINIMUM)
+    },
+    "goal met": partial(Stage.play, scenario=workloads.campaign(5, Random(1))),
+    "goal missed": partial(Stage.play, scenario=workloads.campaign(5, Random(1), met=False)),
     "hostile total": partial(Stage.play, scenario=hostile.total(3, steps=16)),
     "hostile minimum": partial(Stage.play, scenario=hostile.minimum(3, steps=16)),
 }

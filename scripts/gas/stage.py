@@ -1,7 +1,7 @@
 """Playing a scenario through the client, with every byte drawn from a seed so that its gas can be repeated."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -14,21 +14,25 @@ from eth_account import Account
 from eth_account.signers.local import LocalAccount
 
 from rfcoord import Basis, Promise, Promises, Scenario, solve
-from rfcoord.chain import Chain, Coordinator, Phase, Receipt, Round
-from rfcoord.chain.actions import calls
+from rfcoord.chain import Chain, CommitPlan, Coordinator, Phase, Receipt, Round
+from rfcoord.chain.actions.deploying import launcher
 from rfcoord.chain.actions.hints import Planner
+from rfcoord.chain.actions.revealing import reveal_call
+from rfcoord.chain.actions.settling import batch_budget, settle_call
 from rfcoord.chain.contract.abi import calldata, foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.contract.terms import checked_terms, round_id
 from rfcoord.chain.node.crowds import send_all
 from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
 from rfcoord.chain.node.transactions import send
-from rfcoord.chain.rounds.tokens import read_asset, token_balance
+from rfcoord.chain.rounds.genuine import address_from, version_1_code
+from rfcoord.chain.rounds.tokens import balance_of
 from scripts.anvil import anvil
 from scripts.build_contract import SETTINGS, compile_contract
 
 Send = tuple[LocalAccount, Call]
+Issuer = Callable[["Stage", Sequence[LocalAccount]], str]
+"""Deploys a token, gives each key more of it than that key will deposit, and returns the token's address."""
 
 UNHINTED_LIMIT = 3_000
 """A `limit` that fits in a transaction whatever tables and single steps it meets."""
@@ -53,7 +57,6 @@ class Bill:
     extra: list[int] = field(default_factory=list)
     settle: list[int] = field(default_factory=list)
     payout: list[int] = field(default_factory=list)
-    finished: bool = True
 
     @property
     def lifetime(self) -> int:
@@ -89,19 +92,19 @@ class Stage:
 
     def __init__(self, chain: Chain, seed: int | str = 0, coordinator: Coordinator | None = None) -> None:
         self.chain = chain
-        self._random = Random(seed)
+        self.random = Random(seed)
         [self.organiser] = self.keys(1)
         self.coordinator = coordinator or Coordinator.deploy(chain, self.organiser)
 
     def keys(self, count: int) -> list[LocalAccount]:
         """New keys with plenty of ETH, in the order in which a roster would seat them."""
-        keys: list[LocalAccount] = [Account.from_key(self._random.randbytes(32)) for _ in range(count)]
-        self.chain._fund(dict.fromkeys((key.address for key in keys), _PURSE))
+        keys: list[LocalAccount] = [Account.from_key(self.random.randbytes(32)) for _ in range(count)]
+        self.chain.fund(dict.fromkeys((key.address for key in keys), _PURSE))
         return sorted(keys, key=lambda key: key.address.lower())
 
     def address(self) -> str:
         """An address that holds nothing."""
-        return str(Account.from_key(self._random.randbytes(32)).address)
+        return str(Account.from_key(self.random.randbytes(32)).address)
 
     def deploy(self, source: str, name: str, types: Sequence[str] = (), *arguments: object, tuned: bool = True) -> str:
         code = creation_code(source, name, tuned) + encode(types, arguments)
@@ -117,31 +120,37 @@ class Stage:
         """Send a call from the organiser with all the gas that a transaction may have, and give what it used."""
         return self.send([(self.organiser, replace(call, gas=MAX_TRANSACTION_GAS))])[0].gas
 
-    def prepare(self, scenario: Scenario, *, token: bool = False, sealed: bool = False) -> tuple[Round, Bill]:
+    def use_version_1(self) -> None:
+        """Play from now on with a coordinator of version 1's bytecode."""
+        creation = version_1_code()[0]
+        launched = str(send(self.chain, self.organiser, Call(None, launcher(creation)))._created)
+        self.coordinator = Coordinator(self.chain, address_from(launched, creation))
+
+    def prepare(self, scenario: Scenario, *, token: Issuer | None = None, sealed: bool = False) -> tuple[Round, Bill]:
         """A round that is ready to settle, in which each player has committed from a key of their own."""
         keys = self.keys(len(scenario.players))
-        round, bill = self._open(scenario, keys, self._token(keys) if token else None, sealed)
-        drafts = _drafts(round, scenario, [key.address for key in keys])
+        round, bill = self.open(scenario, keys, token(self, keys) if token else None, sealed)
+        plans = commit_plans(round, scenario, [key.address for key in keys])
         if asset := round.terms.asset.token:
-            allowed = (_token_call(asset, "approve", self.coordinator.address, draft.escrow) for draft in drafts)
+            allowed = (token_call(asset, "approve", self.coordinator.address, plan.escrow) for plan in plans)
             bill.extra += gas_of(self.send(list(zip(keys, allowed, strict=True))))
-        secrets = [draft.secret and replace(draft.secret, salt=self._random.randbytes(32)) for draft in drafts]
-        bill.commit = gas_of(self.send(list(zip(keys, map(_resealed, drafts, secrets), strict=True))))
-        self._close(round)
+        secrets = [plan.secret and replace(plan.secret, salt=self.random.randbytes(32)) for plan in plans]
+        bill.commit = gas_of(self.send(list(zip(keys, map(_resealed, plans, secrets), strict=True))))
+        self.close(round)
         if sealed:
             indexes = {commitment.player: commitment.index for commitment in round.state().commitments}
-            reveals = (calls.reveal_call(round._reader, indexes[each.player], each) for each in secrets if each)
+            reveals = (reveal_call(round.reader, indexes[each.player], each) for each in secrets if each)
             bill.extra += gas_of(self.send(list(zip(keys, reveals, strict=True))))
-        _check_committed(round, [key.address for key in keys], drafts)
+        check_committed(round, [key.address for key in keys], plans)
         return round, bill
 
     def prepare_as_crowd(self, scenario: Scenario, *, burns: bool = False) -> tuple[Round, Bill]:
         """The same, with every commitment made by one contract, as many to a transaction as fit."""
         crowd = self.deploy("scripts/gas/Crowd.sol", "Crowd", ["bool"], burns, tuned=False)
-        round, bill = self._open(scenario, [], None, False)
+        round, bill = self.open(scenario, [])
         addresses = [crowd] * len(scenario.players)
-        drafts = _drafts(round, scenario, addresses)
-        for (size, value), run in groupby((draft.call for draft in drafts), lambda call: (len(call.data), call.value)):
+        plans = commit_plans(round, scenario, addresses)
+        for (size, value), run in groupby((plan.call for plan in plans), lambda call: (len(call.data), call.value)):
             # A commitment takes under 45,000 gas, and 25,000 for each word past the 7 of the shortest call.
             alike, fitting = list(run), MAX_TRANSACTION_GAS // (45_000 + 25_000 * (size // 32 - 7))
             for start in range(0, len(alike), fitting):
@@ -149,8 +158,8 @@ class Stage:
                 arguments = self.coordinator.address, b"".join(batch), size
                 data = foreign_calldata("commitAll", ["address", "bytes", "uint256"], *arguments)
                 bill.commit.append(self.send_whole(Call(crowd, data, value * len(batch))))
-        self._close(round)
-        _check_committed(round, addresses, drafts)
+        self.close(round)
+        check_committed(round, addresses, plans)
         return round, bill
 
     def finish(self, round: Round, bill: Bill, *, hints: bool = True, refundable: bool = True) -> Bill:
@@ -167,30 +176,34 @@ class Stage:
         expect("what the coordinator paid", paid, (outcome.total + refunds) * unit)
         return bill
 
-    def play(self, scenario: Scenario, *, token: bool = False, sealed: bool = False, hints: bool = True) -> Bill:
+    def play(
+        self, scenario: Scenario, *, token: Issuer | None = None, sealed: bool = False, hints: bool = True
+    ) -> Bill:
         return self.finish(*self.prepare(scenario, token=token, sealed=sealed), hints=hints)
 
     def settle(self, round: Round) -> list[int]:
         """The calls of `Round.settle`, with the planner's gas limits: a node's estimate runs each a dozen times."""
-        planner, budget, gas = Planner(round.state()), calls.batch_budget(round._reader), []
-        while round._reader.summary().phase is not Phase.SETTLED:
-            call = calls.settle_call(round._reader, planner, self.organiser.address, budget)
+        planner, budget, gas = Planner(round.state()), batch_budget(round.reader), []
+        while round.reader.summary().phase is not Phase.SETTLED:
+            call = settle_call(round.reader, planner, self.organiser.address, budget)
             gas += gas_of(self.send([(self.organiser, call)]))
         return gas
 
     def settle_unhinted(self, round: Round, limit: int) -> list[int]:
         """Repeat one call, as someone at a block explorer would."""
         call, gas = Call(self.coordinator.address, calldata("settle", from_hex(round.id), limit, b"")), []
-        while round._reader.summary().phase is not Phase.SETTLED:
+        while round.reader.summary().phase is not Phase.SETTLED:
             gas.append(self.send_whole(call))
         return gas
 
-    def _open(
-        self, scenario: Scenario, keys: Sequence[LocalAccount], token: str | None, sealed: bool
+    def open(
+        self, scenario: Scenario, keys: Sequence[LocalAccount], token: str | None = None, sealed: bool = False
     ) -> tuple[Round, Bill]:
-        terms = checked_terms(
-            now=self.chain.now(),
-            asset=read_asset(self.chain, token),
+        """A round with a goal is a campaign, so it also has a title of 40 bytes and a description of 1,000."""
+        plan = self.coordinator.plan_open(
+            self.organiser.address,
+            token=token,
+            salt=self.random.randbytes(32),
             beneficiary=self.address(),
             unit=scenario.unit,
             closes_in=timedelta(days=7),
@@ -201,26 +214,25 @@ class Stage:
             settle_window=timedelta(days=90),
             reveal_window=timedelta(days=2) if sealed else None,
             bond=int(sealed),
+            goal=scenario.goal,
+            title="t" * 40 if scenario.goal else "",
+            description="d" * 1_000 if scenario.goal else "",
         )
-        salt, address = self._random.randbytes(32), self.coordinator.address
-        opening = send(self.chain, self.organiser, calls.open_call(address, terms, salt))
-        round = self.coordinator.round(round_id(self.chain.id, address, self.organiser.address, terms, salt))
-        return round, Bill(len(scenario.players), opening.gas)
+        [opening] = plan.send(self.organiser)
+        return self.coordinator.round(plan.id), Bill(len(scenario.players), opening.gas)
 
-    def _close(self, round: Round) -> None:
+    def close(self, round: Round) -> None:
         self.chain.advance(timedelta(seconds=round.terms.deadline - self.chain.now()))
 
-    def _token(self, holders: Sequence[LocalAccount]) -> str:
-        """A token of which each holder has more than they will deposit."""
-        token = self.deploy(
-            "tests/contracts/mocks/Tokens.sol", "PlainToken", ["string", "uint8"], "USD", 6, tuned=False
-        )
-        self.send([(key, _token_call(token, "mint", key.address, 10**18)) for key in holders])
-        return token
-
     def _balance(self, round: Round, address: str) -> int:
-        token = round.terms.asset.token
-        return token_balance(self.chain, token, address) if token else self.chain.balance(address)
+        return balance_of(self.chain, round.terms.asset, address)
+
+
+def plain_token(stage: Stage, holders: Sequence[LocalAccount]) -> str:
+    """OpenZeppelin's ERC-20, as an `Issuer`."""
+    token = stage.deploy("tests/contracts/mocks/Tokens.sol", "PlainToken", ["string", "uint8"], "USD", 6, tuned=False)
+    stage.send([(key, token_call(token, "mint", key.address, 10**18)) for key in holders])
+    return token
 
 
 @contextmanager
@@ -240,9 +252,9 @@ def on_anvil(seed: int, *, forked: bool = False) -> Iterator[Stage]:
         yield Stage(Chain.connect(url, timeout=600), seed)
 
 
-def _drafts(round: Round, scenario: Scenario, addresses: Sequence[str]) -> list[calls.Draft]:
+def commit_plans(round: Round, scenario: Scenario, addresses: Sequence[str]) -> list[CommitPlan]:
     by_name = {player.name: address for player, address in zip(scenario.players, addresses, strict=True)}
-    drafts = []
+    plans = []
     for player in scenario.players:
         reaction = player.reaction
         if isinstance(reaction, Promises):
@@ -250,23 +262,23 @@ def _drafts(round: Round, scenario: Scenario, addresses: Sequence[str]) -> list[
                 Promise(each.invest, each.total, each.minimum, {by_name[name]: least for name, least in each.players})
                 for each in reaction.promises
             )
-        drafts.append(calls.draft(round._reader, by_name[player.name], reaction, player.deposit))
-    return drafts
+        plans.append(round.plan_commit(by_name[player.name], reaction, player.deposit))
+    return plans
 
 
-def _check_committed(round: Round, addresses: Sequence[str], drafts: Sequence[calls.Draft]) -> None:
-    """The round holds what was drafted, in whatever order the node mined it."""
+def check_committed(round: Round, addresses: Sequence[str], plans: Sequence[CommitPlan]) -> None:
+    """The round holds what was planned, in whatever order the node mined it."""
     held = Counter((each.player, each.reaction, each.deposit) for each in round.state().commitments)
-    sent = Counter((address, each.reaction, each.deposit) for address, each in zip(addresses, drafts, strict=True))
+    sent = Counter((address, each.reaction, each.deposit) for address, each in zip(addresses, plans, strict=True))
     expect("the commitments", held, sent)
 
 
-def _resealed(draft: calls.Draft, secret: Secret | None) -> Call:
-    """The draft's call, with the seal of `secret` for its own random one. A zero byte of calldata is cheaper."""
-    if not (draft.secret and secret):
-        return draft.call
-    return replace(draft.call, data=draft.call.data.replace(draft.secret.seal, secret.seal))
+def _resealed(plan: CommitPlan, secret: Secret | None) -> Call:
+    """The plan's call, with the seal of `secret` for its own random one. A zero byte of calldata is cheaper."""
+    if not (plan.secret and secret):
+        return plan.call
+    return replace(plan.call, data=plan.call.data.replace(plan.secret.seal, secret.seal))
 
 
-def _token_call(token: str, function: str, address: str, amount: int) -> Call:
+def token_call(token: str, function: str, address: str, amount: int) -> Call:
     return Call(token, foreign_calldata(function, ["address", "uint256"], address, amount), gas=100_000)

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from random import Random
 
-from rfcoord import Basis, Player, Promise, Promises, Reaction, Scenario
+from rfcoord import Basis, Player, Promise, Promises, Reaction, Scenario, solve
+from rfcoord.core.limits import MAX_AMOUNT
 
 Workload = Callable[[int, Random], Scenario]
 
@@ -71,18 +72,26 @@ def long_steps(players: int, random: Random) -> Scenario:
     return scenario_of((reaction() for _ in range(players)), Basis.TOTAL)
 
 
-def campaign(players: int, random: Random) -> Scenario:
-    """Six in ten give 5 to 100, one in a hundred matches up to 500 to 5,000, and the rest offer 10 to 250.
+def matchers(players: int, random: Random, basis: Basis) -> Scenario:
+    """Each matches up to a random cap below 2**32. On `average` and `minimum` all but one fall, and get a refund."""
+    return scenario_of((Reaction.match(random.randint(1, MAX_AMOUNT)) for _ in range(players)), basis)
 
-    An offer asks for a total of up to 120 a player, and most get it. The goal is 60 a player.
+
+def campaign(players: int, random: Random, *, met: bool = True) -> Scenario:
+    """Six in ten give 5 to 100 dollars, one in a hundred matches up to 500 to 5,000, and the rest offer 10 to 250.
+
+    An offer asks for a total of up to 120 a player, and most get it. A goal that is `met` is half of what is raised.
+    One that is missed is missed by a dollar, so that settling can't stop early.
     """
-    matchers, gifts = -(-players // 100), players * 6 // 10
-    reactions = [Reaction.match(random.randint(500, 5_000)) for _ in range(matchers)]
+    sponsors, gifts = -(-players // 100), players * 6 // 10
+    reactions = [Reaction.match(random.randint(500, 5_000)) for _ in range(sponsors)]
     reactions += [Reaction([(0, random.randint(5, 100))]) for _ in range(gifts)]
-    offers = ((random.randint(0, 120 * players), random.randint(10, 250)) for _ in range(players - matchers - gifts))
+    offers = ((random.randint(0, 120 * players), random.randint(10, 250)) for _ in range(players - sponsors - gifts))
     reactions += [Reaction.from_offers([offer]) for offer in offers]
     random.shuffle(reactions)
-    return Scenario(scenario_of(reactions, Basis.TOTAL).players, goal=60 * players)
+    free = scenario_of(reactions, Basis.TOTAL)
+    raised = solve(free).total
+    return Scenario(free.players, unit="1", goal=raised // 2 if met else raised + 1)
 
 
 TARGETED: dict[str, Workload] = {"tables": tables, "cascade": cascade, "pledges": pledges, "domino": domino}

@@ -14,6 +14,7 @@ from scripts.gas import baselines, hostile, sections, workloads
 from scripts.gas.page import Report
 from scripts.gas.plot import save_plot
 from scripts.gas.stage import Bill, Stage, WrongOutcome
+from scripts.gas.usdc import escrow
 
 CHEAP = Bill(1, 100_000, [50_000], [], [2_000], [15_000])
 
@@ -36,8 +37,8 @@ def _bills():
         ("domino", 1_000, {"settle": [8_000]}, []),
         ("domino", 1_000, {"settle": [8_001]}, ["domino: Settle, per player is 8,001, above 8,000"]),
         ("cascade", 1_000, {"payout": [17_001]}, ["cascade: Payout, per player is 17,001, above 17,000"]),
-        ("cascade", 1_000, {"extra": [13_001]}, ["cascade: All three, per player is 80,001, above 80,000"]),
-        ("domino", 10_000, {"settle": [22_001]}, ["domino: All three, at 10,000 players is 87,001, above 87,000"]),
+        ("cascade", 1_000, {"extra": [13_001]}, ["cascade: Whole life is 80,001, above 80,000"]),
+        ("domino", 10_000, {"settle": [22_001]}, ["domino: Whole life, at 10,000 players is 87,001, above 87,000"]),
         (
             "tables",
             10,
@@ -67,13 +68,21 @@ def test_an_outcome_that_is_not_the_solvers_is_refused(stage, monkeypatch):
 def test_the_textbook_coordinator_finds_the_outcome_for_more_gas(stage, name):
     scenario = workloads.TARGETED[name](10, Random(1))
     textbook = baselines.textbook(stage, scenario)
-    assert textbook.finished
     assert textbook.lifetime > stage.play(scenario).lifetime
 
 
-def test_the_textbook_coordinator_is_given_up_on(stage):
-    bill = baselines.textbook(stage, workloads.domino(200, Random(1)), give_up=1)
-    assert (bill.finished, len(bill.settle), bill.payout) == (False, 1, [])
+@pytest.mark.parametrize("met", [True, False])
+def test_a_campaigns_goal_is_as_its_name_says(met):
+    outcome = solve(workloads.campaign(100, Random(1), met=met))
+    assert (outcome.goal_met, all(outcome.refunds)) == (met, not met)
+
+
+@pytest.mark.usefixtures("usdc")
+@pytest.mark.parametrize(("signed", "met"), [(True, False), (False, True)])
+def test_the_plain_usdc_escrow_makes_the_same_payments(stage, signed, met):
+    """It raises `WrongOutcome` unless every balance is as the solver says."""
+    bill = escrow(stage, workloads.campaign(6, Random(1), met=met), signed=signed)
+    assert (len(bill.extra), len(bill.commit), len(bill.payout)) == ((0, 1, 1) if signed else (6, 6, 2))
 
 
 def test_a_crowd_that_burns_its_refunds_is_passed_over(stage):
@@ -114,7 +123,7 @@ def test_a_table_replaces_the_one_between_its_markers(tmp_path):
 
 
 def test_the_plot_is_drawn(tmp_path):
-    sizes = {10: CHEAP, 100: replace(CHEAP, finished=False)}
+    sizes = {10: CHEAP, 100: CHEAP}
     each = dict.fromkeys(workloads.TARGETED, sizes)
     save_plot(tmp_path / "gas.png", each, each, sizes)
     assert (tmp_path / "gas.png").read_bytes().startswith(b"\x89PNG")
