@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from rfcoord import Promise, Promises, Reaction
-from rfcoord.chain import Chain, ChainError, Coordinator
+from rfcoord import Player, Promise, Promises, Reaction, Scenario
+from rfcoord.chain import Chain, ChainError, Coordinator, play
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.node import chain as chains
@@ -186,3 +186,9 @@ def test_a_round_at_glamsterdams_gas_prices(on_glamsterdam, basis):
     round.payout(keys[0])
     assert chain.balance(round.terms.beneficiary) == 4 * UNIT
     assert round.verify().verified
+
+
+def test_a_scenario_is_played_at_glamsterdams_gas_prices(on_glamsterdam):
+    reactions = [Reaction([(step, step + 1) for step in range(40)]), Reaction([(2**40, 9)]), Reaction([(1, 5)])]
+    played = play(Scenario([Player(f"p{index}", each) for index, each in enumerate(reactions)]), on_glamsterdam)
+    assert (played.differences, played.outcome.total) == ((), 11)

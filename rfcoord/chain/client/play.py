@@ -11,7 +11,7 @@ from eth_account.signers.local import LocalAccount
 from rfcoord.chain.client.coordinator import Coordinator
 from rfcoord.chain.client.round import Round
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.crowds import send_all
+from rfcoord.chain.node.crowds import estimated, send_all
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.rounds.state import Phase
 from rfcoord.core.reactions import Promise, Promises, Reaction
@@ -73,7 +73,7 @@ def play(
             for key, player in batch
         ]
         chain.fund({key.address: _GAS_MONEY + call.value for key, call in sends})
-        commits += send_all(chain, sends)
+        commits += send_all(chain, estimated(chain, sends))
         tick(len(sends))
     if round.reader.summary().phase is Phase.COMMIT:
         chain.advance(timedelta(seconds=round.terms.deadline - chain.now()))

@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from eth_account.signers.local import LocalAccount
 
@@ -39,6 +40,17 @@ def send_all(chain: Chain, sends: Sequence[tuple[LocalAccount, Call]]) -> list[R
         node.request("evm_setAutomine", automatic)
     mined = _await_all(chain, [digest for digest, _ in signed])
     return [receipt_of(chain, key.address, call, each) for (key, call), each in zip(sends, mined, strict=True)]
+
+
+def estimated(chain: Chain, sends: Sequence[tuple[LocalAccount, Call]]) -> list[tuple[LocalAccount, Call]]:
+    """The sends with their `gas` at this chain's prices, from one estimate for all the calls of one length.
+
+    Each gets twice that, since a call may store a word more than another that is as long.
+    """
+    samples = {len(call.data): (key.address, call) for key, call in sends}
+    needs = {length: quotes.estimate(chain, *sample) for length, sample in samples.items()}
+    limits = {length: max(gas, min(2 * gas, quotes.MAX_TRANSACTION_GAS)) for length, gas in needs.items()}
+    return [(key, replace(call, gas=limits[len(call.data)])) for key, call in sends]
 
 
 def _await_all(chain: Chain, digests: list[str]) -> list[Mined]:

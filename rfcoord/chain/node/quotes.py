@@ -13,7 +13,6 @@ from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.money import amount_text
 from rfcoord.chain.errors import ChainError, Refused, Reverted, TooMuchGas
 from rfcoord.chain.node.answers import Block
-from rfcoord.chain.node.answers import fee_paid as fee_paid
 from rfcoord.chain.node.chain import Chain
 
 MAX_TRANSACTION_GAS = 2**24
