@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from tests.nodes import new_address
 from tests.support import ROOT
 
 FOLDER = ROOT / "tests" / "cases" / "sheets"
@@ -41,9 +42,19 @@ def test_unfinished_rows_and_warnings_are_in_the_json(cli):
     assert warning.endswith("add --includes-own: the pledges then come to 50, not 0.")
 
 
-@pytest.mark.parametrize(("command", "goal", "total"), [("solve", "50", 50), ("solve", "0.051 ETH", 0)])
+@pytest.mark.parametrize(("command", "goal", "total"), [("solve", "50", 50), ("run", "0.051 ETH", 0)])
 def test_a_sheet_takes_a_goal(cli, command, goal, total):
     words = [FOLDER / "offers.csv", "--includes-own", "--goal", goal, "--deposit", "0.02 ETH", "--json"]
     (played,) = json.loads(cli(command, *words).stdout)["rounds"]
-    assert (played["total"], played["players"][0]["deposit"]) == (total, 20)
+    assert (played["total"], played["goal_met"], played["players"][0]["deposit"]) == (total, bool(total), 20)
     assert played.get("verified", True)
+
+
+@pytest.mark.usefixtures("settings")
+@pytest.mark.parametrize(("file", "column"), [("roster-safe.csv", "receiver"), ("roster-repeats.csv", "wallet")])
+def test_a_round_opens_with_a_column_as_its_roster(cli, on_anvil, file, column):
+    terms = ["--beneficiary", new_address(), "--unit", "1", "--closes-in", "7d"]
+    result = cli("open", *terms, "--roster", FOLDER / file, "--roster-column", column, "--json")
+    roster = on_anvil.round(json.loads(result.stdout)["round"]).terms.roster
+    assert roster == tuple(f"0x{digit * 40}" for digit in "12345")
+    assert ("row 4 repeats row 2" in result.stderr) == (column == "wallet")
