@@ -89,6 +89,8 @@ def _scan(xml: bytes, uncalculated: bool) -> tuple[_Marks, list[int]]:
     """The text of each error and uncalculated formula, by row number and column, and the hidden rows."""
     if (root := _ROOT.search(xml)) and root[1]:
         xml = xml.replace(b"<" + root[1], b"<").replace(b"</" + root[1], b"</")
+    if not any(sign in xml for sign in (b"hidden", b'"e"', b"'e'", b"<f")):
+        return {}, []
     # XlsxWriter, which pandas uses, saves 0 as the value of every formula.
     placeholders = uncalculated and b"<f" in xml and not _NOT_ZERO.search(xml)
     marks: _Marks = {}
@@ -179,8 +181,8 @@ def _stata(data: bytes) -> Iterator[_Worksheet]:
     )
     for name, labels in about.variable_value_labels.items():
         # `encode` and R's factors store the answers 0, 50 and 100 as the codes 1, 2 and 3, which only labels undo.
-        numbers = {code: re.search("[0-9]+", label) for code, label in labels.items()}
-        if all(numbers.values()) and any(found and float(found[0]) != code for code, found in numbers.items()):
+        numbers = {code: float(found[0]) for code, label in labels.items() if (found := re.search("[0-9]+", label))}
+        if 2 * len(numbers) > len(labels) and any(number != code for code, number in numbers.items()):
             columns[name] = [labels.get(code, code) for code in columns[name]]
     yield None, _as_csv(chain([list(columns)], zip(*columns.values(), strict=True))), []
 

@@ -14,11 +14,13 @@ from rfcoord.files.pages import fold
 
 _NUMBER = re.compile(r"(?<![0-9])[0-9]{1,9}(?![0-9])")
 _PLAIN = re.compile(r"([0-9]{1,9})[.,]0{1,2}")
+_PLAIN_NUMBER = re.compile(r"-?[0-9][0-9.,]*")
 _RANGE = re.compile(r"\.\.+|:|-| to ")
 _MAX_TITLE = 300
 _OTREE_FIELD = re.compile(r"(?:.+\.[0-9]+\.)?player\.(?!(?:id_in_group|role|payoff)$).+")
-# With the number taken out: oTree's rounds, z-Tree's timing of buttons, and the untitled columns of pandas and readxl.
-_NO_TABLE = re.compile(r".*#[._]?(player|group|subsession)[._].*|time.*#.*ok|unnamed: ?#.*|\.\.\.#")
+_OTREE_ROUND = re.compile(r"[._]?(player|group|subsession)[._].*")
+# With # for the number: z-Tree's timing of buttons, and the untitled columns of pandas and readxl.
+_NO_TABLE = re.compile(r"time.*#.*ok|unnamed: ?#.*|\.\.\.#")
 
 
 class NoColumns(InputError):
@@ -48,7 +50,8 @@ class _Run(NamedTuple):
     @property
     def plausible(self) -> bool:
         """Whether this could be a table, rather than something else that programs number."""
-        return not _NO_TABLE.fullmatch(f"{self.prefix}#{self.suffix}")
+        rounds = self.members[0][0] > 0 and _OTREE_ROUND.fullmatch(self.suffix)
+        return not (rounds or _NO_TABLE.fullmatch(f"{self.prefix}#{self.suffix}"))
 
 
 class Header:
@@ -173,8 +176,12 @@ class Header:
 
     def _by_themselves(self, above: Sequence[list[str]]) -> list[_Run | Layout]:
         choices: list[_Run | Layout] = []
+        # Under a row of labels stands a header. A row there that holds plain numbers is somebody's answers.
+        numbers = any(_PLAIN_NUMBER.fullmatch(key) for key in self._keys)
         for run in self._from_zero():
-            if (1 in run.numbers or len(set(run.numbers)) > 2) and (run.prefix or not _are_answers(run, above)):
+            if (1 in run.numbers or len(set(run.numbers)) > 2) and not (
+                (numbers or not run.prefix) and _is_titled(run, above)
+            ):
                 choices.append(run)
         return [*choices, *self._pledges("amount", "threshold")]
 
@@ -246,8 +253,8 @@ def numbers_in(titles: Sequence[str]) -> Iterator[list[int]]:
             yield [number for number, _ in sorted(run.members, key=lambda member: member[1])]
 
 
-def _are_answers(run: _Run, above: Sequence[list[str]]) -> bool:
-    """Bare numbers under a row that fills most of their columns. R and pandas leave the first column untitled."""
+def _is_titled(run: _Run, above: Sequence[list[str]]) -> bool:
+    """Whether a row above fills most of the run's columns. R and pandas leave the first column untitled."""
     columns = [column for _, column in run.members if column]
     return any(2 * sum(at < len(cells) and bool(cells[at].strip()) for at in columns) > len(columns) for cells in above)
 

@@ -11,6 +11,8 @@ _SAVED_AS_FLOAT = re.compile(r"([0-9]+)[.,]0{1,2}")
 _MARKS = str.maketrans("‘’‚‛ʼʻ´`′“”„‐‑‒–—−", "'''''''''\"\"\"------")
 _BLANK = re.compile("[\u034f\u115f\u1160\u3164\ufe00-\ufe0f\uffa0]")
 _LIKE_LATIN = str.maketrans("авекмнорстухіјѕαβεζηικμνορτυχ", "abekmhopctyxijsabezhikmnoptyx")
+_LEADING_ZERO = re.compile(r"(?<![0-9])0+(?=[0-9])")
+_BESIDE_A_LETTER = re.compile(r"(?<=\D) | (?=\D)")
 _WORDS = re.compile(r"[^\W\d_]+|\d+")
 
 
@@ -49,9 +51,11 @@ def lookalikes(names: Iterable[tuple[str, int]], what: str) -> list[str]:
 def _outlines(name: str) -> Iterable[str]:
     """The name less its case, accents, punctuation and spaces; and that again with its words in sorted order."""
     plain = name.casefold()
+    if plain.isascii() and plain.isalnum() and not _LEADING_ZERO.search(plain):
+        return (plain,)
     if not plain.isascii():
         plain = re.sub("[\u0300-\u036f]", "", normalize("NFKD", identity(plain))).translate(_LIKE_LATIN)
     words = _WORDS.findall(plain)
     if any(map(str.isdigit, words)):  # 1-12 is not 11-2, nor 12-1
-        return ["".join([f"{word.lstrip('0')} " if word.isdigit() else word for word in words])]
+        return (_BESIDE_A_LETTER.sub("", _LEADING_ZERO.sub("", " ".join(words))),)
     return {"".join(words), "".join(sorted(words))} if words else ()

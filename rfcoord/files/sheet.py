@@ -1,7 +1,9 @@
 """Spreadsheets of tables or pledges as rounds. docs/spreadsheets.md describes what is read."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -75,6 +77,19 @@ class Sheet:
     """Sentences on what the file may mean otherwise than it was read. Show them to whoever relies on the result."""
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large sheet becomes millions of objects and no cycle, and looking for cycles would take a fifth of the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collecting()
 def read_sheet(
     path: str | Path,
     *,
