@@ -1,8 +1,10 @@
 """The file that `solve` and `run` play: a scenario or a spreadsheet."""
 
+import gc
 import re
 from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from rfcoord.files.pages import binary_kind
 from rfcoord.files.scenario import read_scenario
 from rfcoord.files.sheet import Flaw, Sheet, read_sheet
 
+_MANY_PLAYERS = 10_000
 _SHEET_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dta")
 _PLAYER_LINE = re.compile(rb"^\[\[player\]\][ \t]*$", re.MULTILINE)
 _TOML_LINE = re.compile(rb"^[ \t]*(\[\[\s*player|(version|basis|rounding|seats|unit|goal|player)\s*=)", re.MULTILINE)
@@ -65,6 +68,8 @@ def read_source(args: Namespace, *, sheet_flag: str | None = None) -> Source:
     flag = sheet_flag or next(map(_flag, options), None)
     if _is_sheet(Path(args.file), hinted=flag is not None):
         sheet = read_sheet(args.file, **options)
+        if sum(len(scenario.players) for scenario in sheet.scenarios) > _MANY_PLAYERS:
+            gc.freeze()  # they last as long as the command, so the collector need not look at them again and again
         _note_sheet(args.file, sheet)
         return Source(sheet.scenarios, sheet)
     if flag:
@@ -78,9 +83,13 @@ def sheet_document(sheet: Sheet) -> dict[str, Any]:
     def flawed(flaw: Flaw) -> dict[str, Any]:
         return {"name": flaw.name, "cause": flaw.cause}
 
+    @cache  # a large sheet repeats the same few
+    def change(reading: int, written: int, used: int) -> dict[str, int]:
+        return {"reading": reading, "written": written, "used": used}
+
     def changes(flaw: Flaw) -> list[dict[str, int]]:
         cells = zip(flaw.readings, flaw.written, flaw.lowered, strict=True)
-        return [{"reading": at, "written": written, "used": used} for at, written, used in cells if used != written]
+        return [change(at, written, used) for at, written, used in cells if used != written]
 
     return {
         "dropped": [flawed(flaw) for flaw in sheet.dropped],

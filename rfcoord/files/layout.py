@@ -123,9 +123,11 @@ class Header:
     def refusal(self) -> NoColumns:
         """What to say when no row is a header, and this one looks most like one."""
         titles = [title.strip() for title in self.titles if title.strip()]
-        # oTree's export starts with dozens of columns of its own.
-        fields = [title for title in titles if _OTREE_FIELD.fullmatch(title)]
-        listed = ", ".join(fields or titles)
+        # oTree's export starts with dozens of columns of its own, and repeats each field for every round.
+        fields: dict[str, str] = {}
+        for title in filter(_OTREE_FIELD.fullmatch, titles):
+            fields.setdefault(re.sub(r"\.[0-9]+\.", ".", title), title)
+        listed = ", ".join(fields.values() or titles)
         seen = f"row {self.row} has{' the fields' * bool(fields)}: {listed:.600}{'...' * (len(listed) > 600)}"
         if self._wanted is not None:
             return NoColumns(f"no header has the --columns {self._wanted!r:.200}; {self._missing(titles)}{seen}")
@@ -135,7 +137,7 @@ class Header:
             options = " or ".join(f"--columns {self._option(run)}" for run in longest)
             return NoColumns(
                 "found no table whose columns are numbered from 0, such as b0 to b20. If it is numbered otherwise, "
-                f"say {options}; or list its columns, as in --columns low,mid,high"
+                f"say {options}; or list its columns, as in --columns low,mid,high; {seen}"
             )
         return NoColumns(
             "found neither a table (columns numbered from 0, such as b0 to b20) nor pledges (the columns name, amount "

@@ -81,7 +81,7 @@ class People:
             found = listed(self._merged.values())
             self.warnings.append(f"Taken as one, since they differ only in invisible characters or marks: {found}.")
         if self.groups and (several := [name for name, n in Counter(p.name for p in people).items() if n > 1]):
-            self.warnings.append(f"Counted in more than one group, since their rows are: {listed(several)}.")
+            self.warnings.append(f"Some players are in more than one group, and play in each: {listed(several)}.")
         return people
 
     def _table_writers(self, rows: Iterable[Row]) -> list[Person]:

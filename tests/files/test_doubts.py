@@ -28,7 +28,14 @@ def test_names_that_no_reader_can_tell_apart_are_one_person(read, first, second)
 
 @pytest.mark.parametrize(
     ("first", "second"),
-    [("Ann.", "Ann"), ("Zoë", "Zoe"), ("Ann Lee", "Lee, Ann"), ("Mary Ann", "MaryAnn"), ("Аnn", "Ann"), ("s-007", "S7")],
+    [
+        ("Ann.", "Ann"),
+        ("Zoë", "Zoe"),
+        ("Ann Lee", "Lee, Ann"),
+        ("Mary Ann", "MaryAnn"),
+        ("Аnn", "Ann"),
+        ("s-007", "S7"),
+    ],
 )
 def test_names_that_look_alike_are_two_people_with_a_warning(read, first, second):
     sheet = read(pledges(first, second))

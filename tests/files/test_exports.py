@@ -127,9 +127,7 @@ def test_qualtrics_previews_and_other_readings_are_pointed_out(read):
 
 def test_otree_rounds_are_not_readings(read):
     rounds = [f"pg.{n}.{field}" for n in (1, 2, 3) for field in ("player.payoff", "player.give", "group.total")]
-    with pytest.raises(
-        InputError, match=r"row 1 has the fields: pg\.1\.player\.give, pg\.2\.player\.give, pg\.3[^,]*$"
-    ):
+    with pytest.raises(InputError, match=r"row 1 has the fields: pg\.1\.player\.give$"):
         read(",".join(["participant.code", *rounds]) + "\nk" + ",1" * 9)
     tables = [f"pg.{n}.player.c{reading}" for n in (1, 2) for reading in (0, 1)]
     with pytest.raises(InputError, match=r"--columns pg\.1\.player\.c0:pg\.1\.player\.c1 or --columns pg\.2\.[^ ]*$"):
