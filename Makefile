@@ -41,7 +41,8 @@ contract: node_modules/.installed
 
 ## Build the docs site in build/site. Any warning is an error.
 docs: node_modules/.installed
-	.venv/bin/python -m mkdocs build --strict
+	.venv/bin/python -m scripts.site.pages
+	.venv/bin/zensical build --clean --strict
 
 ## Install the package with all its extras, Node, solc, Foundry, Slither and Halmos.
 tools: node_modules/.installed .venv-audit/.installed

@@ -1,11 +1,12 @@
 site_name: rfcoord
 site_description: Conditional commitments. Invest only if others do, and make it binding.
+# scripts/site/pages.py fills this folder from docs/, and Zensical builds the site from it: `make docs`.
+docs_dir: build/docs
 site_dir: build/site
 # So that the site can be read straight from its folder.
 use_directory_urls: false
 
 theme:
-  name: material
   font: false
   features: [content.code.copy, navigation.footer, navigation.sections]
   palette:
@@ -18,16 +19,14 @@ theme:
 
 extra_css: [site.css]
 
-# Adds the pages that are not in docs/: the README, the files that pages link to, and the reference.
-hooks: [scripts/site/hooks.py]
-
 plugins:
   - search
   - mkdocstrings:
       handlers:
         python:
           options:
-            docstring_style: null
+            docstring_style: google
+            docstring_section_style: list
             filters: ["!^_"]
             inherited_members: true
             members_order: source
@@ -50,14 +49,6 @@ markdown_extensions:
       toc_depth: 2
       # The anchors that GitHub makes, so that a link works in both places.
       slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } }
-
-validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
-
-not_in_nav: /source/
 
 nav:
   - Home: index.md

@@ -1,39 +1,34 @@
-"""MkDocs hooks, which let the same Markdown be read in the repository and on the site.
+"""Gather the docs site's pages in build/docs, so that the same Markdown is read in the repository and on the site.
 
-The site gets the README as its home page, the reference, and a page for each source file that another page links to.
+Beside docs/, the site gets the README as its home page, the reference, and each source file that a page links to.
 """
 
 import os
 import posixpath
 import re
-import sys
+import shutil
 from collections.abc import Iterator
-from pathlib import Path
 
-from mkdocs.config.defaults import MkDocsConfig
-from mkdocs.structure.files import File, Files
-
-ROOT = Path(__file__).resolve().parent.parent.parent
-sys.path.insert(0, str(ROOT))  # MkDocs loads this file by its path
-
-from scripts.site import natspec, reference  # noqa: E402
+from scripts.build_contract import ROOT
+from scripts.site import natspec, reference
 
 _TOP_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md", "SECURITY.md": "SECURITY.md"}
 _LINK = re.compile(r"(\]\(|^\[[^]]+\]: )(?!\w+:)([^)#\s]+)", re.MULTILINE)
 _LANGUAGES = {".sol": "solidity", ".py": "python", ".toml": "toml", ".json": "json", ".js": "js", ".conf": "nginx"}
 
 
-def on_files(files: Files, config: MkDocsConfig) -> Files:
-    written = {f"docs/{file.src_uri}": file.src_uri for file in files.documentation_pages()} | _TOP_PAGES
+def main() -> None:
+    written = {f"docs/{page.name}": page.name for page in (ROOT / "docs").glob("*.md")} | _TOP_PAGES
     linked: set[str] = set()
     pages = {uri: _relinked(path, uri, linked) for path, uri in written.items()}
     pages |= {_uri_of(path): _listing(path) for path in linked}
     pages |= {f"reference/{name}.md": text for name, text in _reference()}
+    folder = ROOT / "build" / "docs"
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(ROOT / "docs", folder)
     for uri, text in pages.items():
-        if old := files.get_file_from_path(uri):
-            files.remove(old)
-        files.append(File.generated(config, uri, content=text))
-    return files
+        (folder / uri).parent.mkdir(parents=True, exist_ok=True)
+        (folder / uri).write_text(text)
 
 
 def _reference() -> Iterator[tuple[str, str]]:
@@ -68,3 +63,7 @@ def _listing(path: str) -> str:
     text = "\n".join(sorted(file.name for file in source.glob("[!_]*"))) if source.is_dir() else source.read_text()
     fenced = f"`````{_LANGUAGES.get(source.suffix, 'text')}\n{text}\n`````"
     return f"---\nsearch:\n  exclude: true\n---\n# `{path}`\n\n{fenced}\n"
+
+
+if __name__ == "__main__":
+    main()
