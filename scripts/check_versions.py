@@ -37,8 +37,10 @@ def main() -> int:
         venv.create(folder, symlinks=True)
         python, pins = Path(folder, "bin", "python"), Path(folder, "pins.txt")
         pins.write_text("\n".join(lower_bounds()) if lowest else (ROOT / "constraints.txt").read_text())
-        pip = [sys.executable, "-m", "pip", "--python", str(python), "--quiet", "--disable-pip-version-check"]
-        subprocess.run([*pip, "install", "--no-compile", "--constraint", pins, f"{ROOT}[test]"], check=True)
+        pip = [sys.executable, "-m", "pip", "--python", str(python), "install", "--no-compile"]
+        install = subprocess.run([*pip, "--constraint", pins, f"{ROOT}[test]"], capture_output=True, text=True)
+        if install.returncode:
+            raise SystemExit(f"{install.stdout}{install.stderr}\nThe package could not be installed.")
         print(f"Python {sys.version.split()[0]}, with the {'lowest' if lowest else 'pinned'} versions:", flush=True)
         pytest = [str(python), "-m", "pytest", "-q", "-p", "no:cacheprovider", "@tests/quick.txt"]
         return subprocess.run(pytest, cwd=ROOT).returncode

@@ -58,7 +58,7 @@ def test_every_package_has_its_place():
     def packages(folder):
         return {path.parent.name for path in folder.glob("*/__init__.py")}
 
-    assert packages(ROOT / "rfcoord") - {"keeper"} == {*MAY_IMPORT, "cli"}
+    assert packages(ROOT / "rfcoord") == {*MAY_IMPORT, "cli"}
     assert packages(ROOT / "rfcoord" / "chain") == set(CHAIN_FROM_THE_BOTTOM[1:])
 
 
@@ -80,7 +80,7 @@ def test_a_reach_for_a_private_name_is_seen():
     assert sorted(_private_reaches(source)) == [(1, "_a"), (2, "_b"), (3, "_c")]
 
 
-@pytest.mark.parametrize("layer", ["cli"])
+@pytest.mark.parametrize("layer", ["cli", "keeper"])
 def test_a_front_end_uses_only_what_an_outside_program_could(layer):
     paths = sorted((ROOT / "rfcoord" / layer).rglob("*.py"))
     assert paths
