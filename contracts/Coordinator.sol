@@ -150,9 +150,14 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         returns (uint256 index)
     {
         Round storage round = _rounds[id];
-        index = _commit(id, round, msg.sender, deposit, content, seat, proof);
+        uint256 plainUnit;
+        (index, plainUnit) = _admit(id, round, deposit);
+        if (plainUnit != 0) round.book.writeReaction(index, msg.sender, deposit, content);
+        else _record(round, index, msg.sender, deposit, content, seat, proof);
 
-        if (round.book.isPlain) _checkValue(uint256(deposit) * round.terms.unit);
+        emit Committed(id, msg.sender, index, deposit, content);
+
+        if (plainUnit != 0) _checkValue(deposit * plainUnit);
         else _collect(round.terms.asset, _escrow(round, deposit));
     }
 
@@ -177,12 +182,13 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         nonReentrant
         returns (bytes[] memory causes)
     {
-        _token(_round(id));
+        uint256 balance = _balance(_token(_round(id)));
         causes = new bytes[](entries.length);
         for (uint256 position = 0; position < entries.length; ++position) {
             SignedCommitment calldata entry = entries[position];
-            try this.commitEntry(id, entry, gasEach) {}
-            catch (bytes memory cause) {
+            try this.commitEntry(id, entry, gasEach, balance) returns (uint256 raised) {
+                balance = raised;
+            } catch (bytes memory cause) {
                 // An entry's own faults all have names. A call that ran out of gas gives none.
                 // forge-lint: disable-next-line(unsafe-typecast) the selector
                 if (cause.length == 0 || bytes4(cause) == NotEnoughGas.selector) revert NotEnoughGas();
@@ -194,17 +200,19 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
     /// @inheritdoc ICoordinator
     /// @dev It runs under the guard of `commitSigned`, so the change in balance is this deposit alone, as in `_pull`.
-    function commitEntry(bytes32 id, SignedCommitment calldata entry, uint32 gasEach) external {
+    function commitEntry(bytes32 id, SignedCommitment calldata entry, uint32 gasEach, uint256 balance)
+        external
+        returns (uint256 raised)
+    {
         _checkSelf();
         Round storage round = _rounds[id];
-        _commit(id, round, entry.player, entry.deposit, entry.content, entry.seat, entry.proof);
+        uint256 amount = _recordSigned(id, round, entry);
 
         // A token with a fallback, as WETH has, accepts any signature. Only the money arriving shows consent.
-        (address asset, uint256 amount) = (round.terms.asset, _escrow(round, entry.deposit));
         if (amount == 0) revert NothingEscrowed();
-        uint256 expected = _balance(asset) + amount;
+        address asset = round.terms.asset;
         Authorization.redeem(asset, id, entry, amount, round.terms.deadline, _allowance(AUTHORIZATION_GAS, gasEach));
-        _checkBalance(asset, expected);
+        _checkBalance(asset, raised = balance + amount);
     }
 
     /// @inheritdoc ICoordinator
@@ -220,34 +228,48 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         emit Revealed(id, index, reaction);
     }
 
-    /// @dev Checks and writes a commitment. The caller then collects its escrow, or reverts.
-    function _commit(
-        bytes32 id,
+    /// @dev Makes room for a commitment, if the round takes it.
+    /// @return index Its place in the round.
+    /// @return plainUnit The unit if the round is plain (see `Book`), and otherwise 0.
+    function _admit(bytes32 id, Round storage round, uint256 deposit)
+        private
+        returns (uint256 index, uint256 plainUnit)
+    {
+        // Each slot's fields are read together, which makes it one read.
+        (uint256 unit, uint256 least) = (round.terms.unit, round.terms.minDeposit);
+        (uint256 deadline, uint256 seats) = (round.terms.deadline, round.terms.seats);
+        if (round.book.isPlain) plainUnit = unit;
+        if (!_isOpen(deadline, seats, round.book.count)) revert WrongPhase(_phase(_round(id)));
+        if (deposit < least) revert DepositTooSmall(deposit, least);
+        index = round.book.append();
+    }
+
+    /// @return The escrow that the entry owes, in the asset.
+    function _recordSigned(bytes32 id, Round storage round, SignedCommitment calldata entry) private returns (uint256) {
+        (address player, uint32 deposit, bytes calldata content) = (entry.player, entry.deposit, entry.content);
+        (uint256 index,) = _admit(id, round, deposit);
+        _record(round, index, player, deposit, content, entry.seat, entry.proof);
+        emit Committed(id, player, index, deposit, content);
+        return _escrow(round, deposit);
+    }
+
+    /// @dev Writes a commitment to a round that may have a roster or be sealed.
+    function _record(
         Round storage round,
+        uint256 index,
         address player,
         uint32 deposit,
         bytes calldata content,
         uint16 seat,
         bytes32[] calldata proof
-    ) private returns (uint256 index) {
-        // Each slot's fields are read together, which makes it one read.
-        uint256 least = round.terms.minDeposit;
-        bool isPlain = round.book.isPlain;
-        if (!_isOpen(round)) revert WrongPhase(_phase(_round(id)));
-        if (deposit < least) revert DepositTooSmall(deposit, least);
-
-        index = round.book.append();
-        if (!isPlain && round.rosterRoot != 0) _takeSeat(round, player, seat, proof);
-        if (!isPlain && round.terms.revealWindow != 0) round.book.writeSeal(index, player, deposit, content, seat);
+    ) private {
+        if (round.rosterRoot != 0) {
+            if (!Roster.lists(round.rosterRoot, seat, player, proof)) revert NotOnRoster(player);
+            if (round.seated.get(seat)) revert AlreadyCommitted(player);
+            round.seated.set(seat);
+        }
+        if (round.terms.revealWindow != 0) round.book.writeSeal(index, player, deposit, content, seat);
         else _write(round, index, player, deposit, content, seat);
-
-        emit Committed(id, player, index, deposit, content);
-    }
-
-    function _takeSeat(Round storage round, address player, uint16 seat, bytes32[] calldata proof) private {
-        if (!Roster.lists(round.rosterRoot, seat, player, proof)) revert NotOnRoster(player);
-        if (round.seated.get(seat)) revert AlreadyCommitted(player);
-        round.seated.set(seat);
     }
 
     function _write(
@@ -326,8 +348,9 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
         uint256 total;
         (settled, total) = _solve(round, limit, hints);
+        // Until it is exact the total is an upper bound, which is enough to show that a goal is missed.
+        if (total < round.goal) (settled, total) = (true, 0);
         if (settled) {
-            if (total < round.goal) total = 0;
             (round.settled, round.total) = (true, total.toUint64());
             emit Settled(id, total);
         }
@@ -338,7 +361,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         if (basis == Basis.Minimum) return round.minimum.settle(round.book, round.terms.seats, limit, hints);
         if (basis == Basis.Named) return round.named.settle(round.book, round.terms.seats, limit, hints);
         (uint256 divisor, uint256 offset) = round.terms.scale();
-        return round.sum.settle(round.book, divisor, offset, round.goal, limit, hints);
+        return round.sum.settle(round.book, divisor, offset, limit, hints);
     }
 
     /* PAYING */
@@ -512,13 +535,12 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     }
 
     /// @dev This and `_phase` are all that read a round's clock, so no two phases can overlap.
-    function _isOpen(Round storage round) private view returns (bool) {
-        (uint256 deadline, uint256 seats, uint256 count) = (round.terms.deadline, round.terms.seats, round.book.count);
+    function _isOpen(uint256 deadline, uint256 seats, uint256 count) private view returns (bool) {
         return block.timestamp < deadline && (seats == 0 || count < seats);
     }
 
     function _phase(Round storage round) private view returns (Phase) {
-        if (_isOpen(round)) return Phase.Commit;
+        if (_isOpen(round.terms.deadline, round.terms.seats, round.book.count)) return Phase.Commit;
         if (round.settled) return Phase.Settled;
         uint256 revealsEnd = uint256(round.terms.deadline) + round.terms.revealWindow;
         if (block.timestamp < revealsEnd && round.book.unrevealed != 0) return Phase.Reveal;

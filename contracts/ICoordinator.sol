@@ -306,7 +306,11 @@ interface ICoordinator {
         returns (bytes[] memory causes);
 
     /// @notice Not for callers. `commitSigned` makes each entry through this, so that a failed one is undone whole.
-    function commitEntry(bytes32 id, SignedCommitment calldata entry, uint32 gasEach) external;
+    /// @param balance The coordinator's balance of the token before the entry.
+    /// @return raised The same after it.
+    function commitEntry(bytes32 id, SignedCommitment calldata entry, uint32 gasEach, uint256 balance)
+        external
+        returns (uint256 raised);
 
     /// @notice Reveals a sealed commitment, which earns its bond back. Anyone who has the secret may.
     /// @dev A commitment that is never revealed invests 0 and gets its deposit back. Its bond is burnt: it stays in
@@ -316,8 +320,8 @@ interface ICoordinator {
     /// @notice Works towards the outcome, and records it once it is proved. Anyone may, in any block after that of the
     /// last commitment or reveal. It moves no money.
     /// @dev Repeated calls with a limit above 0 and no hints always finish, at worst after a pass for each step.
-    /// A match counts as one step, from 0 to its cap, with the cap as its threshold. Under `Total` and `Average`, a round
-    /// is settled as soon as its goal is known to be out of reach.
+    /// A match counts as one step, from 0 to its cap, with the cap as its threshold. Except under `Minimum`, a round is
+    /// settled as soon as a call ends with `Progress.bound` below its goal.
     /// @param limit How many times this call may read a commitment, apart from what its hints name. A read costs from
     /// about 2,300 gas to about 22,000, for a reaction of 256 steps; under `Named` it is one promise.
     /// @param hints Any number of `uint32 index, uint16 step`. They save work and can't change the outcome.

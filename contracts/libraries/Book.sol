@@ -5,7 +5,7 @@ import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {ICoordinator} from "../ICoordinator.sol";
 import {Blob} from "./Blob.sol";
-import {Commitment, CommitmentLib, LONG, MATCH, SEALED, STEP, TABLE} from "./Commitment.sol";
+import {Commitment, CommitmentLib, LONG, SEALED, STEP, TABLE} from "./Commitment.sol";
 import {Match} from "./Match.sol";
 import {Promises} from "./Promises.sol";
 import {Steps} from "./Steps.sol";
@@ -24,7 +24,7 @@ struct Book {
     uint40 tablesTop;
     uint64 changedAt;
     bool isPlain;
-    Commitment[2 ** 32] commitments;
+    mapping(uint256 index => Commitment) commitments;
     mapping(uint256 index => Blob) blobs;
 }
 
@@ -41,7 +41,8 @@ library BookLib {
     /// @dev Makes room for a commitment, which the caller then writes.
     function append(Book storage self) internal returns (uint32 index) {
         index = self.count;
-        (self.count, self.changedAt) = (index + 1, SafeCast.toUint64(block.number));
+        self.count = index + 1;
+        self.changedAt = SafeCast.toUint64(block.number);
     }
 
     /// @dev Writes a reaction encoded as a table, as a match or as steps.
@@ -124,10 +125,9 @@ library BookLib {
     function content(Book storage self, uint256 index, Commitment commitment) internal view returns (bytes memory) {
         uint256 form = commitment.form();
         if (form == TABLE) return commitment.table().encode();
-        if (form == MATCH) return abi.encodePacked(commitment.cap());
         if (form != STEP) return self.blobs[index].load(form == SEALED ? 32 : commitment.length());
         (uint256 threshold, uint256 amount) = commitment.step();
-        return Steps.encode(threshold, amount);
+        return commitment.isMatch() ? Match.encode(amount) : Steps.encode(threshold, amount);
     }
 
     /// @dev The largest amount whose key is at most `level`. A sealed commitment has none.
@@ -136,9 +136,11 @@ library BookLib {
         view
         returns (uint256 amount)
     {
-        uint256 form = commitment.form();
-        if (form == TABLE) return commitment.table().amountAt(divisor, level);
-        if (form == MATCH) return Match.amountAt(commitment.cap(), divisor, level);
+        if (commitment.form() == TABLE) return commitment.table().amountAt(divisor, level);
+        if (commitment.isMatch()) {
+            (, uint256 cap) = commitment.step();
+            return Match.amountAt(cap, divisor, level);
+        }
         (amount,) = self.lastFiring(index, commitment, divisor, level);
     }
 
@@ -153,8 +155,8 @@ library BookLib {
         }
     }
 
-    /// @dev The amount and key of the last step whose key is at most `level`; zeros if none, or if the reaction is not
-    /// encoded as steps.
+    /// @dev The amount and key of the last step whose key is at most `level`; zeros if none, or for a table or a
+    /// seal. A match counts as one step, to its cap.
     function lastFiring(Book storage self, uint256 index, Commitment commitment, uint256 divisor, uint256 level)
         internal
         view
@@ -181,7 +183,7 @@ library BookLib {
         returns (uint256 key, uint256 rise)
     {
         if (commitment.form() != STEP || position != 0) {
-            return _rarerRiseAt(self, index, commitment, position, divisor);
+            return _longRiseAt(self, index, commitment, position, divisor);
         }
         (uint256 threshold, uint256 amount) = commitment.step();
         unchecked {
@@ -189,14 +191,11 @@ library BookLib {
         }
     }
 
-    function _rarerRiseAt(Book storage self, uint256 index, Commitment commitment, uint256 position, uint256 divisor)
+    function _longRiseAt(Book storage self, uint256 index, Commitment commitment, uint256 position, uint256 divisor)
         private
         view
         returns (uint256, uint256)
     {
-        if (commitment.form() == MATCH && position == 0) {
-            return (Match.key(commitment.cap(), divisor), commitment.cap());
-        }
         if (commitment.form() != LONG || position >= commitment.length() / Steps.STEP_BYTES) return (0, 0);
         Blob storage steps = self.blobs[index];
         (uint256 threshold, uint256 amount) = Steps.stepAt(steps, position);

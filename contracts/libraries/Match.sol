@@ -10,12 +10,9 @@ import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 library Match {
     uint256 internal constant ENCODED_BYTES = 4;
 
-    /// @dev The key of the last step. Below that level, the matcher invests less than its cap.
-    function key(uint256 cap, uint256 divisor) internal pure returns (uint256) {
-        // A cap has 32 bits, and a divisor 33.
-        unchecked {
-            return cap * (divisor + 1);
-        }
+    function encode(uint256 cap) internal pure returns (bytes memory) {
+        // forge-lint: disable-next-line(unsafe-typecast) it came from a match
+        return abi.encodePacked(uint32(cap));
     }
 
     /// @dev The largest amount whose key is at most `level`.

@@ -31,19 +31,24 @@ using MinimumSolver for MinimumState global;
 /// Looking up any player at the most they can read gives the most they can invest, so both amounts stay upper bounds,
 /// in whatever order players are read. Once a whole turn lowers neither, those lookups hold each other up, and are the
 /// outcome. A hint can only lower a bound that was not yet exact, so nobody's hints can spoil a turn that would count.
+///
+/// A matcher needs no rule of its own. It invests its cap or one of the two amounts, so it starts no slow descent.
 library MinimumSolver {
     using Hints for bytes;
     using SafeCast for uint256;
 
+    /// @return exact Whether the greatest fixed point is found.
+    /// @return total Its total if so. Until then no bound on the total is known.
     function settle(MinimumState storage self, Book storage book, uint256 seats, uint256 limit, bytes calldata hints)
         internal
-        returns (bool settled, uint256 total)
+        returns (bool exact, uint256 total)
     {
         MinimumState memory state = _load(self, book, seats);
         _follow(state, book, hints);
         _turn(state, book, limit);
         _save(self, state);
-        return (state.quiet == book.count, state.total);
+        exact = state.quiet == book.count;
+        total = exact ? state.total : type(uint64).max;
     }
 
     /// @dev In a settled round.

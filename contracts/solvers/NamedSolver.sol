@@ -35,9 +35,11 @@ library NamedSolver {
         uint256 total;
     }
 
+    /// @return exact Whether the greatest fixed point is found.
+    /// @return total Its total if so, and otherwise a bound on that.
     function settle(NamedState storage self, Book storage book, uint256 seats, uint256 limit, bytes calldata hints)
         internal
-        returns (bool settled, uint256 total)
+        returns (bool exact, uint256 total)
     {
         Standing memory standing = _load(self, book, seats);
         for (uint256 position = 0; position < hints.count(); ++position) {

@@ -6,7 +6,7 @@ import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
 import {ICoordinator, Progress} from "../ICoordinator.sol";
 import {Book} from "../libraries/Book.sol";
-import {Commitment, MATCH} from "../libraries/Commitment.sol";
+import {Commitment} from "../libraries/Commitment.sol";
 import {Hints} from "../libraries/Hints.sol";
 import {Match} from "../libraries/Match.sol";
 import {SavedTally, Tally, TallyLib} from "./Tally.sol";
@@ -81,42 +81,45 @@ library SumSolver {
         uint256 cellKey;
     }
 
-    /// @return settled Whether the outcome is found, or is known to be below `goal`.
-    /// @return total The outcome's total if it is found, and otherwise a bound on it.
+    /// @dev A `Walk` under way. Its matchers are counted in the `Search`.
+    struct Descent {
+        uint256 walked;
+        uint256 dropped;
+        uint256 lastRank;
+    }
+
+    /// @return exact Whether the greatest fixed point is found.
+    /// @return total Its total if so, and otherwise a bound on that.
     function settle(
         SumState storage self,
         Book storage book,
         uint256 divisor,
         uint256 offset,
-        uint256 goal,
         uint256 limit,
         bytes calldata hints
-    ) internal returns (bool settled, uint256 total) {
+    ) internal returns (bool exact, uint256 total) {
         // slither-disable-next-line uninitialized-local
         Search memory search;
         search.tally = TallyLib.create(divisor, book.tablesTop != 0);
-        // Sums of amounts have 64 bits, and the bound is never below the offset or above their sum with it.
-        unchecked {
-            search.base = offset + book.tablesTop;
-            search.bound = search.base + book.stepsTop - self.excluded;
-            if (self.tallied != 0) search.tally.restore(self.tally);
+        search.base = offset + book.tablesTop;
+        search.bound = search.base + book.stepsTop - self.excluded;
+        if (self.tallied != 0) search.tally.restore(self.tally);
 
-            uint256 tallied = self.tallied + Math.min(limit, _untallied(self, book));
-            if (tallied != self.tallied) search.tally.addAll(book, self.tallied, tallied);
-            limit -= tallied - self.tallied;
+        uint256 tallied = self.tallied + Math.min(limit, _untallied(self, book));
+        if (tallied != self.tallied) search.tally.addAll(book, self.tallied, tallied);
+        limit -= tallied - self.tallied;
 
-            if (book.tablesTop == 0 || tallied == book.count) {
-                if (book.stepsTop == 0) _conclude(search, 0, 0, 0);
-                else if (hints.length != 0) _walk(self.walks[msg.sender], book, search, hints);
-                if (!search.exact && limit != 0) _sweep(self, book, search, limit);
-            }
-            total = search.bound - offset;
-            if (search.exact || total < goal) return (true, total);
-
+        if (book.tablesTop == 0 || tallied == book.count) {
+            if (book.stepsTop == 0) _conclude(search, 0, 0, 0);
+            else if (hints.length != 0) _walk(self.walks[msg.sender], book, search, hints);
+            if (!search.exact && limit != 0) _sweep(self, book, search, limit);
+        }
+        if (!search.exact) {
             if (tallied != self.tallied) search.tally.save(self.tally);
             self.tallied = tallied.toUint32();
             self.excluded = (search.base + book.stepsTop - search.bound).toUint64();
         }
+        return (search.exact, search.bound - offset);
     }
 
     function report(SumState storage self, Book storage book, address settler, Progress memory progress) internal view {
@@ -151,16 +154,10 @@ library SumSolver {
         unchecked {
             for (uint256 index = sweep.cursor; index < end; ++index) {
                 Commitment commitment = book.commitments[index];
-                (uint256 amount, uint256 key) = commitment.form() == MATCH
-                    ? (commitment.cap(), Match.key(commitment.cap(), divisor))
-                    : book.lastFiring(index, commitment, divisor, level);
-                // Only a matcher's cap can have a key above the level.
-                if (key > level) {
-                    ++sweep.matchers;
-                } else {
-                    firing += amount;
-                    if (key > highest) highest = key;
-                }
+                (uint256 amount, uint256 key) = book.lastFiring(index, commitment, divisor, level);
+                if (amount == 0 && commitment.isMatch()) ++sweep.matchers;
+                firing += amount;
+                if (key > highest) highest = key;
             }
         }
         (sweep.cursor, sweep.firing, sweep.highest) = (end.toUint32(), firing.toUint64(), highest.toUint64());
@@ -176,43 +173,57 @@ library SumSolver {
     /// @dev Walks down the hinted steps. Whatever they leave out stays standing, so the bound is sound regardless. It
     /// is exact only once the rises passed add up to all there are: rises are positive, so none was left out.
     function _walk(Walk storage saved, Book storage book, Search memory search, bytes calldata hints) private {
-        Walk memory walk = saved;
+        Descent memory descent = Descent({walked: 0, dropped: 0, lastRank: type(uint256).max});
+        uint256 matchers = 0;
         (uint256 index, uint256 step) = hints.get(0, book.count);
         (uint256 key,) = book.riseAt(index, book.commitments[index], step, search.tally.divisor);
-        if (_rank(key, index) >= walk.lastRank) {
-            (walk.walked, walk.dropped, walk.lastRank, walk.matchers) = (0, 0, type(uint128).max, 0);
+        if (_rank(key, index) < saved.lastRank) {
+            (descent.walked, descent.dropped, descent.lastRank) = (saved.walked, saved.dropped, saved.lastRank);
+            matchers = saved.matchers;
         }
-        _begin(search, book.stepsTop - walk.dropped, walk.matchers);
-        _follow(walk, book, search, hints);
+        _begin(search, book.stepsTop - descent.dropped, matchers);
+        _follow(descent, book, search, hints);
 
-        search.exact = walk.walked == book.stepsTop;
+        search.exact = descent.walked == book.stepsTop;
         if (search.exact) return;
-        (saved.walked, saved.dropped, saved.lastRank) = (walk.walked, walk.dropped, walk.lastRank);
-        saved.matchers = search.matchers.toUint32();
+        (saved.walked, saved.dropped) = (descent.walked.toUint64(), descent.dropped.toUint64());
+        (saved.lastRank, saved.matchers) = (descent.lastRank.toUint128(), search.matchers.toUint32());
     }
 
-    function _follow(Walk memory walk, Book storage book, Search memory search, bytes calldata hints) private view {
+    function _follow(Descent memory descent, Book storage book, Search memory search, bytes calldata hints)
+        private
+        view
+    {
         uint256 count = book.count;
         uint256 length = hints.count();
         for (uint256 position = 0; position < length; ++position) {
             (uint256 index, uint256 step) = hints.get(position, count);
-            Commitment commitment = book.commitments[index];
-            (uint256 key, uint256 rise) = book.riseAt(index, commitment, step, search.tally.divisor);
-            uint256 rank = _rank(key, index);
-            if (rise == 0 || rank >= walk.lastRank) revert ICoordinator.BadHint(position);
-            // A rank has 128 bits. Each rise is part of `stepsTop` and of what stands, and is passed at most once.
-            // forge-lint: disable-start(unsafe-typecast)
-            unchecked {
-                walk.lastRank = uint128(rank);
-                walk.walked += uint64(rise);
-                if (key <= search.bound) continue;
-                walk.dropped += uint64(rise);
-                search.standing -= rise;
-                if (commitment.form() == MATCH) ++search.matchers;
-            }
-            // forge-lint: disable-end(unsafe-typecast)
-            _lower(search);
+            if (!_pass(descent, book, search, index, step)) revert ICoordinator.BadHint(position);
         }
+    }
+
+    /// @dev Passes one step, and drops it if its key is above the bound. False if it is no step, or is out of order.
+    function _pass(Descent memory descent, Book storage book, Search memory search, uint256 index, uint256 step)
+        private
+        view
+        returns (bool)
+    {
+        Commitment commitment = book.commitments[index];
+        (uint256 key, uint256 rise) = book.riseAt(index, commitment, step, search.tally.divisor);
+        uint256 rank = _rank(key, index);
+        if (rise == 0 || rank >= descent.lastRank) return false;
+        descent.lastRank = rank;
+        // Each rise is part of `stepsTop` and of what stands, and is passed at most once.
+        unchecked {
+            descent.walked += rise;
+            if (key > search.bound) {
+                descent.dropped += rise;
+                search.standing -= rise;
+                if (commitment.isMatch()) ++search.matchers;
+                _lower(search);
+            }
+        }
+        return true;
     }
 
     /// @dev Lowers the bound afresh, from every table, other steps that add up to `steps`, and `matchers`.
@@ -224,15 +235,18 @@ library SumSolver {
 
     /// @dev Lowers the bound to what the standing steps and the matchers reach, and drops the cells that it passes.
     function _lower(Search memory search) private pure {
-        Tally memory tally = search.tally;
         while (true) {
-            search.bound = Match.highestLevel(search.bound, search.standing, search.matchers, tally.divisor);
+            search.bound = Match.highestLevel(search.bound, search.standing, search.matchers, search.tally.divisor);
             if (search.cellKey <= search.bound) return;
-            // A key above 0 is that of a cell that stands.
-            unchecked {
-                search.standing -= tally.cells[search.cells - 1];
-                (search.cells, search.cellKey) = tally.highest(search.cells - 1);
-            }
+            _dropCell(search);
+        }
+    }
+
+    /// @dev Drops the highest cell that stands. There is one, since its key is above the bound.
+    function _dropCell(Search memory search) private pure {
+        unchecked {
+            search.standing -= search.tally.cells[search.cells - 1];
+            (search.cells, search.cellKey) = search.tally.highest(search.cells - 1);
         }
     }
 

@@ -18,7 +18,7 @@ _TABLE_READINGS = 21
 _TABLE_RISE = 15
 _TABLE_AMOUNT = 31
 _TABLE_DEPOSIT = 1023
-_ONE_SLOT_THRESHOLD = 2**30 - 1
+_ONE_SLOT_THRESHOLD = 2**30 - 2
 
 
 def encode(reaction: Reaction | Promises, deposit: int, roster: Sequence[str] = (), version: int = 2) -> bytes:

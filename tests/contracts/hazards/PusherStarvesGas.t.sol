@@ -24,6 +24,22 @@ contract PusherStarvesGasTest is Fixture {
         _tryEveryLimit(ANN);
     }
 
+    /// @dev A 64th of this offer is more than the margin that covers the call.
+    function test_aRaisedOffer() public {
+        Wallet wallet = new Wallet(Mood.Work);
+        wallet.setNeeds(6_002_200);
+        open();
+        commit(address(wallet), 5, "");
+        settle();
+        bytes memory data = abi.encodeCall(coordinator.payoutWithGas, (id, 0, 1, 6_000_000));
+        bool success = false;
+        for (uint256 gas = 6_000_000; !success; gas += 5000) {
+            (success,) = address(coordinator).call{gas: gas}(data);
+            vm.assertLe(gas, 6_300_000);
+        }
+        assertHolds(address(wallet), 5);
+    }
+
     function _tryEveryLimit(address player) private {
         open();
         commit(player, 5, "");

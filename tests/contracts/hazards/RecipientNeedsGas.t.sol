@@ -2,6 +2,7 @@
 pragma solidity ^0.8.28;
 
 import {Mood, Wallet} from "../mocks/Wallets.sol";
+import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
 contract RecipientNeedsGasTest is Fixture {
@@ -18,6 +19,31 @@ contract RecipientNeedsGasTest is Fixture {
         _wallet.setNeeds(100_000);
         payout();
         assertHolds(address(_wallet), 5);
+    }
+
+    function test_aPusherCanRaiseTheOffer() public {
+        _wallet.setNeeds(400_000);
+        payout();
+        assertOwed(0, 5);
+        coordinator.payoutWithGas(id, 0, 1, 400_000);
+        assertHolds(address(_wallet), 5);
+    }
+
+    function test_aPusherCannotLowerTheOffer() public {
+        _wallet.setNeeds(100_000);
+        coordinator.payoutWithGas(id, 0, 1, 1);
+        assertHolds(address(_wallet), 5);
+    }
+
+    function test_theBeneficiaryGetsTheRaisedOfferToo() public {
+        terms.beneficiary = address(_wallet);
+        terms.deadline += 7 days;
+        open();
+        commit(ANN, 3, always(3));
+        settle();
+        _wallet.setNeeds(400_000);
+        coordinator.payoutWithGas(id, 0, 0, 400_000);
+        assertHolds(address(_wallet), 3);
     }
 
     function test_aWithdrawalOffersAllThereIs() public {

@@ -48,6 +48,16 @@ contract SentinelValueTest is Fixture {
         assertOwed(0, 7);
     }
 
+    /// @dev In a commitment's word, this threshold marks a match.
+    function test_aStepAtTheMarkOfAMatchIsAStep() public {
+        open();
+        commit(ANN, 5, step(2 ** 30 - 1, 5));
+        commit(BOB, 9, always(9));
+        settle();
+        vm.assertEq(commitment(0).content, step(2 ** 30 - 1, 5));
+        vm.assertEq(total(), 9);
+    }
+
     function test_aTableOfZerosIsATable() public {
         open();
         commit(ANN, 5, new bytes(11));

@@ -47,6 +47,16 @@ contract TermsLeftOutOfIdTest is Fixture {
         commitSealed(ANN, 5, "");
     }
 
+    function test_soAreTheGoalTheTitleAndTheDescription() public {
+        // Opening the same id twice would revert.
+        vm.assertNotEq(coordinator.openCampaign(terms, "", SALT, 0, "", ""), id);
+        coordinator.openCampaign(terms, "", SALT, 1, "", "");
+        coordinator.openCampaign(terms, "", SALT, 0, "ab", "");
+        coordinator.openCampaign(terms, "", SALT, 0, "a", "b");
+        coordinator.openCampaign(terms, "", SALT, 0, "", "ab");
+        vm.assertEq(coordinator.open(terms, "", SALT), id);
+    }
+
     function test_soAreTheRosterSaltCreatorCoordinatorAndChain() public {
         vm.assertNotEq(coordinator.open(terms, abi.encodePacked(ANN, BOB, EVE), SALT), id);
         vm.assertNotEq(coordinator.open(terms, "", 0), id);

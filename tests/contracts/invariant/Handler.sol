@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {Basis, ICoordinator, Phase, Rounding, Terms} from "../../../contracts/ICoordinator.sol";
+import {Basis, ICoordinator, Phase, Rounding, SignedCommitment, Terms} from "../../../contracts/ICoordinator.sol";
 import {Answer} from "../mocks/AwkwardTokens.sol";
 import {PlainToken} from "../mocks/Tokens.sol";
 import {Intruder, Mood, Wallet} from "../mocks/Wallets.sol";
@@ -9,6 +9,7 @@ import {Dice} from "../support/Dice.sol";
 import {packRoster, proofOf, sealOf} from "../support/Encoding.sol";
 import {ALL, GAS_CAP} from "../support/Fixture.sol";
 import {HonestHints} from "../support/HonestHints.sol";
+import {sign} from "../support/Signing.sol";
 import {vm} from "../support/Vm.sol";
 import {Entry, Model} from "./Model.sol";
 import {World} from "./World.sol";
@@ -24,7 +25,13 @@ enum Sight {
     PushFailed,
     Withdrawn,
     Unfinished,
-    Refused
+    Refused,
+    GoalMet,
+    GoalMissed,
+    Relayed,
+    Skipped,
+    Tampered,
+    Replayed
 }
 
 /// @dev The fuzzer's moves. Each calls the coordinator whether or not the call should work, and the model says which:
@@ -34,6 +41,8 @@ contract Handler is World {
     /// @dev How often a move picked a round in that phase, of that basis, in the asset with that index.
     mapping(Phase => mapping(Basis => uint256[4])) public visits;
     uint256 private _calls;
+    /// @dev The last signed commitment that was made, in whichever round.
+    bytes private _spent;
 
     constructor() {
         Dice memory dice;
@@ -57,6 +66,27 @@ contract Handler is World {
 
     function commit(bytes32 seed) external {
         _commit(_dice(seed));
+    }
+
+    /// @dev Promise 6. Anyone submits a batch in which some entries are not what was signed, or were made before.
+    function relay(bytes32 seed) external {
+        Dice memory dice = _dice(seed);
+        Model storage round = _pick(dice, Phase.Commit);
+        SignedCommitment[] memory entries = new SignedCommitment[](1 + dice.below(3));
+        if (round.terms.asset == address(0)) {
+            _call(_anyone(dice), 0, abi.encodeCall(coordinator.commitSigned, (round.id, entries, 0)), false);
+            return;
+        }
+        bool[] memory valid = new bool[](entries.length);
+        for (uint256 i = 0; i < entries.length; ++i) {
+            (entries[i], valid[i]) = _signed(dice, round);
+        }
+        vm.prank(_anyone(dice));
+        bytes[] memory causes = coordinator.commitSigned{gas: GAS_CAP}(round.id, entries, 0);
+        for (uint256 i = 0; i < entries.length; ++i) {
+            require(causes[i].length == 0 || !valid[i], "live: a valid entry was skipped");
+            require(causes[i].length != 0 || valid[i], "consented: an invalid entry was made");
+        }
     }
 
     function reveal(bytes32 seed) external {
@@ -91,6 +121,7 @@ contract Handler is World {
             if (settled) round.settle();
             ++seen[settled ? Sight.Settled : Sight.Unfinished];
             if (round.total != 0) ++seen[Sight.Invested];
+            if (settled && round.goal != 0) ++seen[round.total == 0 ? Sight.GoalMissed : Sight.GoalMet];
         } catch (bytes memory reason) {
             // forge-lint: disable-next-line(unsafe-typecast) the error's selector
             require(way >= 2 && bytes4(reason) == ICoordinator.BadHint.selector, "live: settle failed");
@@ -103,6 +134,9 @@ contract Handler is World {
         (uint256 start, uint256 count) = (dice.oneIn(2) ? 0 : dice.upTo(4), dice.upTo(5));
         _meddle(dice);
         bytes memory data = abi.encodeCall(coordinator.payout, (round.id, start, count));
+        if (dice.oneIn(3)) {
+            data = abi.encodeCall(coordinator.payoutWithGas, (round.id, start, count, dice.upTo(500_000)));
+        }
         if (!_call(_anyone(dice), 0, data, round.phase() >= Phase.Settled)) return;
 
         if (start == 0 && _pushed(round, round.terms.beneficiary, round.totalOwed())) round.funded = true;
@@ -189,14 +223,69 @@ contract Handler is World {
             round.roster.push(actors[first + round.roster.length]);
         }
         (round.scale, round.changedAt) = (dice.scale(), block.number);
+        if (dice.oneIn(2)) round.goal = dice.upTo(round.scale);
+        (bytes memory roster, bytes32 salt) = (packRoster(round.roster), bytes32(rounds.length));
         vm.prank(_anyone(dice));
-        round.id = coordinator.open{gas: GAS_CAP}(terms, packRoster(round.roster), bytes32(rounds.length));
+        if (round.goal == 0) round.id = coordinator.open{gas: GAS_CAP}(terms, roster, salt);
+        else round.id = coordinator.openCampaign{gas: GAS_CAP}(terms, roster, salt, round.goal, "A title", "");
     }
 
     function _commit(Dice memory dice) private {
         Model storage round = _pick(dice, Phase.Commit);
-        Terms memory terms = round.terms;
+        (Entry memory entry, bool valid) = _draw(dice, round);
+        bytes32[] memory proof = proofOf(round.roster, entry.seat);
+        bytes memory data =
+            abi.encodeCall(coordinator.commit, (round.id, entry.deposit, _content(round, entry), entry.seat, proof));
+        if (_call(entry.player, round.terms.asset == address(0) ? _escrow(round, entry) : 0, data, valid)) {
+            _enter(round, entry);
+        }
+    }
+
+    /// @dev One entry of a batch. If it is valid the model takes it at once, since the next may depend on that.
+    function _signed(Dice memory dice, Model storage round)
+        private
+        returns (SignedCommitment memory signed, bool valid)
+    {
+        if (_spent.length != 0 && dice.oneIn(8)) {
+            ++seen[Sight.Replayed];
+            return (abi.decode(_spent, (SignedCommitment)), false);
+        }
         Entry memory entry;
+        (entry, valid) = _draw(dice, round);
+        (signed.player, signed.deposit, signed.content) = (entry.player, entry.deposit, _content(round, entry));
+        (signed.seat, signed.proof, signed.salt) = (entry.seat, proofOf(round.roster, entry.seat), bytes32(dice.roll()));
+        sign(signed, keys[entry.player], address(coordinator), round.id, round.terms);
+        if (dice.oneIn(4)) {
+            _tamper(dice, round, signed);
+            return (signed, false);
+        }
+        valid = valid && _escrow(round, entry) != 0 && round.terms.asset != address(moody) && isObliging(entry.player);
+        ++seen[valid ? Sight.Relayed : Sight.Skipped];
+        if (!valid) return (signed, false);
+        _enter(round, entry);
+        _spent = abi.encode(signed);
+    }
+
+    function _tamper(Dice memory dice, Model storage round, SignedCommitment memory signed) private {
+        uint256 way = dice.below(5);
+        if (way == 0) {
+            signed.deposit ^= 1;
+        } else if (way == 1) {
+            signed.content =
+                signed.content.length == 32 ? abi.encode(dice.roll()) : new bytes(signed.content.length == 0 ? 11 : 0);
+        } else if (way == 2) {
+            signed.salt = ~signed.salt;
+        } else if (way == 3) {
+            signed.player = actors[signed.player == actors[0] ? 2 : 0];
+        } else {
+            sign(signed, keys[signed.player], address(coordinator), ~round.id, round.terms);
+        }
+        ++seen[Sight.Tampered];
+    }
+
+    /// @dev A commitment by anyone, and whether the round should take it.
+    function _draw(Dice memory dice, Model storage round) private view returns (Entry memory entry, bool valid) {
+        Terms memory terms = round.terms;
         entry.isSealed = terms.revealWindow != 0;
         entry.player = _anyone(dice);
         if (round.roster.length != 0) {
@@ -208,23 +297,25 @@ contract Handler is World {
             dice.reaction(terms, round.scale, terms.seats == 0 ? 4 : terms.seats, entry.seat);
         if (entry.deposit < 1000) entry.deposit += dice.upTo(3);
 
-        uint256 amount = (uint256(entry.deposit) + terms.bond) * terms.unit;
-        bool valid = round.phase() == Phase.Commit && entry.deposit >= terms.minDeposit && _seatIsFree(round, entry)
-            && (amount == 0 || canTransfer(terms.asset, entry.player));
-        if (!_call(entry.player, terms.asset == address(0) ? amount : 0, _commitData(round, entry), valid)) return;
+        valid = round.phase() == Phase.Commit && entry.deposit >= terms.minDeposit && _seatIsFree(round, entry)
+            && (_escrow(round, entry) == 0 || canTransfer(terms.asset, entry.player));
+    }
 
+    function _enter(Model storage round, Entry memory entry) private {
         round.entries.push(entry);
         round.changedAt = block.number;
         if (entry.isSealed) ++round.unrevealed;
-        round.held += amount;
-        ledger[terms.asset][entry.player] -= amount;
+        round.held += _escrow(round, entry);
+        ledger[round.terms.asset][entry.player] -= _escrow(round, entry);
     }
 
-    function _commitData(Model storage round, Entry memory entry) private view returns (bytes memory) {
-        bytes memory content = entry.reaction;
-        if (entry.isSealed) content = sealOf(address(coordinator), round.id, entry.player, content, SALT);
-        bytes32[] memory proof = proofOf(round.roster, entry.seat);
-        return abi.encodeCall(coordinator.commit, (round.id, entry.deposit, content, entry.seat, proof));
+    function _escrow(Model storage round, Entry memory entry) private view returns (uint256) {
+        return (uint256(entry.deposit) + round.terms.bond) * round.terms.unit;
+    }
+
+    function _content(Model storage round, Entry memory entry) private view returns (bytes memory) {
+        if (!entry.isSealed) return entry.reaction;
+        return sealOf(address(coordinator), round.id, entry.player, entry.reaction, SALT);
     }
 
     function _seatIsFree(Model storage round, Entry memory entry) private view returns (bool) {

@@ -24,6 +24,7 @@ struct Model {
     Terms terms;
     address[] roster;
     Entry[] entries;
+    uint64 goal;
     uint32 scale;
     uint32 unrevealed;
     bool settled;
@@ -62,7 +63,7 @@ library ModelLib {
     }
 
     function settle(Model storage self) internal {
-        uint256[] memory outcome = Textbook.solve(self.terms, self.players());
+        uint256[] memory outcome = Textbook.solve(self.terms, self.goal, self.players());
         for (uint256 i = 0; i < outcome.length; ++i) {
             self.entries[i].invested = uint32(outcome[i]);
         }

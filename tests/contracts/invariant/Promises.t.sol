@@ -4,7 +4,7 @@ pragma solidity ^0.8.28;
 import {Basis, Phase} from "../../../contracts/ICoordinator.sol";
 import {Handler, Sight} from "./Handler.sol";
 
-/// @dev The five promises under random play. They share one invariant, since forge gives each its own calls.
+/// @dev The six promises under random play. They share one invariant, since forge gives each its own calls.
 contract PromisesTest {
     struct FuzzSelector {
         address target;
@@ -21,6 +21,7 @@ contract PromisesTest {
         _moves = [
             Handler.open.selector,
             Handler.commit.selector,
+            Handler.relay.selector,
             Handler.reveal.selector,
             Handler.settle.selector,
             Handler.payout.selector,
@@ -30,7 +31,7 @@ contract PromisesTest {
         ];
     }
 
-    function invariant_exactSolventWholeLiveBinding() public view {
+    function invariant_exactSolventWholeLiveBindingConsented() public view {
         _handler.check();
     }
 
@@ -52,7 +53,7 @@ contract PromisesTest {
     }
 
     function _checkSights() private {
-        string[10] memory names = [
+        string[16] memory names = [
             "rounds settled",
             "rounds settled above 0",
             "rounds void",
@@ -62,7 +63,13 @@ contract PromisesTest {
             "pushes that failed",
             "withdrawals",
             "unfinished settle calls",
-            "calls refused"
+            "calls refused",
+            "goals met",
+            "goals missed",
+            "signed commitments made",
+            "signed commitments that could not be made",
+            "signed commitments tampered with",
+            "signed commitments replayed"
         ];
         for (uint256 i = 0; i < names.length; ++i) {
             uint256 count = _handler.seen(Sight(i));

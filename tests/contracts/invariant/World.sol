@@ -26,6 +26,7 @@ abstract contract World {
     address[4] internal assets = [address(0), address(blocklist), address(moody), address(hooked)];
     /// @dev In ascending order. Every other one is a `Wallet`.
     address[6] internal actors;
+    mapping(address actor => uint256) internal keys;
     Answer internal answer;
 
     Model[] internal rounds;
@@ -37,8 +38,12 @@ abstract contract World {
 
     constructor() {
         bytes memory wallet = address(new Wallet(Mood.Accept)).code;
-        for (uint160 i = 0; i < actors.length; ++i) {
-            address actor = actors[i] = address(0x1000000 + i);
+        uint256 key = 1;
+        for (uint256 i = 0; i < actors.length; ++i) {
+            // The first hex digit of an actor's address is its place.
+            while (uint160(vm.addr(key)) >> 156 != i) ++key;
+            address actor = actors[i] = vm.addr(key);
+            keys[actor] = key;
             if (i % 2 == 1) vm.etch(actor, wallet);
             vm.deal(actor, ledger[address(0)][actor] = WEALTH);
             for (uint256 a = 1; a < assets.length; ++a) {
@@ -49,7 +54,7 @@ abstract contract World {
         }
     }
 
-    /// @dev All five promises, as far as they can be seen in one state. The handler checks the rest call by call.
+    /// @dev The promises, as far as they can be seen in one state. The handler checks the rest call by call.
     function check() public view {
         for (uint256 slot = 0; slot < LIVE; ++slot) {
             checkRound(rounds[live[slot]]);
@@ -64,6 +69,7 @@ abstract contract World {
         Phase phase = round.phase();
         require(seen.phase == phase, "live: the phase");
         require(keccak256(abi.encode(seen.terms)) == keccak256(abi.encode(round.terms)), "binding: the terms");
+        require(coordinator.originOf(round.id).goal == round.goal, "binding: the goal");
         require(seen.count == round.entries.length && seen.unrevealed == round.unrevealed, "binding: the count");
         require(seen.total == round.total, "exact: the total");
         require(seen.owed == round.totalOwed(), "whole: what the beneficiary is owed");
@@ -86,6 +92,11 @@ abstract contract World {
 
     function canReceive(address asset, address account) internal view returns (bool) {
         if (asset != address(0)) return canTransfer(asset, account);
+        return isObliging(account);
+    }
+
+    /// @dev Whether the account would take ETH, and stand by its signature, just now.
+    function isObliging(address account) internal view returns (bool) {
         if (account.code.length == 0) return true;
         Mood mood = Wallet(payable(account)).mood();
         return mood != Mood.Reject && mood != Mood.BurnGas && mood != Mood.HugeRevert;

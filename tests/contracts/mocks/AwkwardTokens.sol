@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {SigningToken} from "./SigningTokens.sol";
 import {PlainToken} from "./Tokens.sol";
 import {Intruder, burnAllGas, replyHugely} from "./Wallets.sol";
 
@@ -81,7 +82,7 @@ contract MoodyToken is PlainToken("MOOD", 18) {
 }
 
 /// @dev Has 6 decimals and an issuer who can block an account, pause and confiscate, as some stablecoins do.
-contract BlocklistToken is PlainToken("BLOCK", 6) {
+contract BlocklistToken is SigningToken("BLOCK", 6) {
     mapping(address account => bool) public isBlocked;
     bool private _paused;
 
@@ -104,7 +105,7 @@ contract BlocklistToken is PlainToken("BLOCK", 6) {
 }
 
 /// @dev Calls out in the middle of each transfer, as the hooks of ERC-777 do.
-contract CallbackToken is PlainToken("HOOK", 18), Intruder {
+contract CallbackToken is SigningToken("HOOK", 18), Intruder {
     function _update(address from, address to, uint256 amount) internal override {
         if (from != address(0)) _intrude();
         super._update(from, to, amount);

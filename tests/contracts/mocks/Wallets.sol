@@ -50,6 +50,16 @@ contract Wallet is Intruder {
         needs = gas;
     }
 
+    /// @dev ERC-1271, for a wallet whose code was put at the address of a key. Its mood applies here too.
+    function isValidSignature(bytes32 digest, bytes calldata signature) external view returns (bytes4) {
+        uint256 gas = gasleft();
+        if (mood == Mood.BurnGas) burnAllGas();
+        if (mood == Mood.HugeRevert) replyHugely(false);
+        if (mood == Mood.Reject || (mood == Mood.Work && gas < needs)) return 0;
+        (bytes32 r, bytes32 s) = abi.decode(signature, (bytes32, bytes32));
+        return ecrecover(digest, uint8(signature[64]), r, s) == address(this) ? msg.sig : bytes4(0);
+    }
+
     receive() external payable {
         uint256 gas = gasleft();
         if (mood == Mood.Reject) revert("no, thank you");

@@ -4,7 +4,7 @@ pragma solidity ^0.8.28;
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 
 import {Basis, Terms} from "../../../contracts/ICoordinator.sol";
-import {MAX_AMOUNT, MAX_THRESHOLD, condition, hint, promiseOf, slice, step} from "./Encoding.sol";
+import {MAX_AMOUNT, MAX_THRESHOLD, condition, hint, matchUpTo, promiseOf, slice, step} from "./Encoding.sol";
 
 /// @dev A stream of random choices from one seed, so that a whole round can be the fuzzer's one argument.
 struct Dice {
@@ -59,6 +59,10 @@ library DiceLib {
     {
         if (self.oneIn(16)) return ("", 0);
         if (terms.basis == Basis.Named) return _promises(self, scale_, terms.seats, seat);
+        if (self.oneIn(4)) {
+            largest = 1 + self.upTo(scale_ - 1);
+            return (matchUpTo(largest), largest);
+        }
         if (self.oneIn(scale_ <= 31 ? 2 : 8)) return self.table(Math.min(scale_, 31));
         uint256 reach = scale_;
         if (terms.basis == Basis.Total) reach *= players;

@@ -19,6 +19,10 @@ function always(uint256 amount) pure returns (bytes memory) {
     return step(0, amount);
 }
 
+function matchUpTo(uint32 cap) pure returns (bytes memory) {
+    return abi.encodePacked(cap);
+}
+
 /// @dev `count` steps, each one higher in threshold and in amount than the one before.
 function stairs(uint256 count, uint256 threshold, uint256 amount) pure returns (bytes memory steps) {
     for (uint256 i = 0; i < count; ++i) {

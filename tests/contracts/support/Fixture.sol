@@ -37,6 +37,7 @@ abstract contract Fixture {
     ICoordinator internal coordinator;
     Terms internal terms;
     address[] internal roster;
+    uint64 internal goal;
     bytes32 internal id;
 
     function setUp() public virtual {
@@ -80,6 +81,7 @@ abstract contract Fixture {
 
     /// @dev The last round's id is the salt, so the same terms can be opened again.
     function open() internal returns (bytes32) {
+        if (goal != 0) return id = coordinator.openCampaign{gas: GAS_CAP}(terms, packRoster(roster), id, goal, "", "");
         return id = coordinator.open{gas: GAS_CAP}(terms, packRoster(roster), id);
     }
 

@@ -43,7 +43,8 @@ library HonestHints {
         for (bool changed = true; changed;) {
             changed = false;
             for (uint256 i = 0; i < players.length; ++i) {
-                (uint256 amount, uint256 firing) = Textbook.lookUp(steps[i], Textbook.reading(terms, amounts, i));
+                uint256 reading = Textbook.reading(terms, amounts, i);
+                (uint256 amount, uint256 firing) = Textbook.react(players[i].reaction, steps[i], reading);
                 if (amount < amounts[i]) {
                     (amounts[i], changed, hints) = (amount, true, bytes.concat(hints, hint(i, firing)));
                 }

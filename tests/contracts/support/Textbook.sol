@@ -17,8 +17,13 @@ struct Step {
 
 /// @dev The definition of the outcome and nothing clever. It shares no code and no reduction with the coordinator.
 library Textbook {
-    /// @dev Starts everyone at their largest amount, and applies all reactions until nothing changes.
-    function solve(Terms memory terms, Player[] memory players) internal pure returns (uint256[] memory amounts) {
+    /// @dev Starts everyone at their largest amount, and applies all reactions until nothing changes. With a `goal`,
+    /// each reacts as before if the others' total and their own amount then reach it, and otherwise invests 0.
+    function solve(Terms memory terms, uint256 goal, Player[] memory players)
+        internal
+        pure
+        returns (uint256[] memory amounts)
+    {
         Step[][] memory steps = new Step[][](players.length);
         amounts = new uint256[](players.length);
         for (uint256 i = 0; i < players.length; ++i) {
@@ -34,16 +39,30 @@ library Textbook {
             changed = false;
             for (uint256 i = 0; i < players.length; ++i) {
                 if (terms.basis == Basis.Named) next[i] = _largestKept(terms.seats, players, amounts, i);
-                else (next[i],) = lookUp(steps[i], reading(terms, amounts, i));
+                else (next[i],) = react(players[i].reaction, steps[i], reading(terms, amounts, i));
+                if (sum(amounts) - amounts[i] + next[i] < goal) next[i] = 0;
                 if (next[i] != amounts[i]) changed = true;
             }
             amounts = next;
         }
     }
 
-    /// @dev A table or steps, as steps.
+    /// @dev The amount at a reading, and how many of the reaction's decoded `steps` fire.
+    function react(bytes memory reaction, Step[] memory steps, uint256 reading_)
+        internal
+        pure
+        returns (uint256 amount, uint256 firing)
+    {
+        if (isMatch(reaction) && reading_ < steps[0].amount) return (reading_, 0);
+        return lookUp(steps, reading_);
+    }
+
+    /// @dev A table or steps, as steps. Of a match, only the last.
     function decode(bytes memory reaction) internal pure returns (Step[] memory steps) {
-        if (isTable(reaction)) {
+        if (isMatch(reaction)) {
+            steps = new Step[](1);
+            steps[0] = Step({threshold: numberAt(reaction, 0, 4), amount: numberAt(reaction, 0, 4)});
+        } else if (isTable(reaction)) {
             steps = new Step[](21);
             uint256 amount = 0;
             for (uint256 r = 0; r <= 20; ++r) {
@@ -60,6 +79,10 @@ library Textbook {
 
     function isTable(bytes memory reaction) internal pure returns (bool) {
         return reaction.length == 11;
+    }
+
+    function isMatch(bytes memory reaction) internal pure returns (bool) {
+        return reaction.length == 4;
     }
 
     function lookUp(Step[] memory steps, uint256 reading_) internal pure returns (uint256 amount, uint256 firing) {

@@ -8,11 +8,26 @@ import {vm} from "../support/Vm.sol";
 /// @dev Twin: the fields as separate variables. Each is given at its full width, so an overlap would show.
 contract CommitmentTwinTest {
     function testFuzz_step(address player, uint32 deposit, uint32 threshold, uint32 amount) public pure {
-        Commitment packed = CommitmentLib.ofStep(player, deposit, threshold % 2 ** 30, amount);
+        Commitment packed = CommitmentLib.ofStep(player, deposit, threshold % (2 ** 30 - 1), amount);
         _assertCommon(packed, player, STEP, deposit);
         (uint256 foundThreshold, uint256 foundAmount) = packed.step();
-        vm.assertEq(foundThreshold, threshold % 2 ** 30);
+        vm.assertEq(foundThreshold, threshold % (2 ** 30 - 1));
         vm.assertEq(foundAmount, amount);
+    }
+
+    function testFuzz_match(address player, uint32 deposit, uint32 cap) public pure {
+        Commitment packed = CommitmentLib.ofMatch(player, deposit, cap);
+        _assertCommon(packed, player, STEP, deposit);
+        vm.assertTrue(packed.isMatch());
+        (uint256 threshold, uint256 amount) = packed.step();
+        vm.assertEq(threshold, cap);
+        vm.assertEq(amount, cap);
+    }
+
+    function test_noOtherFormIsTakenForAMatch() public pure {
+        vm.assertFalse(CommitmentLib.ofStep(address(0), 1, CommitmentLib.MAX_STEP_THRESHOLD, 1).isMatch());
+        vm.assertFalse(CommitmentLib.ofTable(address(0), 1, Table.wrap(2 ** 84 - 1)).isMatch());
+        vm.assertFalse(CommitmentLib.ofLong(address(0), 1, 2 ** 16 - 1, 2 ** 16 - 1).isMatch());
     }
 
     function testFuzz_table(address player, uint16 deposit, uint88 digits) public pure {

@@ -29,7 +29,7 @@ contract TallyTwinTest {
         }
     }
 
-    function testFuzz_descendingFindsTheHighestLevelThatItsRisesSustain(bytes32 seed) public pure {
+    function testFuzz_droppingTheHighestCellsFindsTheHighestLevelThatTheRisesSustain(bytes32 seed) public pure {
         Dice memory dice = Dice({state: seed});
         Tally memory tally = TallyLib.create(dice.divisor(), true);
         Step[][3] memory tables;
@@ -42,7 +42,11 @@ contract TallyTwinTest {
             tally.add(_table(encoded), copies[i]);
             level += largest * copies[i];
         }
-        (uint256 found,,) = tally.descend(level, tally.cells.length);
+        uint256 found = level;
+        for ((uint256 cells, uint256 key) = tally.highest(tally.cells.length); key > found;) {
+            found -= tally.cells[cells - 1];
+            (cells, key) = tally.highest(cells - 1);
+        }
 
         for (uint256 previous = type(uint256).max; level != previous;) {
             (previous, level) = (level, base);

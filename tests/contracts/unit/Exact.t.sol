@@ -3,17 +3,18 @@ pragma solidity ^0.8.28;
 
 import {Basis, CommitmentView, ICoordinator, Rounding} from "../../../contracts/ICoordinator.sol";
 import {Dice} from "../support/Dice.sol";
-import {slice} from "../support/Encoding.sol";
+import {matchUpTo, slice} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {HonestHints} from "../support/HonestHints.sol";
 import {Player, Textbook} from "../support/Textbook.sol";
 import {vm} from "../support/Vm.sol";
 
-/// @dev Promise 1. Each test draws a round with every encoding mixed, sealed or not, and settles that same round in
-/// five ways. Each way must give the textbook's outcome.
+/// @dev Promise 1. Each test draws a round with every encoding mixed, sealed or not, with a goal or not, and
+/// settles that same round in five ways. Each way must give the textbook's outcome.
 contract ExactTest is Fixture {
     Player[] private _players;
     uint256[] private _outcome;
+    bool private _matching;
     uint256 private _bound;
 
     function testFuzz_total(bytes32 seed) public {
@@ -42,9 +43,18 @@ contract ExactTest is Fixture {
         _check(Dice({state: seed}), Basis.Named);
     }
 
+    /// @dev Mostly matchers and tables, so that the formula and the tally lower the level in turn.
+    function testFuzz_matchersAmongTables(bytes32 seed) public {
+        Dice memory dice = Dice({state: seed});
+        _matching = true;
+        Basis basis = Basis(dice.upTo(2));
+        if (basis == Basis.Average) terms.rounding = Rounding(dice.upTo(2));
+        _check(dice, basis);
+    }
+
     function _check(Dice memory dice, Basis basis) private {
         _play(dice, basis);
-        _outcome = Textbook.solve(terms, _players);
+        _outcome = Textbook.solve(terms, goal, _players);
         _bound = type(uint256).max;
         bytes memory honest = HonestHints.make(terms, _players);
 
@@ -67,25 +77,53 @@ contract ExactTest is Fixture {
         else if (basis == Basis.Average && dice.oneIn(6)) useSeats(basis, 30 + dice.upTo(6));
         else if (basis != Basis.Total) useSeats(basis, seats);
         if (dice.oneIn(3)) useSeals(dice.upTo(3));
-        open();
 
+        (Player[] memory drawn, uint32[] memory deposits) = _draw(dice, count, seats);
+        for (uint256 i = 0; i < count; ++i) {
+            _players.push(drawn[i]);
+            if (terms.revealWindow != 0 && dice.oneIn(6)) delete _players[i].reaction;
+        }
+        if (dice.oneIn(3)) _drawGoal(dice);
+        open();
+        for (uint256 i = 0; i < count; ++i) {
+            if (terms.revealWindow == 0) commit(member(drawn[i].seat), deposits[i], drawn[i].reaction);
+            else commitSealed(member(drawn[i].seat), deposits[i], drawn[i].reaction);
+        }
+        goTo(terms.deadline);
+        for (uint256 i = count; terms.revealWindow != 0 && i != 0; --i) {
+            if (_players[i - 1].reaction.length == drawn[i - 1].reaction.length) reveal(i - 1, drawn[i - 1].reaction);
+        }
+        close();
+    }
+
+    function _draw(Dice memory dice, uint32 count, uint32 seats)
+        private
+        view
+        returns (Player[] memory drawn, uint32[] memory deposits)
+    {
+        (drawn, deposits) = (new Player[](count), new uint32[](count));
         uint32 scale = dice.scale();
         uint256 turn = dice.below(seats);
         for (uint256 i = 0; i < count; ++i) {
             // forge-lint: disable-next-line(unsafe-typecast) at most 8 seats
-            uint16 seat = uint16((turn + seats - i) % seats);
-            (bytes memory reaction, uint32 deposit) = dice.reaction(terms, scale, count, seat);
-            if (deposit < 1000) deposit += dice.upTo(3);
-            if (terms.revealWindow == 0) commit(member(seat), deposit, reaction);
-            else commitSealed(member(seat), deposit, reaction);
-            _players.push(Player({seat: seat, reaction: reaction}));
+            drawn[i].seat = uint16((turn + seats - i) % seats);
+            (drawn[i].reaction, deposits[i]) =
+                _matching && !dice.oneIn(6) ? _matchOrTable(dice) : dice.reaction(terms, scale, count, drawn[i].seat);
+            if (deposits[i] < 1000) deposits[i] += dice.upTo(3);
         }
-        goTo(terms.deadline);
-        for (uint256 i = count; terms.revealWindow != 0 && i != 0; --i) {
-            if (dice.oneIn(6)) delete _players[i - 1].reaction;
-            else reveal(i - 1, _players[i - 1].reaction);
-        }
-        close();
+    }
+
+    function _matchOrTable(Dice memory dice) private pure returns (bytes memory, uint32) {
+        if (dice.oneIn(2)) return dice.table(31);
+        uint32 cap = 1 + dice.upTo(40);
+        return (matchUpTo(cap), cap);
+    }
+
+    /// @dev Just met, just missed, or anywhere up to twice the total.
+    function _drawGoal(Dice memory dice) private {
+        uint256 reached = Textbook.sum(Textbook.solve(terms, 0, _players));
+        // forge-lint: disable-next-line(unsafe-typecast) a few amounts of 32 bits
+        goal = uint64([reached, reached + 1, dice.below(2 * reached + 2)][dice.below(3)]);
     }
 
     /* THE WAYS TO SETTLE */

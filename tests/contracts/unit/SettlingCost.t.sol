@@ -3,7 +3,7 @@ pragma solidity ^0.8.28;
 
 import {Basis, Rounding} from "../../../contracts/ICoordinator.sol";
 import {Dice} from "../support/Dice.sol";
-import {always, slice, stairs, step} from "../support/Encoding.sol";
+import {always, matchUpTo, slice, stairs, step} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {HonestHints} from "../support/HonestHints.sol";
 import {Player, Textbook} from "../support/Textbook.sol";
@@ -55,6 +55,26 @@ contract SettlingCostTest is Fixture {
         _undercutEachOther();
     }
 
+    /// @dev Each matcher loses its cap, and takes the formula's longest path.
+    function test_matchersWhoAllFall() public {
+        useSeats(Basis.Average, 102);
+        open();
+        for (uint32 i = 0; i < 100; ++i) {
+            _commit(1000 + i, matchUpTo(1000 + i));
+        }
+        _commit(2, always(2));
+        _assertCheaper(102);
+    }
+
+    /// @dev The matcher follows the other down, so each step takes two hints.
+    function test_aMatcherUnderALadder_minimum() public {
+        useSeats(Basis.Minimum, 2);
+        open();
+        _commit(256, stairs(256, 2, 1));
+        _commit(1000, matchUpTo(1000));
+        _assertCheaper(0);
+    }
+
     /// @dev No two tables in a row are equal, the tally is at its widest, and one reaction needs a walk besides.
     function test_distinctTables() public {
         useSeats(Basis.Average, 101);
@@ -65,7 +85,7 @@ contract SettlingCostTest is Fixture {
             _commit(31, reaction);
         }
         _commit(9, stairs(9, 1, 1));
-        _assertCheaper(Textbook.sum(Textbook.solve(terms, _players)));
+        _assertCheaper(Textbook.sum(Textbook.solve(terms, 0, _players)));
     }
 
     /// @dev Both give one less than the other, so they fall a step at a time to 0.

@@ -8,7 +8,7 @@ import {vm} from "../support/Vm.sol";
 
 contract ViewsTest is Fixture {
     function test_version() public view {
-        vm.assertEq(coordinator.version(), 1);
+        vm.assertEq(coordinator.version(), 2);
     }
 
     function test_deployer() public view {
