@@ -11,22 +11,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rfcoord import Basis, Promise, Promises, Reaction, solve_reference
-from rfcoord.chain import Phase, Reverted
-from rfcoord.chain.actions import calls
-from rfcoord.chain.actions.hints import Batch, Planner, Progress
-from rfcoord.chain.contract.abi import calldata, from_hex
-from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node.crowds import send_all
-from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
+from rfcoord.chain import Reverted
+from rfcoord.chain.actions import settling
+from rfcoord.chain.actions.hints import Batch
 from scripts.gas import hostile, workloads
 from scripts.gas.stage import Stage
 from scripts.gas.workloads import scenario_of
 from tests.nodes import close, move_to, open_round
+from tests.settling import FULL, SMALL, assert_exact, gas_of, is_settled, plan, progress_of, send_batch, settle_by_plan
 from tests.strategies import scenarios
-
-FULL = MAX_TRANSACTION_GAS * 7 // 8
-# Room for a few hints.
-SMALL = 50_000
 
 
 def _undercutting(floor):
@@ -56,52 +49,12 @@ def stage(on_anvil):
     return Stage(on_anvil.chain, os.urandom(8).hex(), on_anvil)
 
 
-def _progress(round, settler):
-    return Progress(*round._reader.view("progressOf", settler.address))
-
-
-def _plan(round, settler, budget):
-    """By a new planner, which is all that a settler has after a crash."""
-    return Planner(round.state()).batch(_progress(round, settler), budget)
-
-
-def _send(round, settler, batch):
-    """With no more gas than was planned, so a plan that is too hopeful fails."""
-    data = calldata("settle", from_hex(round.id), batch.limit, batch.hints)
-    return send_all(round._chain, [(settler, Call(round._reader.coordinator, data, gas=batch.gas))])[0].gas
-
-
-def _is_settled(round):
-    return round._reader.summary().phase is Phase.SETTLED
-
-
-def _settle(round, settler, budget):
-    """Each batch that it took, with the gas that it used."""
-    planner, sent = Planner(round.state()), []
-    while not _is_settled(round):
-        assert len(sent) < 200
-        batch = planner.batch(_progress(round, settler), budget)
-        sent.append((batch, _send(round, settler, batch)))
-    return sent
-
-
-def _gas(sent):
-    return sum(gas for _, gas in sent)
-
-
-def _assert_exact(round):
-    state = round.state()
-    reference = solve_reference(state.scenario)
-    assert (state.phase, state.total) == (Phase.SETTLED, reference.total)
-    assert state.outcome.investments == reference.investments
-
-
 @on_each_basis
 @pytest.mark.parametrize("limit", [3, 10_000])
 def test_with_no_hints_repeated_calls_reach_the_outcome(stage, basis, limit):
     round, _ = stage.prepare(ROUNDS[basis])
     calls_made = len(stage.settle_unhinted(round, limit))
-    _assert_exact(round)
+    assert_exact(round)
     assert round.state().total > 0
     assert calls_made > 5 if limit == 3 else calls_made == 1
 
@@ -119,38 +72,42 @@ def _bad_hints(honest, stale, commitments):
 def test_wrong_stale_and_hostile_hints_change_only_their_senders_bill(stage, basis):
     (round, _), (twin, _) = stage.prepare(ROUNDS[basis]), stage.prepare(ROUNDS[basis])
     settler, meddler = stage.keys(2)
-    honest = _plan(round, meddler, FULL).hints or _whole_walk(round)
+    honest = plan(round, meddler, FULL).hints or _whole_walk(round)
     for each in twin, round:
-        while _progress(each, settler).untallied:
-            _send(each, settler, Batch(1, b"", FULL))
-        _send(each, settler, Batch(0, honest[:12], FULL))
-    undisturbed = _settle(twin, settler, SMALL)
+        while progress_of(each, settler).untallied:
+            send_batch(each, settler, Batch(1, b"", FULL))
+        send_batch(each, settler, Batch(0, honest[:12], FULL))
+    undisturbed = settle_by_plan(twin, settler, SMALL)
 
     def what_must_not_change():
-        progress = _progress(round, settler)
+        progress = progress_of(round, settler)
         balances = stage.chain._balances([settler.address, stage.coordinator.address, round.terms.beneficiary])
         return round.state().commitments, progress.walked, progress.last_rank, balances
 
-    before, purse, bound = what_must_not_change(), stage.chain.balance(meddler.address), _progress(round, settler).bound
+    before, purse, bound = (
+        what_must_not_change(),
+        stage.chain.balance(meddler.address),
+        progress_of(round, settler).bound,
+    )
     outcome = solve_reference(round.state().scenario)
     least = sorted(outcome.investments)[1] if basis == "minimum" else outcome.total
     answers = set()
     for hints in _bad_hints(honest, honest[:12], len(outcome.investments)):
         try:
-            _send(round, meddler, Batch(0, hints, FULL))
+            send_batch(round, meddler, Batch(0, hints, FULL))
             answers.add("taken")
         except Reverted as error:
             answers.add(error.name)
-        assert not _is_settled(round)
-        assert least <= _progress(round, settler).bound <= bound
-        bound = _progress(round, settler).bound
+        assert not is_settled(round)
+        assert least <= progress_of(round, settler).bound <= bound
+        bound = progress_of(round, settler).bound
     assert answers == {"taken", "BadHint"}
     assert what_must_not_change() == before
     assert stage.chain.balance(meddler.address) < purse
 
     # A lower bound can turn the settler's walk into a sweep, whose cursor is one more slot to write.
-    assert _gas(_settle(round, settler, SMALL)) <= _gas(undisturbed) + 22_100
-    _assert_exact(round)
+    assert gas_of(settle_by_plan(round, settler, SMALL)) <= gas_of(undisturbed) + 22_100
+    assert_exact(round)
 
 
 def _whole_walk(round):
@@ -159,9 +116,9 @@ def _whole_walk(round):
     ranked = [
         (threshold * state.scenario.divisor + amount, each.index, step)
         for each in state.commitments
-        if len(each._content) != 11
+        if len(each.content) != 11
         for step, (threshold, amount) in enumerate(
-            [(each.reaction.largest,) * 2] if len(each._content) == 4 else each.reaction.steps
+            [(each.reaction.largest,) * 2] if len(each.content) == 4 else each.reaction.steps
         )
     ]
     return b"".join(pack(">IH", index, step) for _, index, step in sorted(ranked, reverse=True))
@@ -170,10 +127,10 @@ def _whole_walk(round):
 def test_a_walk_that_leaves_out_a_step_proves_nothing_and_is_begun_again(stage):
     round, _ = stage.prepare(workloads.domino(12, Random(1)))
     walk = _whole_walk(round)
-    _send(round, stage.organiser, Batch(0, walk[:6] + walk[12:], FULL))
-    assert (_progress(round, stage.organiser).walked, _is_settled(round)) == (11, False)
-    assert [batch.hints for batch, _ in _settle(round, stage.organiser, FULL)] == [walk]
-    _assert_exact(round)
+    send_batch(round, stage.organiser, Batch(0, walk[:6] + walk[12:], FULL))
+    assert (progress_of(round, stage.organiser).walked, is_settled(round)) == (11, False)
+    assert [batch.hints for batch, _ in settle_by_plan(round, stage.organiser, FULL)] == [walk]
+    assert_exact(round)
 
 
 @pytest.mark.parametrize("basis", Basis)
@@ -181,8 +138,8 @@ def test_a_walk_that_leaves_out_a_step_proves_nothing_and_is_begun_again(stage):
 @given(data=st.data(), budget=st.sampled_from([FULL, 0, SMALL]))
 def test_any_round_settles_within_its_plans(stage, basis, data, budget):
     round, _ = stage.prepare(data.draw(scenarios(basis, top=data.draw(st.sampled_from([6, 40])))))
-    _settle(round, stage.organiser, budget)
-    _assert_exact(round)
+    settle_by_plan(round, stage.organiser, budget)
+    assert_exact(round)
 
 
 @on_each_basis
@@ -190,15 +147,15 @@ def test_two_settlers_race_with_plans_that_have_gone_stale(stage, basis):
     round, _ = stage.prepare(ROUNDS[basis])
     settlers, random = stage.keys(2), Random(1)
     for turn in count():
-        plans = [(settler, _plan(round, settler, random.choice([0, SMALL]))) for settler in settlers]
+        plans = [(settler, plan(round, settler, random.choice([0, SMALL]))) for settler in settlers]
         for settler, batch in random.sample(plans, 2):
-            if not _is_settled(round):
-                _send(round, settler, batch)
-        if _is_settled(round):
+            if not is_settled(round):
+                send_batch(round, settler, batch)
+        if is_settled(round):
             break
         assert turn < 100
     assert turn > 2
-    _assert_exact(round)
+    assert_exact(round)
 
 
 @on_each_basis
@@ -207,14 +164,14 @@ def test_a_settler_who_is_interrupted_after_every_call_repeats_no_work(stage, ba
         receipts.append(receipt)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(calls, "batch_budget", lambda _: 2 * SMALL)
+    monkeypatch.setattr(settling, "batch_budget", lambda _: 2 * SMALL)
     (round, _), (twin, _) = stage.prepare(ROUNDS[basis]), stage.prepare(ROUNDS[basis])
     receipts = []
-    while not _is_settled(round):
+    while not is_settled(round):
         with pytest.raises(KeyboardInterrupt):
             round.settle(stage.organiser, progress=interrupt)
     assert len(receipts) == len(twin.settle(stage.organiser)) > 1
-    _assert_exact(round)
+    assert_exact(round)
 
 
 @pytest.mark.parametrize(
@@ -228,61 +185,61 @@ def test_a_settler_who_is_interrupted_after_every_call_repeats_no_work(stage, ba
 )
 def test_a_hostile_crowd_pays_more_than_the_settler_whose_calls_keep_to_their_budget(stage, scenario, budget):
     round, bill = stage.prepare_as_crowd(scenario)
-    sent = _settle(round, stage.organiser, budget)
+    sent = settle_by_plan(round, stage.organiser, budget)
     assert len(sent) > 1
     assert budget // 2 < max(gas for _, gas in sent) <= max(batch.gas for batch, _ in sent) <= budget
-    assert _gas(sent) < sum(bill.commit)
-    _assert_exact(round)
+    assert gas_of(sent) < sum(bill.commit)
+    assert_exact(round)
 
 
 @pytest.mark.parametrize("conditions", [0, 31])
 def test_the_dearest_promises_keep_to_their_budget(stage, conditions):
     round, _ = stage.prepare(hostile.named(conditions, promises=8))
-    sent = _settle(round, stage.organiser, 3_000_000)
+    sent = settle_by_plan(round, stage.organiser, 3_000_000)
     assert 2_000_000 < max(gas for _, gas in sent) <= max(batch.gas for batch, _ in sent) <= 3_000_000
-    _assert_exact(round)
+    assert_exact(round)
 
 
 def test_a_tally_too_long_for_one_call(stage):
     tables = workloads.tables(400, Random(1))
     round, _ = stage.prepare_as_crowd(scenario_of((each.reaction for each in tables.players), "average", deposit=20))
-    assert len(_settle(round, stage.organiser, 1_500_000)) == 3
-    _assert_exact(round)
+    assert len(settle_by_plan(round, stage.organiser, 1_500_000)) == 3
+    assert_exact(round)
 
 
 def test_long_reactions_that_fall_fast_are_swept_and_not_walked(stage):
     scenario = workloads.long_steps(4, Random(1))
     (round, _), (twin, _) = stage.prepare(scenario), stage.prepare(scenario)
-    walking = _send(twin, stage.organiser, Batch(0, _whole_walk(twin), FULL))
-    [(batch, sweeping)] = _settle(round, stage.organiser, FULL)
+    walking = send_batch(twin, stage.organiser, Batch(0, _whole_walk(twin), FULL))
+    [(batch, sweeping)] = settle_by_plan(round, stage.organiser, FULL)
     assert (batch.hints, round.state().total) == (b"", twin.state().total)
     assert 4 * sweeping < walking
 
 
 def test_a_newcomer_does_not_repeat_a_walk_that_is_nearly_done(stage):
     round, _ = stage.prepare_as_crowd(hostile.total(2, steps=64))
-    _send(round, stage.organiser, Batch(0, _whole_walk(round)[:-12], FULL))
-    [(batch, _)] = _settle(round, *stage.keys(1), FULL)
+    send_batch(round, stage.organiser, Batch(0, _whole_walk(round)[:-12], FULL))
+    [(batch, _)] = settle_by_plan(round, *stage.keys(1), FULL)
     assert batch.hints == b""
-    _assert_exact(round)
+    assert_exact(round)
 
 
 def test_a_sweep_fits_its_plan_wherever_someone_moves_the_cursor(stage):
     long = Reaction((threshold, threshold + 1) for threshold in range(255))
     round, _ = stage.prepare_as_crowd(scenario_of([Reaction()] * 60 + [long] * 12, "total"))
     settler, meddler = stage.keys(2)
-    batch = _plan(round, settler, 400_000)
-    _send(round, meddler, Batch(60, b"", FULL))
-    assert _send(round, settler, batch) > 150_000
-    _settle(round, settler, 400_000)
-    _assert_exact(round)
+    batch = plan(round, settler, 400_000)
+    send_batch(round, meddler, Batch(60, b"", FULL))
+    assert send_batch(round, settler, batch) > 150_000
+    settle_by_plan(round, settler, 400_000)
+    assert_exact(round)
 
 
 @pytest.mark.parametrize("terms", [{}, {"basis": "average", "seats": 40}, {"basis": "minimum", "seats": 2}])
 def test_a_round_that_nobody_joined(stage, terms):
     close(round := open_round(stage.coordinator, **terms))
-    assert len(_settle(round, stage.organiser, 0)) == 1
-    _assert_exact(round)
+    assert len(settle_by_plan(round, stage.organiser, 0)) == 1
+    assert_exact(round)
 
 
 @pytest.mark.parametrize("terms", [{}, {"basis": "average", "seats": 3}, {"basis": "minimum", "seats": 3}])
@@ -295,6 +252,6 @@ def test_a_commitment_that_stays_sealed(stage, terms):
     for key in keys[:2]:
         round.reveal(key)
     move_to(stage.chain, round.terms.reveals_end)
-    _settle(round, stage.organiser, 0)
+    settle_by_plan(round, stage.organiser, 0)
     assert round.state().total > 0
-    _assert_exact(round)
+    assert_exact(round)

@@ -5,7 +5,7 @@ from eth_abi.abi import encode
 from eth_utils.abi import get_abi_input_types
 
 from rfcoord.chain import Reverted
-from rfcoord.chain.contract.abi import ERRORS, calldata, from_hex
+from rfcoord.chain.contract.abi import ERRORS, calldata, foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.reverts import SENTENCES, reverted
 from rfcoord.chain.node.transactions import send
@@ -59,3 +59,17 @@ def test_the_contract_itself_refuses_what_the_client_would_never_send(coordinato
     with pytest.raises(Reverted) as caught:
         send(chain, chain.funded_account(), call)
     assert str(caught.value) == sentence
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"),
+    [
+        (b"", "it gave no reason, so it may not take this kind of signature, or the wallet used up its gas"),
+        (b"\xde\xad\xbe\xef", "0xdeadbeef"),
+        (bytes.fromhex("08c379a0") + encode(["bytes"], [b"no\x1b\xff"]), "'no\\x1b\ufffd'"),
+        ((bytes.fromhex("08c379a0") + encode(["string"], ["a" * 999]))[:256], repr("a" * 188)),
+    ],
+)
+def test_a_token_can_refuse_a_signature_with_anything(reply, words):
+    error = reverted(foreign_calldata("AuthorizationRefused", ["bytes"], reply))
+    assert (error.name, str(error)) == ("AuthorizationRefused", f"the token refused the signed transfer: {words}")

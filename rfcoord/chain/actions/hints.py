@@ -1,7 +1,8 @@
 """Working out what to pass to `settle`: which hints, and how much fits in one transaction.
 
 Each plan starts from where the contract says that settlement stands, so it is right after a crash, a race or someone
-else's hints. The gas figures are upper bounds, with every slot cold; tests/chain/test_hints.py holds them to that.
+else's hints. The gas figures are upper bounds on either version, with every slot cold;
+tests/chain/test_hints.py holds them to that.
 """
 
 from bisect import bisect_left, bisect_right
@@ -27,11 +28,12 @@ _SLOT_GAS = 2_100
 # Reading a commitment in a sweep, and each further turn of a binary search in a long reaction.
 _READ_GAS = 3_000
 _PROBE_GAS = 700
-_HINT_GAS = 4_000
+_HINT_GAS = 3_700
 _LONG_HINT_GAS = 8_600
-# The tally: adding a table; passing a cell, and carrying it between calls; storing a word that is not empty.
-_TABLE_GAS = 4_600
+# The tally: adding a table; passing a cell, dropping it, and carrying it between calls; storing a word in use.
+_TABLE_GAS = 4_400
 _CELL_GAS = 250
+_DROP_GAS = 700
 _CARRY_GAS = 700
 _WORD_GAS = 20_000
 _CELLS_PER_WORD = 6
@@ -74,7 +76,7 @@ class Batch:
 
 
 class Planner:
-    """Plans the settlement of a round whose commitments can no longer change."""
+    """Plans the settlement of a round whose commitments can no longer change, on a coordinator of either version."""
 
     def __init__(self, state: RoundState) -> None:
         self._state = state
@@ -96,7 +98,7 @@ class Planner:
 
     def _sum_batch(self, progress: Progress, budget: int) -> Batch:
         descent = self._descent
-        fixed = _CALL_GAS + descent.cells * (_CELL_GAS + _CARRY_GAS)
+        fixed = _CALL_GAS + descent.cells * _CARRY_GAS + descent.tally_gas
         if progress.bound < self._state.terms.goal:
             return Batch(0, b"", fixed)
         if progress.untallied:
@@ -105,7 +107,7 @@ class Planner:
         if tallied < progress.untallied:
             return Batch(tallied, b"", fixed + tallied * _TABLE_GAS)
         hints, sweeps = descent.cheapest(progress, self._read_gas[-1])
-        return self._fill(hints, sweeps, budget, fixed, tallied=tallied, sweep_gas=descent.cells * _CELL_GAS)
+        return self._fill(hints, sweeps, budget, fixed, tallied=tallied, sweep_gas=descent.tally_gas)
 
     def _fill(
         self, hints: Iterable[Hint], sweeps: int, budget: int, fixed: int, *, tallied: int = 0, sweep_gas: int = 0
@@ -153,7 +155,7 @@ class _Descent:
         tally: Counter[int] = Counter()
         for commitment, reaction in zip(state.commitments, step_reactions(scenario), strict=True):
             index, below = commitment.index, 0
-            tabled, matches = is_table(commitment._content), is_match(commitment._content)
+            tabled, matches = is_table(commitment.content), is_match(commitment.content)
             gas = _LONG_HINT_GAS if _slots(commitment) else _HINT_GAS
             for step, (threshold, amount) in enumerate([(reaction.largest,) * 2] if matches else reaction.steps):
                 key = threshold * scenario.divisor + amount
@@ -167,6 +169,7 @@ class _Descent:
         width = min(scenario.divisor, 32)
         places = (divmod(key, scenario.divisor) for key in tally)
         self.cells = 20 * width + 32 if tally else 0
+        self.tally_gas = self.cells * _CELL_GAS + len(tally) * _DROP_GAS
         self.words = len({(row * width + place) // _CELLS_PER_WORD for row, place in places})
         self._tally = sorted(tally.items())
         self._offset, self._spacing = scenario.offset, scenario.divisor + 1
@@ -253,7 +256,7 @@ def _room(budget: int, fixed: int) -> int:
 
 
 def _slots(commitment: Commitment) -> int:
-    return 0 if commitment.reaction is None else extra_slots(commitment._content)
+    return 0 if commitment.reaction is None else extra_slots(commitment.content)
 
 
 def _lookup_gas(commitment: Commitment) -> int:

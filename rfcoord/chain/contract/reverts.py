@@ -34,7 +34,9 @@ SENTENCES = {
     "StoryTooLong": "a title is up to 120 bytes and a description up to 4,096, not {title:,} and {description:,}",
     "DepositTooSmall": "the deposit of {deposit:,} is below the round's minimum of {least:,}",
     "WrongValue": "the commitment came with {sent:,} wei, and needs exactly {expected:,}",
-    "DepositNotExact": "the deposit did not arrive exactly as sent, so it was refused; the token may take a fee, or ignore a signature",
+    "DepositNotExact": (
+        "the deposit did not arrive exactly as sent, so it was refused; the token may take a fee, or ignore a signature"
+    ),
     "NotOnRoster": "{player} is not on the round's roster",
     "AlreadyCommitted": "{player} has already committed, and a roster allows one commitment each",
     "NotASeal": "a sealed round takes a seal of 32 bytes, not {length:,}",
