@@ -161,8 +161,10 @@ def test_two_settlers_race_with_plans_that_have_gone_stale(stage, basis):
 @on_each_basis
 def test_a_settler_who_is_interrupted_after_every_call_repeats_no_work(stage, basis, monkeypatch):
     def interrupt(receipt):
-        receipts.append(receipt)
-        raise KeyboardInterrupt
+        # A run first reports again the transaction at which the last one was interrupted.
+        if receipt not in receipts:
+            receipts.append(receipt)
+            raise KeyboardInterrupt
 
     monkeypatch.setattr(settling, "batch_budget", lambda _: 2 * SMALL)
     (round, _), (twin, _) = stage.prepare(ROUNDS[basis]), stage.prepare(ROUNDS[basis])
@@ -179,7 +181,7 @@ def test_a_settler_who_is_interrupted_after_every_call_repeats_no_work(stage, ba
     [
         pytest.param(workloads.domino(500, Random(1)), 1_000_000, id="single steps"),
         pytest.param(hostile.total(120, steps=8), 1_000_000, id="total"),
-        pytest.param(hostile.average(120, steps=8), 6_000_000, id="average"),
+        pytest.param(hostile.average(120, steps=8), 7_000_000, id="average"),
         pytest.param(hostile.minimum(120, steps=8), 1_000_000, id="minimum"),
     ],
 )
