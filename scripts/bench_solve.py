@@ -1,11 +1,12 @@
 """Time `rfcoord solve` and `run`, the explanations, and the solving that `verify` does.
 
-Times are CPU time, but for whole commands. Each large round is measured in a process of its own, so that its peak
-memory is its own. The exit code is 1 if a target is missed.
+Times are CPU time. Each large round is measured in a process of its own, so that its peak memory is its own.
+The exit code is 1 if a target is missed.
 """
 
 import contextlib
 import io
+import os
 import random
 import resource
 import statistics
@@ -94,9 +95,9 @@ def measure(path: Path) -> list[str]:
 
 
 def command_seconds(*words: object) -> float:
-    """The wall time of a whole command, with Python's start."""
+    """The time of a whole command, with Python's start."""
     command = [sys.executable, "-m", "rfcoord", *map(str, words)]
-    return seconds(partial(subprocess.run, command, check=True, capture_output=True), 5, time.perf_counter)
+    return seconds(partial(subprocess.run, command, check=True, capture_output=True), 5, lambda: sum(os.times()[2:4]))
 
 
 def commands(_: Namespace) -> bool:
