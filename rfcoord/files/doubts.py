@@ -46,6 +46,17 @@ def about_header(grid: Grid, layout: Layout) -> Iterator[str]:
         yield f"Row {grid.header.row} was taken for the header. If it is a player's table, add a header above it."
 
 
+def about_last_column(grid: Grid, layout: Layout) -> Iterator[str]:
+    """For a table that was found by its titles, whose real last one may differ from the rest, as `b20 (max)` does."""
+    header, last = grid.header, layout.columns[-1]
+    following = str(2 * layout.readings[-1] - layout.readings[-2])
+    if last + 1 < len(header.titles) and following in re.findall("[0-9]+", header.titles[last + 1]):
+        yield (
+            f"The table was taken to end at {header.title(last)}. If {header.title(last + 1)!r:.80} belongs to it, "
+            "name the table's columns with --columns."
+        )
+
+
 def about_names(grid: Grid, people: Sequence[Person]) -> Iterator[str]:
     """One person or group typed two ways, names in a guessed encoding, and a group of those who have none."""
     names = {person.name: person.row for person in reversed(people)}

@@ -174,6 +174,7 @@ def read_sheet(
     warnings += doubts.about_names(grid, people)
     if not layout.pledges:
         warnings += doubts.about_header(grid, layout)
+        warnings += doubts.about_last_column(grid, layout) if columns is None else ()
         warnings += doubts.about_readings(layout, people, labels.texts) if levels is None else ()
     elif basis is Basis.TOTAL and not includes_own:
         warnings += doubts.about_offers(header.title(layout.columns[0]), rounds, scenarios)

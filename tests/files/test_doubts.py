@@ -56,6 +56,7 @@ def test_other_names_get_no_warning(read, first, second):
         ("subject,b0,b1\n7,0,1\n7,0,1", {}, "rows 2 and 3 have the same subject; --id subject"),
         ("k1,0,1\nk2,0,1\nk3,0,1", {}, "Row 1 was taken for the header"),
         ("id,b0,b1,#REF!\na,0,1,1\nb,0,1,1", {}, "its title in row 1 is broken"),
+        ("b0,b1,b2 (max)\n0,1,2\n0,1,2", {}, "taken to end at b1. If 'b2 (max)' belongs to it"),
         ("b0,b1\n0,10\n0,20", {}, "amounts go up to 20"),
         ("g,b0,b1\nA,0,1\nA,0,1\na,0,1", {"group": "g"}, "two groups, though they look alike: 'A' (row 2) and 'a'"),
         ("g,b0,b1\nNA,0,1\nNA,0,1", {"group": "g"}, "The rows whose group is 'NA'"),
