@@ -1,4 +1,4 @@
-"""Take the README's picture of the web page, from `rfcoord serve --demo` in Chromium."""
+"""Take the README's picture of a pledge on a phone, from `rfcoord serve --demo` in Chromium."""
 
 import argparse
 import json
@@ -6,25 +6,35 @@ import os
 import shutil
 import subprocess
 import sys
+from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from playwright.sync_api import Browser, expect, sync_playwright
+from playwright.sync_api import Browser, Page, Response, expect, sync_playwright
 
 PICTURE = Path(__file__).resolve().parent.parent / "docs" / "images" / "web.png"
+PHONE: dict[str, Any] = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
+"""Playwright's options for a phone's browser."""
+
+_SIDE_BY_SIDE = """
+html { background: #e6f2ef; }
+body { display: flex; align-items: center; justify-content: space-evenly; height: 100vh; margin: 0; }
+img { width: 390px; border-radius: 24px; box-shadow: 0 0 0 1px #c5d3cf, 0 8px 24px #0b6b5d22; }
+"""
 
 
 @contextmanager
-def served(*options: str) -> Iterator[str]:
-    """Run `rfcoord serve` on a free port, and give its URL."""
+def serving(*options: str) -> Iterator[tuple[str, int]]:
+    """Run `rfcoord serve` on a free port, and give its URL and its process's id."""
     command = [sys.executable, "-m", "rfcoord", "serve", "--port", "0", "--json", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None
             if not (line := server.stdout.readline()):
                 raise SystemExit("the server did not start")
-            yield json.loads(line)["url"]
+            yield json.loads(line)["url"], server.pid
         finally:
             server.terminate()
 
@@ -41,24 +51,40 @@ def chromium() -> Iterator[Browser]:
         yield playwright.chromium.launch(executable_path=find_chromium(), chromium_sandbox=os.geteuid() != 0)
 
 
+def first_load(page: Page, url: str) -> dict[str, int]:
+    """Open the page with nothing cached, and give the bytes that each reply took on the wire, headers included."""
+    replies: list[Response] = []
+    page.on("response", lambda reply: replies.append(reply))
+    page.context.new_cdp_session(page).send("Network.clearBrowserCache")
+    page.goto(url, wait_until="networkidle")
+    sizes = {reply.url: reply.request.sizes() for reply in replies}
+    return {url: size["responseHeadersSize"] + size["responseBodySize"] for url, size in sizes.items()}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", type=Path, default=PICTURE, help="where to write it (default: the README's)")
     output = parser.parse_args().output
-    with served("--demo") as url, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1200, "height": 900}, device_scale_factor=1.25)
-        page.goto(url)
-        page.get_by_role("link", name="for Playground").click()
-        page.get_by_label("I invest").fill("0.1")
-        page.get_by_label("for every").fill("0.4")
-        page.get_by_label("up to").fill("0.3")
-        expect(page.locator("#largest")).to_have_text("0.3 ETH")
-        expect(page.locator("#balance")).to_contain_text("available")
-        page.get_by_role("heading", level=1).click()
-        editor = page.locator("#editor").bounding_box()
-        assert editor is not None
-        height = editor["y"] + editor["height"] + 14
-        page.screenshot(path=output, full_page=True, clip={"x": 0, "y": 0, "width": 1200, "height": height})
+    with serving("--demo") as (url, _), chromium() as browser:
+        phone = browser.new_context(**PHONE, device_scale_factor=2, timezone_id="UTC").new_page()
+        phone.goto(url)
+        expect(phone.locator("#balance")).to_contain_text("You have")
+        phone.locator("[name=amount]").fill("200")
+        phone.get_by_role("heading", level=1).tap()
+        expect(phone.locator("#preview")).to_contain_text("200 DUSD")
+        shots = [phone.screenshot()]
+        phone.locator("#review").tap()
+        expect(phone.locator("#sentence")).to_be_visible()
+        shots.append(phone.screenshot())
+        phone.locator("#sign").tap()
+        expect(phone.locator("#yours")).to_contain_text("Counted", timeout=60_000)
+        phone.get_by_role("button", name="Dismiss").tap()
+        shots.append(phone.screenshot())
+
+        pictures = "".join(f'<img src="data:image/png;base64,{b64encode(shot).decode()}">' for shot in shots)
+        sheet = browser.new_page(viewport={"width": 1280, "height": 900}, device_scale_factor=1.25)
+        sheet.set_content(f"<style>{_SIDE_BY_SIDE}</style>{pictures}")
+        sheet.screenshot(path=output)
     print(f"Wrote {output}")
 
 

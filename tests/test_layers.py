@@ -80,7 +80,7 @@ def test_a_reach_for_a_private_name_is_seen():
     assert sorted(_private_reaches(source)) == [(1, "_a"), (2, "_b"), (3, "_c")]
 
 
-@pytest.mark.parametrize("layer", ["cli", "keeper"])
+@pytest.mark.parametrize("layer", ["cli", "keeper", "web"])
 def test_a_front_end_uses_only_what_an_outside_program_could(layer):
     paths = sorted((ROOT / "rfcoord" / layer).rglob("*.py"))
     assert paths

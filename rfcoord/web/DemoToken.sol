@@ -2,10 +2,13 @@
 pragma solidity ^0.8.28;
 
 import {ERC20} from "@openzeppelin/contracts/token/ERC20/ERC20.sol";
+import {ERC20Permit} from "@openzeppelin/contracts/token/ERC20/extensions/ERC20Permit.sol";
+import {ERC3009} from "@openzeppelin/contracts/token/ERC20/extensions/draft-ERC3009.sol";
 
-/// @notice Play money for `rfcoord serve --demo`. demo_token.json is this file, compiled.
-contract DemoToken is ERC20 {
-    constructor(address[] memory holders, uint256 each) ERC20("Demo dollar", "DUSD") {
+/// @notice Play money for `rfcoord serve --demo`. Like USDC, it has permits and signed transfers.
+/// @dev demo_token.json is this file, compiled.
+contract DemoToken is ERC20Permit, ERC3009 {
+    constructor(address[] memory holders, uint256 each) ERC20("Demo dollar", "DUSD") ERC20Permit("Demo dollar") {
         for (uint256 i; i < holders.length; ++i) {
             _mint(holders[i], each);
         }

@@ -1,22 +1,23 @@
 """The server, put together."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp
 
 from rfcoord import __version__
 from rfcoord.chain import Coordinator
 from rfcoord.core.errors import RfcoordError
-from rfcoord.web import actions, api, demo, failures, pages
+from rfcoord.keeper import Intake, Selection
+from rfcoord.web import actions, api, demo, failures, pages, pledging, relay
+from rfcoord.web.cache import Rounds
 from rfcoord.web.guard import Guard
-from rfcoord.web.rendering import Renderer
-from rfcoord.web.watching import Rounds
+from rfcoord.web.rendering import STATIC, Renderer
 
 _DESCRIPTION = (
     "Read a coordinator's rounds, and try a reaction on one. Every amount is a whole number written as text, such as "
@@ -24,35 +25,59 @@ _DESCRIPTION = (
 )
 
 
-def create_app(source: Coordinator | demo.Demo, hosts: Iterable[str] = ()) -> ASGIApp:
-    """The page for a coordinator, or for the demo. It answers to loopback's names and to `hosts`."""
+def create_app(
+    source: Coordinator | demo.Demo,
+    hosts: Iterable[str] = (),
+    *,
+    public_url: str | None = None,
+    selection: Selection | None = None,
+    home: str | None = None,
+    intake: Intake | None = None,
+    rate: int = 60,
+) -> ASGIApp:
+    """The page for a coordinator, or for the demo.
+
+    It answers to loopback's names, to `hosts`, and at `public_url`, which ends in a slash. It shows the `selection`
+    of rounds, or all, and opens on the one whose id is `home`. With an `intake` it takes signed commitments, at most
+    `rate` a minute from each client.
+    """
     playing = source if isinstance(source, demo.Demo) else None
-    rounds = Rounds(source.coordinator if isinstance(source, demo.Demo) else source)
-    renderer = Renderer(rounds, playing)
+    if playing:
+        home, intake = playing.story.id, playing.intake
+    rounds = Rounds(source.coordinator if isinstance(source, demo.Demo) else source, selection, intake)
+    renderer = Renderer(rounds, playing, public_url)
     # FastAPI's own documentation pages load scripts from other sites, so `pages` has one that does not.
     app = FastAPI(
         title="rfcoord",
         version=__version__,
         description=_DESCRIPTION,
+        servers=[{"url": public_url.rstrip("/")}] if public_url else None,
         openapi_url="/api/openapi.json",
         docs_url=None,
         redoc_url=None,
+        redirect_slashes=False,
         separate_input_output_schemas=False,
     )
     app.include_router(api.routes(rounds))
+    if intake:
+        app.include_router(relay.routes(intake, rate=rate), responses=api.FAILURES)
+    app.include_router(pledging.routes(rounds))
     app.include_router(actions.routes(rounds))
-    app.include_router(pages.routes(rounds, renderer, app.openapi))
+    app.include_router(pages.routes(rounds, renderer, home, app.openapi))
     if playing:
         app.include_router(demo.routes(playing))
-    app.mount("/_static", StaticFiles(directory=Path(__file__).with_name("static")))
+    app.mount("/_static", StaticFiles(directory=STATIC))
 
     def refuse(request: Request, error: Exception) -> Response:
         status, sentence = failures.describe(error)
-        path = request.url.path
+        path = request.scope["raw_path"].decode("latin-1")
+        if status == 404 and path.endswith("/") and (last := path.split("/")[-2]):
+            # Starlette's own redirect names a whole address, which is not the one that a proxy's visitor used.
+            return RedirectResponse(f"../{last}?{request.url.query}".removesuffix("?"))
         if path.startswith(("/api/", "/_")) or request.headers.get("accept") == "application/json":
             return JSONResponse({"error": sentence}, status)
-        return renderer.page("error.html", status, sentence=sentence)
+        return renderer.page(request, "error.html", status, sentence=sentence)
 
     for kind in (RfcoordError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, refuse)
-    return Guard(app, hosts)
+    return Guard(GZipMiddleware(app, compresslevel=6), hosts, public_url)

@@ -1,7 +1,6 @@
 """The geometry of the charts that show how an outcome comes about. Places are percentages, with y downwards."""
 
-from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeVar
@@ -25,8 +24,7 @@ class Axis:
 
     @classmethod
     def reaching(cls, units: int) -> "Axis":
-        gaps = (digit * 10**power for power in count() for digit in (1, 2, 5))
-        gap = next(gap for gap in gaps if 4 * gap >= units)
+        gap = round_up(-(-units // 4))
         return cls(range(0, max(units, 1) + gap, gap))
 
     def x(self, units: int) -> float:
@@ -53,6 +51,12 @@ class BarChart:
     bars: Sequence[tuple[int, int]]
 
 
+def round_up(units: int) -> int:
+    """The least of 1, 2, 5, 10, 20, … that is at least `units`."""
+    numbers: Iterator[int] = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    return next(number for number in numbers if number >= units)
+
+
 def chart(explanation: Explanation) -> CurveChart | BarChart | None:
     """None if nobody offers anything."""
     descent, curve = explanation.descent, explanation.curve
@@ -62,17 +66,14 @@ def chart(explanation: Explanation) -> CurveChart | BarChart | None:
         return BarChart(Axis.reaching(descent[0]), _spread(list(enumerate(descent)), _BARS))
     # The axis also reaches the rises that the page's gifts would unlock.
     gifts = filter(None, [explanation.smallest_gift, *explanation.best_gifts[:1]])
-    axis = Axis.reaching(max([descent[0], *(descent[-1] + gift.amount + gift.unlocks for gift in gifts)]))
+    axis = Axis.reaching(max([descent[0], *(explanation.outcome.total + gift.amount + gift.unlocks for gift in gifts)]))
     # Each stage drops from the diagonal to the curve, and goes across to the diagonal again.
     stages = "".join(f"V{axis.y(total)}H{axis.x(total)}" for total in _spread(descent, _STAGES)[1:])
     return CurveChart(axis, _staircase(curve, axis), f"M{axis.x(descent[0])} {axis.y(descent[0])}{stages}")
 
 
 def _staircase(curve: Curve, axis: Axis) -> str:
-    end = axis.ticks[-1]
-    corners: Sequence[int] = curve.triggers[1 : bisect_right(curve.triggers, end)]
-    if len(corners) > _CORNERS:
-        corners = [end * place // _CORNERS for place in range(1, _CORNERS + 1)]
+    corners = curve.corners(axis.ticks[-1], _CORNERS)[1:]
     return f"M0 {axis.y(curve(0))}" + "".join(f"H{axis.x(at)}V{axis.y(curve(at))}" for at in corners) + "H100"
 
 

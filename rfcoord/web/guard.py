@@ -1,8 +1,9 @@
 """What every request must pass before any route sees it, and the headers that every reply carries."""
 
+import logging
 from collections.abc import Iterable
 from ipaddress import ip_address
-from urllib.parse import urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
@@ -10,6 +11,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_BODY = 2**18
 """Room for the longest roster, and for the longest secret."""
+
+PROXY_ADVICE = (
+    "behind a proxy, the operator must start `rfcoord serve` with --public-url and the address that visitors use; or "
+    "give that name to --allow-host, and have the proxy pass it on (in nginx: proxy_set_header Host $http_host)"
+)
+
+_log = logging.getLogger(__name__)
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -33,11 +41,18 @@ class Guard:
     """Answers only to loopback's names and to `hosts`, only for its own pages, and only to requests of bounded size.
 
     Checking Host stops a site that points its own name at this machine. Checking Origin stops one that posts here.
+    Its own pages are those at the request's Host and at `public_url`: routes find them in `request.state.origins`.
     """
 
-    def __init__(self, app: ASGIApp, hosts: Iterable[str]) -> None:
+    def __init__(self, app: ASGIApp, hosts: Iterable[str], public_url: str | None) -> None:
         self._app = app
         self._hosts = {*_LOOPBACK, *(host.lower() for host in hosts)}
+        self._origins, self._prefix = [], ""
+        if public_url:
+            public = urlsplit(public_url)
+            self._hosts.add(str(public.hostname))
+            self._origins, self._prefix = [f"{public.scheme}://{public.netloc}"], public.path.rstrip("/")
+        self._advised = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -49,7 +64,7 @@ class Guard:
             await send(message)
 
         try:
-            self._check(Headers(scope=scope))
+            origins = self._check(scope["method"], Headers(scope=scope))
             unread = [await _whole_body(receive)]
         except _Refusal as refusal:
             return await refusal.reply(scope, receive, send_with_headers)
@@ -57,18 +72,34 @@ class Guard:
         async def receive_again() -> Message:
             return unread.pop() if unread else await receive()
 
-        return await self._app(scope, receive_again, send_with_headers)
+        scope = {**scope, "state": {"origins": origins}}
+        if not self._prefix or not scope["path"].startswith(f"{unquote(self._prefix)}/"):
+            return await self._app(scope, receive_again, send_with_headers)
+        # One proxy takes its sub-path off a request, and another leaves it on.
+        path = scope["path"].removeprefix(unquote(self._prefix))
+        inner = {**scope, "path": path, "raw_path": quote(path).encode()}
+        return await self._app(inner, receive_again, send_with_headers)
 
-    def _check(self, headers: Headers) -> None:
+    def _check(self, method: str, headers: Headers) -> list[str]:
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         if not self._answers_to(host):
-            raise _Refusal(400, "this server does not answer to that host name; its operator can add --allow-host")
+            raise self._misdirected(400, "this server does not answer to that host name")
         # Behind a proxy that ends TLS, the scheme is not the one that the server sees.
-        if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
-            raise _Refusal(403, "this server takes no requests from another site's pages")
+        origins = [f"http://{host}", f"https://{host}", *self._origins]
+        # Another site can't read what it gets, and a page whose scripts load can say what is wrong with its proxy.
+        if method not in ("GET", "HEAD") and origin is not None and origin.lower() not in origins:
+            raise self._misdirected(403, "this server takes no requests from another site's pages")
         length = headers.get("content-length", "0")
         if len(length) > 20 or (length.isdecimal() and int(length) > MAX_BODY):
             raise _too_large()
+        return origins
+
+    def _misdirected(self, status: int, cause: str) -> _Refusal:
+        """A proxy that is set up wrongly looks just like an attack, so the operator is told what to set, once."""
+        if not self._advised:
+            self._advised = True
+            _log.warning("rfcoord: a request was refused, since %s. If it was meant for it: %s.", cause, PROXY_ADVICE)
+        return _Refusal(status, f"{cause}; {PROXY_ADVICE}")
 
     def _answers_to(self, host: str) -> bool:
         try:

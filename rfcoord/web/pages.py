@@ -1,142 +1,88 @@
 """The pages. A page refreshes itself by fetching its own address again, so all that it says is worded here."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from statistics import median_low
+import io
+from collections.abc import Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response
+import segno
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import RedirectResponse
 
-from rfcoord.chain import Commitment
-from rfcoord.chain.actions import calls
-from rfcoord.chain.contract.abi import to_hex
+from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
 from rfcoord.chain.node.chain import Block
-from rfcoord.chain.rounds import tokens
 from rfcoord.core.errors import InputError
-from rfcoord.core.limits import MAX_AMOUNT, MAX_STEPS, MAX_THRESHOLD
-from rfcoord.core.scenario import Basis
-from rfcoord.web.actions import Account
-from rfcoord.web.chart import chart
-from rfcoord.web.documents import giver_address
+from rfcoord.web.cache import CachedRound, Listing, Look, Rounds
+from rfcoord.web.campaign import campaign
+from rfcoord.web.paging import Paging
 from rfcoord.web.rendering import Renderer
-from rfcoord.web.watching import Listing, Look, Rounds, Watched
+from rfcoord.web.schemas import Account
+from rfcoord.web.visitor import Visitor, visitor
 
 _ROUNDS_A_PAGE = 12
-_COMMITMENTS_A_PAGE = 25
+_SEARCHED_A_PAGE = 50
 # Anyone can open a round and fill it, so the list does not wait to read a large one.
 _SOLVED_IN_LIST = 1_000
 
-_Page = Annotated[int, Query(ge=1, lt=2**53)]
+_Page = Annotated[int | None, Query(ge=1, lt=2**53)]
 
 
-@dataclass(frozen=True, slots=True)
-class _Paging:
-    """Page `number` of `count` items, newest first. It holds those from `start` to `end`."""
-
-    number: int
-    last: int
-    start: int
-    end: int
-
-    @classmethod
-    def of(cls, number: int, count: int, size: int) -> "_Paging":
-        last = max(1, -(-count // size))
-        number = min(number, last)
-        end = count - (number - 1) * size
-        return cls(number, last, max(0, end - size), end)
-
-
-@dataclass(frozen=True, slots=True)
-class _Visitor:
-    """The connected account's part in a round. `balance` is in units, and `owed` in the asset's smallest parts."""
-
-    address: str
-    commitments: Sequence[Commitment]
-    balance: int
-    owed: int
-
-
-def routes(rounds: Rounds, renderer: Renderer, openapi: Callable[[], dict[str, Any]]) -> APIRouter:
+def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callable[[], dict[str, Any]]) -> APIRouter:
+    """The site opens on the round `home`, or else on the list."""
     router = APIRouter(include_in_schema=False)
 
     @router.get("/")
-    def list_rounds(page: _Page = 1) -> Response:
-        paging = _Paging.of(page, rounds.coordinator.round_count(), _ROUNDS_A_PAGE)
-        head, now = rounds.chain._head(), rounds.chain.now()
-        cards = rounds.each(paging.start, paging.end - paging.start, lambda watched: _card(watched, head, now))
-        return renderer.page("rounds.html", cards=cards[::-1], paging=paging)
+    def show_home(request: Request, page: _Page = None) -> Response:
+        return RedirectResponse(f"rounds/{home}") if home else list_rounds(request, page)
 
-    @router.get("/rounds/{id}")
-    def show_round(id: str, page: _Page = 1, account: Account | None = None) -> Response:
-        watched = rounds[id]
-        look = watched.look()
-        explanation = watched.explanation(look)
-        gift = explanation.smallest_gift if explanation else None
-        return renderer.page(
-            "round.html",
-            look=look,
-            state=look.state,
-            terms=look.state.terms,
-            explanation=explanation,
-            chart=chart(explanation) if explanation else None,
-            gift=gift,
-            giver=giver_address(gift) if gift else None,
-            verification=watched.known_verification(look),
-            paging=_Paging.of(page, len(look.state.commitments), _COMMITMENTS_A_PAGE),
-            you=_visitor(watched, look, account) if account else None,
-            seal_of=lambda commitment: to_hex(commitment._content),
-            settings=_settings(look),
-        )
+    @router.get("/rounds")
+    def list_rounds(request: Request, page: _Page = None) -> Response:
+        paging = Paging.of(page, rounds.count(), _ROUNDS_A_PAGE)
+        head, now = rounds.chain.head(), rounds.chain.now()
+        cards = rounds.each(paging.start, paging.end - paging.start, lambda cached: _card(cached, head, now))
+        return renderer.page(request, "rounds.html", cards=cards[::-1], paging=paging)
+
+    @router.api_route("/rounds/{id}", methods=["GET", "HEAD"])
+    def show_round(
+        request: Request, id: str, page: _Page = None, account: Account | None = None, explain: bool = False
+    ) -> Response:
+        return renderer.page(request, "round.html", **campaign(rounds[id], account, page, explain=explain))
+
+    @router.get("/pledges")
+    def list_own(request: Request, page: _Page = None, account: Account | None = None) -> Response:
+        paging = Paging.of(page, rounds.count() if account else 0, _SEARCHED_A_PAGE)
+        head, now = rounds.chain.head(), rounds.chain.now()
+
+        def part_in(cached: CachedRound) -> tuple[Look, Visitor] | None:
+            if not account or not cached.listing(head).readable:
+                return None
+            you = visitor(cached, look := cached.look_at(head, now), account)
+            return (look, you) if you.commitments or you.signed.unmade else None
+
+        found = filter(None, rounds.each(paging.start, paging.end - paging.start, part_in)[::-1])
+        return renderer.page(request, "pledges.html", account=account, found=list(found), paging=paging)
 
     @router.get("/open")
-    def open_round() -> Response:
-        return renderer.page("open.html")
+    def open_round(request: Request) -> Response:
+        limits = {"maxTitle": MAX_TITLE_BYTES, "maxDescription": MAX_DESCRIPTION_BYTES}
+        settings = {"version": rounds.coordinator.version, "now": rounds.chain.now(), **limits}
+        return renderer.page(request, "open.html", settings=settings)
 
     @router.get("/api/docs")
-    def document_api() -> Response:
-        return renderer.page("api.html", api=openapi())
+    def document_api(request: Request) -> Response:
+        return renderer.page(request, "api.html", api=openapi())
+
+    @router.get("/_page/qr.svg")
+    def draw_qr_code(request: Request, url: Annotated[str, Query(max_length=500, pattern="^[!-~]+$")]) -> Response:
+        """Only the browser knows the address under which it sees the page."""
+        if not url.lower().startswith(tuple(f"{origin}/" for origin in request.state.origins)):
+            raise InputError("this server draws QR codes only of its own pages")
+        segno.make_qr(url, error="m").save(picture := io.BytesIO(), kind="svg", light="#fff", omitsize=True)
+        return Response(picture.getvalue(), media_type="image/svg+xml")
 
     return router
 
 
-def _card(watched: Watched, head: Block, now: int) -> tuple[Listing, Look | None]:
-    listing = watched.listing(head)
+def _card(cached: CachedRound, head: Block, now: int) -> tuple[Listing, Look | None]:
+    listing = cached.listing(head)
     solved = listing.readable and listing.commitments <= _SOLVED_IN_LIST
-    return listing, watched.look_at(head, now) if solved else None
-
-
-def _visitor(watched: Watched, look: Look, address: str) -> _Visitor:
-    state, chain, token = look.state, watched.reader.chain, look.state.terms.asset.token
-    own = calls.owned(state.commitments, address)
-    owed = sum(each.owed for each in own) + (state.owed if state.terms.beneficiary == address else 0)
-    try:
-        balance = tokens.token_balance(chain, token, address) if token else chain.balance(address)
-    except InputError:  # a token that has stopped answering must not hide the round
-        balance = 0
-    return _Visitor(address, own, balance // state.terms.unit, owed)
-
-
-def _settings(look: Look) -> dict[str, object]:
-    """What the round's scripts need. `amount` and `reach` are only the sizes that the editor starts from."""
-    terms, players = look.state.terms, look.outcome.scenario.players
-    amount = max(median_low([player.deposit for player in players if player.deposit] or [10]), terms.min_deposit)
-    offered = sum(player.deposit for player in players)
-    whole = {
-        "unit": terms.unit,
-        "minDeposit": terms.min_deposit,
-        "bond": terms.bond,
-        "maxAmount": MAX_AMOUNT,
-        "maxThreshold": MAX_THRESHOLD,
-        "amount": amount,
-        "reach": max(offered, 2 * amount) if terms.basis in (Basis.TOTAL, Basis.NAMED) else amount,
-    }
-    return {
-        "id": look.state.id,
-        "basis": terms.basis,
-        "sealed": terms.sealed,
-        "symbol": terms.asset.symbol,
-        "decimals": terms.asset.decimals,
-        "roster": terms.roster if terms.basis is Basis.NAMED else (),
-        "maxSteps": MAX_STEPS,
-        **{name: str(value) for name, value in whole.items()},
-    }
+    return listing, cached.look_at(head, now) if solved else None

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 from rfcoord.chain import ChainError, Phase
-from rfcoord.chain.actions import calls
+from rfcoord.chain.actions.committing import fitted, owned
 from rfcoord.chain.contract.reverts import SENTENCES, wrong_phase
 from rfcoord.core.errors import InputError
-from rfcoord.core.fast import solve
 from rfcoord.core.reactions import Promises, Reaction
-from rfcoord.core.reference import readings
-from rfcoord.core.scenario import Basis, Player, Scenario
-from rfcoord.web.watching import Look
+from rfcoord.core.scenario import Basis
+from rfcoord.web.cache import Look
 
 # No address is spelt like this, so it can't be the name of a commitment.
 _NEWCOMER = "you"
@@ -18,39 +16,50 @@ _NEWCOMER = "you"
 
 @dataclass(frozen=True, slots=True)
 class Preview:
-    """If the round closed with `reaction` added: what it reads and invests, what that `draws` from the others."""
+    """If the round closed with `reaction` added. `schemas.Preview` says what each number is."""
 
     reaction: Reaction | Promises
     reading: int
     invests: int
     draws: int
     total: int
+    goal_met: bool
+    progress: int
+    counts: int
+    adds: int
 
 
 def preview(look: Look, player: str | None, reaction: Reaction | Promises) -> Preview:
     """Solve the round with the reaction added. Only a `named` round needs to know its `player`."""
-    terms, before = look.state.terms, look.outcome
-    check_open_to(look, player)
-    named = terms.basis is Basis.NAMED
-    if named and player is None:
-        raise InputError("in a 'named' round a preview needs the player, since promises name each other")
-    name = player if named and player else _NEWCOMER
-    reaction = calls.fitted(terms, name, reaction)
-    # In a named round the player is there already, as a member who invests nothing.
-    others = [each for each in before.scenario.players if each.name != name]
-    seats = None if terms.basis is Basis.TOTAL else terms.seats
-    after = solve(Scenario([*others, Player(name, reaction)], terms.basis, rounding=terms.rounding, seats=seats))
-    invests, reading = after.investments[-1], readings(after.scenario, after.investments)[-1]
-    return Preview(reaction, reading, invests, after.total - invests - before.total, after.total)
+    terms = look.state.terms
+    _check_possible(look, player)
+    name = player if terms.basis is Basis.NAMED and player else _NEWCOMER
+    reaction = fitted(terms, name, reaction)
+    trial = look.forecast.trial(name, reaction)
+    met = trial.total >= terms.goal
+    invests, total = (trial.amount, trial.total) if met else (0, 0)
+    return Preview(
+        reaction,
+        reading=trial.reading,
+        invests=invests,
+        draws=total - invests - look.total,
+        total=total,
+        goal_met=met,
+        progress=trial.total,
+        counts=trial.amount,
+        adds=trial.total - trial.amount - look.progress,
+    )
 
 
-def check_open_to(look: Look, player: str | None) -> None:
-    """Refuse as the contract would, unless the round takes a commitment from `player`, or from somebody."""
-    state = look.state
+def _check_possible(look: Look, player: str | None) -> None:
+    """There is nothing to preview unless the round has a place for the reaction."""
+    terms = look.state.terms
     if look.phase is not Phase.COMMIT:
         raise wrong_phase(look.phase.number)
-    if player and state.terms.roster:
-        if player not in state.terms.roster:
+    if player is None and terms.basis is Basis.NAMED:
+        raise InputError("in a 'named' round a preview needs the player, since promises name each other")
+    if player and terms.roster:
+        if player not in terms.roster:
             raise ChainError(SENTENCES["NotOnRoster"].format(player=player))
-        if calls.owned(state.commitments, player):
+        if owned(look.state.commitments, player):
             raise ChainError(SENTENCES["AlreadyCommitted"].format(player=player))

@@ -1,43 +1,46 @@
 """Templates, and the filters that they share. Everything that goes into a template is escaped."""
 
+import posixpath
 import re
 from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
 
+from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from rfcoord.chain.contract.money import amount_text
 from rfcoord.chain.rounds import wording
+from rfcoord.web import phrases
+from rfcoord.web.cache import Rounds
 from rfcoord.web.demo import Demo
-from rfcoord.web.watching import Rounds
+from rfcoord.web.guard import PROXY_ADVICE
+from rfcoord.web.usdc import USDC
+
+STATIC = Path(__file__).with_name("static")
 
 _ADDRESS = re.compile(r"\b0x[0-9a-fA-F]{40}\b")
-_NETWORKS = {
-    1: "Ethereum",
-    10: "OP Mainnet",
-    8453: "Base",
-    31337: "a development chain",
-    42161: "Arbitrum One",
-    560048: "Hoodi testnet",
-    11155111: "Sepolia testnet",
-}
+_IMPORT = re.compile(r'^import [^;]*?"(\.[^"]+)";', re.MULTILINE)
 
 
 class Renderer:
     """Makes pages without asking the node anything, so that it can still say that the node is down."""
 
-    def __init__(self, rounds: Rounds, demo: Demo | None) -> None:
+    def __init__(self, rounds: Rounds, demo: Demo | None, public_url: str | None) -> None:
         self._names: Mapping[str, str] = demo.names if demo else {}
-        chain_id = rounds.chain.id
-        known = f"{_NETWORKS[chain_id]} (chain {chain_id})" if chain_id in _NETWORKS else f"chain {chain_id}"
+        chain, selection = rounds.chain, rounds.selection
+        network = chain.name if str(chain.id) in chain.name else f"{chain.name} (chain {chain.id})"
         site = {
-            "chainId": hex(chain_id),
-            "network": "the demo's chain" if demo else known,
+            "chainId": hex(chain.id),
+            "network": "the demo's chain" if demo else network,
+            "coin": chain.coin.symbol,
             "coordinator": rounds.coordinator.address,
             "demo": demo is not None,
             "names": self._names,
         }
+        usdc = {"USDC": USDC[chain.id]} if chain.id in USDC else {}
         self._templates = Environment(
             loader=PackageLoader(__package__),
             autoescape=True,
@@ -46,7 +49,19 @@ class Renderer:
             lstrip_blocks=True,
             auto_reload=False,
         )
-        self._templates.globals |= {"site": site, "demo": demo, "wording": wording, "amount_text": amount_text}
+        self._templates.globals |= {
+            "site": site,
+            "demo": demo,
+            "public_url": public_url,
+            "proxy_advice": PROXY_ADVICE,
+            "selected": selection is not None,
+            "can_open": selection is None or bool(selection.creators),
+            "tokens": {"DUSD": demo.token} if demo else usdc,
+            "wording": wording,
+            "phrases": phrases,
+            "amount_text": amount_text,
+            "imports": _imports,
+        }
         self._templates.filters |= {
             "abridged": self._abridged,
             "in_full": self._in_full,
@@ -55,8 +70,10 @@ class Renderer:
             "code_spans": _code_spans,
         }
 
-    def page(self, template: str, status: int = 200, **values: object) -> HTMLResponse:
-        return HTMLResponse(self._templates.get_template(template).render(status=status, **values), status)
+    def page(self, request: Request, template: str, status: int = 200, **values: object) -> HTMLResponse:
+        root = "../" * (request.scope["raw_path"].count(b"/") - 1) or "./"
+        values |= {"status": status, "root": root, "origins": request.state.origins}
+        return HTMLResponse(self._templates.get_template(template).render(values), status)
 
     def _abridged(self, text: str) -> Markup:
         """The text with each address cut short, or in the demo named. Never for where money goes."""
@@ -74,6 +91,17 @@ class Renderer:
             return Markup('<span class="hex">{}</span>{}').format(address, name)
 
         return Markup(_ADDRESS.sub(lambda found: full(found[0]), str(escape(text))))
+
+
+@cache
+def _imports(script: str) -> list[str]:
+    """Every module that a page's script needs. Told at once, a phone fetches them together and not level by level."""
+    found = [f"{script}.js"]
+    for module in found:
+        for relative in _IMPORT.findall((STATIC / module).read_text(encoding="utf-8")):
+            if (path := posixpath.normpath(posixpath.join(posixpath.dirname(module), relative))) not in found:
+                found.append(path)
+    return found[1:]
 
 
 def _code_spans(text: str) -> Markup:

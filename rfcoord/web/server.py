@@ -2,6 +2,7 @@
 
 import mimetypes
 import socket
+from collections.abc import Iterable
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -28,11 +29,20 @@ def url_of(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def server_for(app: ASGIApp) -> uvicorn.Server:
-    """A server that keeps no log of visitors: a request's URL can say whose wallet is at which address."""
+def server_for(app: ASGIApp, proxies: Iterable[str] = ("127.0.0.1", "::1")) -> uvicorn.Server:
+    """A server that keeps no log of visitors: a request's URL can say whose wallet is at which address.
+
+    The `proxies` are believed when they say whose request they pass on.
+    """
     # Windows may have another type registered, and a browser runs a module only if it has this one.
     mimetypes.add_type("text/javascript", ".js")
     config = uvicorn.Config(
-        app, log_level="warning", access_log=False, server_header=False, ws="none", timeout_graceful_shutdown=2
+        app,
+        forwarded_allow_ips=list(proxies),
+        log_level="warning",
+        access_log=False,
+        server_header=False,
+        ws="none",
+        timeout_graceful_shutdown=2,
     )
     return uvicorn.Server(config)

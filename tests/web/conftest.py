@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import Error, expect
 
 from rfcoord.web.app import create_app
-from scripts.screenshot import chromium
+from scripts.screenshot import PHONE, chromium
 from tests.support import missing_tool
-from tests.web.serving import Site, running
+from tests.web.serving import Relay, Site, running
 from tests.web.wallet import Wallet
 
 expect.set_options(timeout=30_000)
@@ -23,23 +23,28 @@ def site(on_anvil):
 def serve():
     """Start a server of the test's own."""
     with ExitStack() as stack:
-        yield lambda source, hosts=(): Site(stack.enter_context(running(create_app(source, hosts))))
+        yield lambda *source, **options: Site(stack.enter_context(running(create_app(*source, **options))))
 
 
 # Playwright runs an event loop for as long as it lives, which must not be there for other folders' tests.
 @pytest.fixture(scope="module")
-def window():
-    """A browser window. Opening one costs as much as a test does, so a module's tests each take a tab in it."""
+def browser():
     with ExitStack() as stack:
         try:
-            browser = stack.enter_context(chromium())
+            found = stack.enter_context(chromium())
         except Error as error:
             if "Executable doesn't exist" not in str(error):
                 raise
             missing_tool("chromium")
-        context = browser.new_context(viewport={"width": 1200, "height": 900}, reduced_motion="reduce")
-        context.new_page()  # keeps the window open between tests
-        yield context
+        yield found
+
+
+@pytest.fixture(scope="module")
+def window(browser):
+    """A phone's window. Opening one costs as much as a test does, so a module's tests each take a tab in it."""
+    context = browser.new_context(**PHONE, reduced_motion="reduce")
+    context.new_page()  # keeps the window open between tests
+    return context
 
 
 @pytest.fixture
@@ -49,9 +54,12 @@ def refused():
 
 
 @pytest.fixture
-def new_tab(window, refused):
-    """Opens tabs with nothing stored. The test fails on an error in their console, or a request to another site."""
-    tabs, errors, urls = [], [], []
+def new_tab(browser, window, refused):
+    """Opens tabs with nothing stored. The test fails on an error in their console, or a request to another site.
+
+    With Playwright's options for a context, the tab is in another browser, which shares nothing with the first.
+    """
+    tabs, others, errors, urls = [], [], [], []
 
     def logged(message):
         # A preview that is on its way when the round closes is rightly refused, and no test can time that.
@@ -59,8 +67,9 @@ def new_tab(window, refused):
         if message.type == "error" and not overtaken:
             errors.append(message.text)
 
-    def open_tab():
-        tabs.append(tab := window.new_page())
+    def open_tab(**options):
+        others.extend([browser.new_context(**options)] if options else [])
+        tabs.append(tab := (others[-1] if options else window).new_page())
         tab.on("console", logged)
         tab.on("pageerror", lambda error: errors.append(str(error)))
         tab.on("request", lambda request: urls.append(request.url))
@@ -71,6 +80,8 @@ def new_tab(window, refused):
         if not tab.is_closed():
             tab.evaluate("location.protocol === 'http:' && localStorage.clear()")
             tab.close()
+    for context in others:
+        context.close()
     assert [error for error in errors if not any(f"status of {status} " in error for status in refused)] == []
     assert [url for url in urls if not url.startswith(("http://127.0.0.1:", "blob:", "data:"))] == []
 
@@ -85,3 +96,10 @@ def page(serve, new_tab):
 def wallet(page, on_anvil):
     """A wallet in the tab, with one account of 100 ETH."""
     return Wallet(page, on_anvil.chain)
+
+
+@pytest.fixture
+def relay(on_anvil, usdc, serve, tmp_path, monkeypatch):
+    """An organiser's site with a queue, and a keeper that works only when it is told to."""
+    monkeypatch.setattr("rfcoord.keeper.policy.TRY_PAUSE", 0)
+    return Relay(on_anvil, usdc, serve, tmp_path)

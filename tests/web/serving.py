@@ -5,6 +5,7 @@ from threading import Thread
 
 import requests
 
+from rfcoord.keeper import Intake, Keeper, Queue, Selection
 from rfcoord.web.server import listen, server_for, url_of
 
 
@@ -33,6 +34,23 @@ class Site:
 
     def post(self, path, document=None, **options):
         return requests.post(self.url + path, json=document, timeout=60, **options)
+
+
+class Relay:
+    def __init__(self, coordinator, usdc, serve, folder):
+        chain, self._coordinator, self._usdc = coordinator.chain, coordinator, usdc
+        self._organiser = chain.funded_account()
+        selection = Selection(coordinator, creators=[self._organiser.address])
+        queue = Queue(folder / "queue", coordinator)
+        self.site = serve(coordinator, selection=selection, intake=Intake(selection, queue, min_deposit="5 USDC"))
+        self._keeper = Keeper(selection, chain.funded_account(), queue=queue, wait=0, folder=folder)
+
+    def open(self, **terms):
+        terms = {"beneficiary": self._organiser.address, "unit": "1", "token": self._usdc.address, **terms}
+        return self._coordinator.open(self._organiser, **terms)
+
+    def keep(self):
+        self._keeper.finish()
 
 
 def refusal(reply):

@@ -1,12 +1,14 @@
 """The JSON API, which is public."""
 
+import csv
 from datetime import timedelta
 
 import pytest
 
 from rfcoord import Player, Promise, Promises, Reaction, Scenario
 from rfcoord.core.reference import solve_reference
-from tests.nodes import close, commit_all, open_round
+from rfcoord.keeper import Selection
+from tests.nodes import close, commit_all, new_address, open_round
 from tests.web.serving import refusal
 
 UNKNOWN = "0x" + "00" * 32
@@ -27,6 +29,7 @@ def test_the_public_routes_are_these_and_each_is_documented(site):
         ("get", "/api/rounds"): "list_rounds",
         ("get", "/api/rounds/{id}"): "get_round",
         ("get", "/api/rounds/{id}/commitments"): "list_commitments",
+        ("get", "/api/rounds/{id}/commitments.csv"): "download_commitments",
         ("post", "/api/rounds/{id}/preview"): "preview_reaction",
         ("get", "/api/rounds/{id}/verification"): "verify_round",
     }
@@ -52,6 +55,10 @@ def test_a_round_with_every_amount_as_text(on_anvil, site, round):
         "sealed": False,
         "reveal_window": 0,
         "bond": "0",
+        "goal": "0",
+        "title": "",
+        "description": "",
+        "creator": round.terms.creator,
     }
     state = round.state()
     summary = {"id": round.id, "phase": "commit", "terms": terms, "commitments": 2}
@@ -67,6 +74,8 @@ def test_a_round_with_every_amount_as_text(on_anvil, site, round):
         "ends_at": round.terms.deadline,
         "roster": [],
         "total": "2",
+        "progress": "2",
+        "goal_met": True,
         "owed": "0",
         "smallest_gift": {"giver": None, "amount": "3", "unlocks": "7"},
     }
@@ -81,6 +90,10 @@ def test_a_round_with_every_amount_as_text(on_anvil, site, round):
         "invests": "4",
         "draws": "7",
         "total": "13",
+        "goal_met": True,
+        "progress": "13",
+        "counts": "4",
+        "adds": "7",
         "largest": "6",
         "text": "4.000000000000000004 ETH if the others' total reaches 9.000000000000000009 ETH, "
         "rising to 6.000000000000000006 ETH if it reaches 50.00000000000000005 ETH",
@@ -117,7 +130,7 @@ def test_bad_input_gets_a_sentence(site, round, path, body, status, sentence):
 
 
 @pytest.mark.parametrize(
-    "terms", [{"basis": "average", "seats": 4, "rounding": "up"}, {"basis": "minimum", "seats": 3}, {}]
+    "terms", [{"basis": "average", "seats": 4, "rounding": "up"}, {"basis": "minimum", "seats": 3}, {}, {"goal": 20}]
 )
 def test_a_preview_is_what_the_contract_then_does(on_anvil, site, terms):
     others, mine = [Reaction.match(9), Reaction([(0, 2), (3, 8)])], Reaction([(0, 1), (4, 6), (30, 7)])
@@ -137,7 +150,13 @@ def test_a_preview_is_what_the_contract_then_does(on_anvil, site, terms):
     assert int(preview["draws"]) == state.total - invested - before.total
     assert refusal(site.post(f"/api/rounds/{round.id}/preview", request))[0] == 409
     verification = site.get(f"/api/rounds/{round.id}/verification").json()
-    assert verification == {"phase": "settled", "verified": True, "differences": []}
+    assert verification == {
+        "phase": "settled",
+        "verified": True,
+        "differences": [],
+        "verdict": "verified",
+        "unchecked": [],
+    }
 
 
 def test_a_named_round_needs_a_member_who_has_not_committed(on_anvil, site):
@@ -156,3 +175,57 @@ def test_a_named_round_needs_a_member_who_has_not_committed(on_anvil, site):
     (held,) = site.get(f"/api/rounds/{round.id}/commitments").json()["commitments"]
     promise = {"invest": "9", "total": "0", "minimum": "0", "players": {ann.address: "5"}}
     assert held["reaction"] == {"promises": [promise]}
+
+
+def test_a_goal_a_story_and_a_match_of_any_size(on_anvil, site):
+    organiser = on_anvil.chain.funded_account()
+    story = {"title": "A roof", "description": "It leaks.\nBadly."}
+    round = on_anvil.open(organiser, beneficiary=organiser.address, unit="0.000001", goal=3000, **story)
+    commit_all(round, [Reaction.match(257), Reaction.match(2), Reaction([(0, 1000)])])
+    found = site.get(f"/api/rounds/{round.id}").json()
+    assert found["terms"].items() >= {**story, "goal": "3000", "creator": organiser.address}.items()
+    assert (found["total"], found["progress"], found["goal_met"]) == ("0", "1259", False)
+    listed = site.get(f"/api/rounds/{round.id}/commitments").json()["commitments"]
+    assert [each["reaction"] for each in listed[:2]] == [{"match": "257"}, {"steps": [["1", "1"], ["2", "2"]]}]
+    assert [each["invested"] for each in listed] == ["0"] * 3
+
+    def preview(reaction):
+        answer = site.post(f"/api/rounds/{round.id}/preview", {"reaction": reaction}).json()
+        return [answer[key] for key in ("goal_met", "invests", "draws", "total", "counts", "adds", "progress")]
+
+    assert preview({"match": str(2**32 - 1)}) == [False, "0", "0", "0", "1259", "0", "2518"]
+    assert preview({"steps": [["0", "1741"]]}) == [True, "1741", "1259", "3000", "1741", "0", "3000"]
+
+
+def test_who_gave_what_for_a_spreadsheet(site, round):
+    reply = site.get(f"/api/rounds/{round.id}/commitments.csv")
+    assert (reply.headers["Content-Type"], reply.headers["Content-Disposition"]) == (
+        "text/csv; charset=utf-8",
+        f'attachment; filename="{round.id[:10]}.csv"',
+    )
+    rows = [(row["player"], row["invested"]) for row in csv.DictReader(reply.text.splitlines())]
+    assert rows == list(
+        zip((each.player for each in round.state().commitments), ("2.000000000000000002", "0"), strict=True)
+    )
+
+
+def test_a_look_alike_is_in_no_page_and_no_route_of_an_organisers_site(on_anvil, serve):
+    organiser = on_anvil.chain.funded_account()
+    named = open_round(on_anvil)
+    site = serve(on_anvil, selection=Selection(on_anvil, [named.id], [organiser.address]))
+    terms = {"beneficiary": organiser.address, "unit": "1", "title": "Ours"}
+    look_alike, later = open_round(on_anvil, **terms), on_anvil.open(organiser, **terms)
+    (giver,) = commit_all(look_alike, [Reaction([(0, 1)])])
+
+    listed = site.get("/api/rounds").json()
+    assert (listed["count"], [each["id"] for each in listed["rounds"]]) == (2, [named.id, later.id])
+    pages = site.get("/").text + site.get(f"/pledges?account={giver.address}").text
+    assert (later.id in pages, look_alike.id in pages) == (True, False)
+    api = [f"/api/rounds/{{}}{end}" for end in ("", "/commitments", "/commitments.csv", "/verification")]
+    for path in "/rounds/{}", *api:
+        assert [site.get(path.format(each.id)).status_code for each in (later, look_alike)] == [200, 404]
+    gift = {"reaction": {"steps": [["0", "1"]]}}
+    for path, body in ("/api/rounds/{}/preview", gift), ("/_page/rounds/{}/review", {**gift, "account": giver.address}):
+        assert [site.post(path.format(each.id), body).status_code for each in (later, look_alike)] == [200, 404]
+    opening = {"account": new_address(), "salt": UNKNOWN, "deadline": 0, **terms}
+    assert "shows only its organisers' rounds" in refusal(site.post("/_page/open", opening))[1]

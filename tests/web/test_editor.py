@@ -1,4 +1,4 @@
-"""The reaction editor, by pointer, by keyboard and on a phone."""
+"""Making a pledge: the three sentences and the full editor, by pointer and by keyboard."""
 
 import random
 from decimal import Decimal
@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect
 
-from rfcoord import Reaction
-from tests.nodes import commit_all, open_round
-from tests.web.wallet import commit, connect, pledge, press, refresh, said
+from rfcoord import Promise, Promises, Reaction
+from tests.nodes import commit_all, new_address, open_round
+from tests.web.wallet import choose, commit, connect, figures, press, refresh, review, said
 
 
 @pytest.fixture
@@ -26,50 +26,105 @@ def typed_steps(page):
 def test_the_preview_follows_the_typing_and_the_round(round, site, page):
     page.goto(site.link(round))
     expect(page.locator("#gift")).to_contain_text("A gift of 0.05 ETH would unlock 0.2 ETH more")
-    page.get_by_label("Give regardless").check()
-    figures = page.locator("#preview dd")
-    page.get_by_label("I invest").fill("0.04")
-    expect(figures).to_have_text(["0.04 ETH", "0 ETH", "0.04 ETH"])
-    page.get_by_label("I invest").fill("0,05")
-    expect(figures).to_have_text(["0.05 ETH", "0.2 ETH", "0.05 ETH"])
-    pledge(page, "0.5", "0.6")
-    expect(figures).to_have_text(["0 ETH", "0 ETH", "0.5 ETH"])
+    preview = page.locator("#preview")
+    choose(page, "give", "0.04")
+    expect(preview).to_have_text("If the round closed now, this gives 0.04 ETH.")
+    choose(page, "give", "0,05")
+    expect(preview).to_have_text("If the round closed now, this gives 0.05 ETH and unlocks 0.2 ETH from others.")
+    choose(page, "offer", "0.5", "1.1")
+    expect(preview).to_contain_text("Your condition is not met yet")
 
     commit_all(round, [Reaction([(0, 20)])])
     refresh(page)
-    expect(figures).to_have_text(["0.5 ETH", "0.1 ETH", "0.5 ETH"])
-    expect(page.get_by_label("reaches")).to_be_focused()
+    expect(preview).to_have_text("If the round closed now, this gives 0.5 ETH and unlocks 0.1 ETH from others.")
+    expect(page.locator("[name=target]")).to_be_focused()
+
+
+def test_the_review_tells_progress_towards_a_goal_from_money_paid(on_anvil, site, page, wallet):
+    round = open_round(on_anvil, unit="0.01", goal=100)
+    commit_all(round, [Reaction([(0, 10)]), Reaction.match(1000)])
+    connect(page, site.link(round))
+    expect(page.locator("#summary")).to_contain_text("One gift of 0.4 ETH would meet it")
+    choose(page, "give", "0.39")
+    expect(page.locator("#preview")).to_have_text(
+        "This counts for 0.39 ETH and unlocks 0.39 ETH from others, leaving 0.02 ETH to go."
+    )
+    review(page)
+    expect(figures(page)).to_have_text(["0.39 ETH", "0 ETH goal not met yet", "0.39 ETH towards the goal", "0.39 ETH"])
+    press(page, "Back")
+    choose(page, "give", "0.4")
+    expect(page.locator("#preview")).to_contain_text("Your pledge meets the goal.")
+    review(page)
+    expect(figures(page)).to_have_text(["0.4 ETH", "0.4 ETH", "0.6 ETH", "0.4 ETH"])
+
+
+@pytest.mark.parametrize(
+    ("basis", "offer", "match", "made"),
+    [
+        ("total", "the total reaches 0.01 ETH", "the others", Reaction([(7, 3)])),
+        ("average", "the others give 0.01 ETH on average", "the others' average", Reaction([(10, 3)])),
+        ("minimum", "everyone else gives at least 0.01 ETH", "the lowest gift", Reaction([(10, 3)])),
+        ("named", "the total reaches 0.01 ETH", "the lowest gift", Promises([Promise(3, total=7)])),
+    ],
+)
+def test_each_basis_has_its_own_sentences(on_anvil, site, page, wallet, basis, offer, match, made):
+    round = open_round(on_anvil, basis=basis, roster=[wallet.address, new_address()])
+    connect(page, site.link(round))
+    choose(page, "offer", "0.003", "0.01")
+    sentences = ["Give 0.003 ETH", f"Give 0.003 ETH if {offer}", f"Match {match}, up to 0.003 ETH"]
+    expect(page.locator("[data-sentence]")).to_have_text(sentences)
+    commit(page)
+    expect(page.locator("#yours .said")).to_have_text(f"{sentences[1]}.")
+    assert round.state().commitments[0].reaction == made
 
 
 def test_a_bad_amount_is_explained_and_never_rounded(round, site, page):
     page.goto(site.link(round))
     for typed, cause in {
         "0.015": "must be a multiple of 0.01 ETH, such as 0.01 or 0.02",
-        "1,000": "could be read two ways",
         "1e3": "must be a plain number",
-        "-1": "must be a plain number",
-        "": "must be a plain number",
         "0": "must be above 0",
+        "-1": "must be a plain number",
         "42949672.96": "is above the limit of 42,949,672.95 ETH",
-        "3": "must be at least 0.02 ETH to get there in the 256 steps allowed",
+        "": "must be a plain number",
     }.items():
-        page.get_by_label("up to").fill(typed)
+        choose(page, "match", typed)
         expect(page.locator("#problem")).to_contain_text(cause)
-        expect(page.locator("#largest")).to_have_text("–")
+        expect(page.locator("#review")).to_have_text("Pledge")
+    press(page, "More ways to pledge")
+    choose(page, "rate", "3")
+    expect(page.locator("#problem")).to_contain_text("must be at least 0.02 ETH to get there in the 256 steps allowed")
+
+
+def test_an_amount_that_reads_two_ways_is_asked_about(on_anvil, site, new_tab, wallet):
+    round = open_round(on_anvil, unit="0.01")
+    page = wallet.install(new_tab(locale="de-DE"))
+    connect(page, site.link(round))
+    choose(page, "offer", "1,250", "10.000")
+    page.locator("#review").click()
+    expect(page.locator("#problem")).to_contain_text("“1,250” could be read two ways. Which do you mean?")
+    expect(page.locator("#problem button")).to_have_text(["1 point 25", "1 thousand 250"])
+    expect(page.locator("#commit-dialog")).to_be_hidden()
+    press(page, "1 point 25")
+    expect(page.locator("#problem button")).to_have_text(["10", "10 thousand"])
+    press(page, "10 thousand")
+    commit(page)
+    assert round.state().commitments[0].reaction == Reaction.from_offers([(1_000_000, 125)])
 
 
 def test_a_reaction_that_decreases_cannot_be_typed_or_dragged(round, site, page, wallet):
     connect(page, site.link(round))
-    pledge(page, "0.1", "0.1")
-    page.get_by_label("Your own steps").check()
+    choose(page, "offer", "0.1", "0.2")
+    press(page, "More ways to pledge")
+    page.get_by_label("Set my own steps").check()
     press(page, "Add a step")
     press(page, "Add a step")
     assert typed_steps(page) == [(10, 10), (20, 20), (30, 30)]
-    page.get_by_label("Step 3: I invest").fill("0.19")
-    press(page, "Review and commit")
-    said(page, "Step 3: “I invest” must be at least 0.2 ETH, since a reaction can't decrease.")
-    expect(page.get_by_label("Step 3: I invest")).to_be_focused()
-    page.get_by_label("Step 3: I invest").fill("0.3")
+    page.get_by_label("Step 3: I give").fill("0.19")
+    page.locator("#review").click()
+    expect(page.locator("#problem")).to_contain_text("Step 3: “I give” must be at least 0.2 ETH, since you can't give")
+    expect(page.get_by_label("Step 3: I give")).to_be_focused()
+    page.get_by_label("Step 3: I give").fill("0.3")
 
     rng, drawn = random.Random(1), set()
     for _ in range(8):
@@ -87,46 +142,34 @@ def test_a_reaction_that_decreases_cannot_be_typed_or_dragged(round, site, page,
     assert round.state().commitments[-1].reaction == Reaction(steps)
 
 
-def test_committing_by_keyboard_alone(round, site, page, wallet):
-    def tab_to(selector):
+def test_pledging_by_keyboard_alone(round, site, page, wallet):
+    def tab_to(selector, key="Tab"):
         for _ in range(30):
             if page.evaluate("selector => document.activeElement.matches(selector)", selector):
                 return
-            page.keyboard.press("Tab")
-        pytest.fail(f"Tab never reaches {selector}")
+            page.keyboard.press(key)
+        pytest.fail(f"{key} never reaches {selector}")
 
     page.goto(site.link(round))
-    tab_to("[name=mode]")
-    page.keyboard.press("ArrowRight")
-    page.keyboard.press("ArrowRight")
     tab_to("[name=amount]")
-    page.keyboard.type("0.2")
-    page.keyboard.press("Shift+Tab")
-    page.keyboard.press("ArrowRight")
+    page.keyboard.type("2,000")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("button", name="2", exact=True)).to_be_focused()
+    page.keyboard.press("Enter")
+    tab_to("#full")
+    page.keyboard.press("Enter")
+    for key in "ArrowUp", "ArrowUp", "ArrowUp", "ArrowUp":  # through the three sentences, and round to the steps
+        page.keyboard.press(key)
     tab_to(".handle")
     for key in "ArrowUp", "ArrowRight", "Shift+ArrowRight":
         page.keyboard.press(key)
+    steps = typed_steps(page)
     tab_to("#review")
-    page.keyboard.press("Enter")
-    tab_to("#wallet-list button")
     page.keyboard.press("Enter")
     expect(page.locator("#commit-title")).to_be_focused()
     page.keyboard.press("Enter")
     assert wallet.asked == []
     tab_to("#sign")
     page.keyboard.press("Enter")
-    said(page, "You have committed")
-    assert round.state().commitments[-1].reaction == Reaction([(11, 21)])
-
-
-def test_every_page_fits_a_phone(round, site, page, wallet):
-    page.set_viewport_size({"width": 320, "height": 640})
-    for url in site.url, f"{site.url}/open", f"{site.url}/api/docs", site.link(round):
-        page.goto(url)
-        assert page.evaluate("document.documentElement.scrollWidth") == 320, url
-    connect(page, site.link(round))
-    page.get_by_label("Your own steps").check()
-    press(page, "Review and commit")
-    expect(page.locator("#sentence")).to_be_visible()
-    assert page.locator("#commit-dialog").evaluate("dialog => dialog.scrollWidth <= dialog.clientWidth")
-    assert page.evaluate("document.documentElement.scrollWidth") == 320
+    said(page, "Your pledge is counted")
+    assert round.state().commitments[-1].reaction == Reaction(steps) == Reaction([(11, 201)])

@@ -3,7 +3,7 @@
 import pytest
 
 from rfcoord.chain import Chain, Coordinator
-from rfcoord.chain.node.transport import HttpNode
+from rfcoord.chain.node.transport import RemoteNode
 from rfcoord.web.guard import MAX_BODY
 from tests import proxy as faults
 from tests.nodes import new_address, open_round
@@ -52,8 +52,9 @@ def test_deeply_nested_json_does_not_kill_the_server(site):
 
 
 def test_the_longest_roster_fits_in_a_request(on_anvil, site):
-    roster = ",\r\n".join(f"0x{seat:040x}" for seat in range(1, 4097))
-    form = {"beneficiary": new_address(), "unit": "1", "closes_in": "7", "settle_window": "7", "roster": roster}
+    roster, deadline = [f"0x{seat:040x}" for seat in range(1, 4097)], on_anvil.chain.now() + 200_000
+    form = {"beneficiary": new_address(), "unit": "1", "deadline": deadline, "salt": "0x" + "00" * 32, "roster": roster}
+    form["description"] = "\0" * 4096
     review = site.post("/_page/open", {"account": on_anvil.chain.funded_account().address, **form}).json()
     assert ["Who can commit", "the 4,096 addresses on its roster, once each"] in review["terms"]
 
@@ -66,7 +67,9 @@ def test_every_reply_has_the_policy(site, path):
 
 
 def test_only_the_demo_signs_or_moves_time(site):
-    assert [site.post(path, {"seconds": 1}).status_code for path in ("/_demo/send", "/_demo/clock")] == [404, 404]
+    assert [site.post(path, {"seconds": 1}).status_code for path in ("/_demo/send", "/_demo/sign", "/_demo/clock")] == [
+        404
+    ] * 3
     assert [site.get(path).status_code for path in ("/docs", "/redoc")] == [404, 404]
 
 
@@ -77,7 +80,7 @@ def test_the_nodes_url_is_never_shown(on_anvil, anvil_url, serve):
     round = open_round(on_anvil)
     paths = ["/", "/api/rounds", f"/rounds/{round.id}", f"/api/rounds/{round.id}"]
     with faults.proxy(anvil_url) as node:
-        site = serve(Coordinator(Chain(HttpNode(f"{node.url}/v3/k3y", 10, (0.01,))), on_anvil.address))
+        site = serve(Coordinator(Chain(RemoteNode(f"{node.url}/v3/k3y", 10, (0.01,))), on_anvil.address))
         for node.fault, status in (
             (faults.faultless, 200),
             (lambda request, _: faults.refusal(request, "the key k3y has expired"), 503),

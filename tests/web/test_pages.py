@@ -11,7 +11,7 @@ from rfcoord.chain import Chain, Coordinator
 from rfcoord.chain.contract.abi import calldata, from_hex, to_hex
 from rfcoord.chain.rounds import verification
 from rfcoord.core.scenario import Outcome
-from rfcoord.web import watching
+from rfcoord.web import cache
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 
@@ -21,8 +21,8 @@ def words(site, path):
 
 
 def test_a_refresh_reads_and_explains_only_what_is_new(on_anvil, anvil_url, serve, monkeypatch):
-    explained, explain = [], watching.explain
-    monkeypatch.setattr(watching, "explain", lambda outcome: explained.append(outcome.total) or explain(outcome))
+    explained, explain = [], cache.explain
+    monkeypatch.setattr(cache, "explain", lambda outcome: explained.append(outcome.total) or explain(outcome))
     round = open_round(on_anvil)
     commit_all(round, [Reaction([(0, 1)])] * 30)
 
@@ -36,7 +36,7 @@ def test_a_refresh_reads_and_explains_only_what_is_new(on_anvil, anvil_url, serv
         assert site.get(f"/rounds/{round.id}?page=2").text.count('<th scope="row">') == 5
         site.post(f"/api/rounds/{round.id}/preview", {"reaction": {"steps": []}}).raise_for_status()
         commit_all(round, [Reaction([(0, 5)])])
-        assert "If it closed now 0.035 ETH" in words(site, f"/rounds/{round.id}")
+        assert "0.035 ETH if it closed now" in words(site, f"/rounds/{round.id}")
     called = [request["params"][0]["data"] for request in node.seen if request["method"] == "eth_call"]
     assert [data for data in called if data[:10] == page_of(0, 0)[:10]] == [page_of(0, 30), page_of(30, 1)]
     assert explained == [30, 35]
@@ -46,12 +46,12 @@ def test_a_reorg_shows_on_the_next_refresh(on_anvil, site):
     round, node = open_round(on_anvil), on_anvil.chain._node
     before = node.request("evm_snapshot")
     commit_all(round, [Reaction([(0, 3)])])
-    assert "If it closed now 0.003 ETH" in words(site, f"/rounds/{round.id}")
+    assert "0.003 ETH if it closed now" in words(site, f"/rounds/{round.id}")
     # The other branch is as long, and has as many commitments.
     node.request("evm_revert", before)
     commit_all(round, [Reaction([(0, 8)])])
-    assert "If it closed now 0.008 ETH" in words(site, f"/rounds/{round.id}")
-    assert "If it closed now 0.008 ETH" in words(site, "/")
+    assert "0.008 ETH if it closed now" in words(site, f"/rounds/{round.id}")
+    assert "0.008 ETH if it closed now" in words(site, "/")
 
 
 def test_the_mark_is_worked_out_once_and_can_fail(on_anvil, site, monkeypatch):
@@ -61,7 +61,7 @@ def test_the_mark_is_worked_out_once_and_can_fail(on_anvil, site, monkeypatch):
     (key,) = commit_all(round, [Reaction([(0, 3)])])
     close(round)
     round.settle(key)
-    assert "Re-solving" in words(site, f"/rounds/{round.id}")
+    assert "Checking the contract's count" in words(site, f"/rounds/{round.id}")
     for _ in range(2):
         assert site.get(f"/api/rounds/{round.id}/verification").json()["verified"] is False
         on_anvil.chain._node.request("evm_mine")
@@ -77,11 +77,11 @@ def test_the_mark_is_worked_out_once_and_can_fail(on_anvil, site, monkeypatch):
 def test_an_empty_round_in_each_phase(on_anvil, site, terms):
     roster = [new_address(), new_address()] if terms.get("basis") == "named" else []
     round = open_round(on_anvil, roster=roster, **terms)
-    assert "Nobody has offered anything yet" in words(site, f"/rounds/{round.id}")
+    assert "Nobody has pledged anything yet" in words(site, f"/rounds/{round.id}")
     close(round)
-    assert "Settle the round" in words(site, f"/rounds/{round.id}")
+    assert "Count the pledges" in words(site, f"/rounds/{round.id}")
     round.settle(on_anvil.chain.funded_account())
-    assert "This round is finished Nothing was invested." in words(site, f"/rounds/{round.id}")
+    assert "This round is finished Nobody pays anything." in words(site, f"/rounds/{round.id}")
 
 
 def test_an_idle_nodes_clock_moves_the_phase_on(on_anvil, site):
@@ -89,8 +89,8 @@ def test_an_idle_nodes_clock_moves_the_phase_on(on_anvil, site):
     round, key = open_round(on_anvil, reveal_window=timedelta(days=1), bond=1), chain.funded_account()
     round.commit(key, Reaction([(0, 3)]))
     terms = round.terms
-    assert "If it closed now Sealed" in words(site, f"/rounds/{round.id}")
-    for moment, heading in (terms.deadline, "Time to reveal"), (terms.reveals_end, "Ready to settle"):
+    assert "0.003 ETH held in sealed pledges" in words(site, f"/rounds/{round.id}")
+    for moment, heading in (terms.deadline, "Time to reveal"), (terms.reveals_end, "Waiting for the final count"):
         chain._node.request("evm_setNextBlockTimestamp", moment)
         assert heading in words(site, f"/rounds/{round.id}")
     chain._node.request("evm_setNextBlockTimestamp", terms.void_at)
@@ -99,8 +99,8 @@ def test_an_idle_nodes_clock_moves_the_phase_on(on_anvil, site):
     assert step["label"] == "Make a block that shows the round void"
     chain._node.request("evm_mine")
     said = words(site, f"/rounds/{round.id}?account={key.address}")
-    assert "This round owes you 0.003 ETH" in said
-    assert "its bond is burnt" in said
+    assert "0.003 ETH is yours" in said
+    assert "its bond is lost" in said
 
 
 def test_the_list_is_paged_and_outlives_a_lost_log(on_anvil, anvil_url, serve):
@@ -110,6 +110,6 @@ def test_the_list_is_paged_and_outlives_a_lost_log(on_anvil, anvil_url, serve):
     ids = [open_round(on_anvil, roster=[new_address()] * (number == 12)).id for number in range(13)]
     with faults.proxy(anvil_url, pruned) as node:
         site = serve(Coordinator(Chain.connect(node.url), on_anvil.address))
-        listed = [re.findall('href="/rounds/(0x[0-9a-f]+)"', site.get(f"/?page={page}").text) for page in (1, 2)]
+        listed = [re.findall('href="./rounds/(0x[0-9a-f]+)"', site.get(f"/?page={page}").text) for page in (1, 2)]
         assert (listed[0], listed[1][0]) == (ids[:0:-1], ids[0])
         assert "has no log of the round's opening" in words(site, f"/rounds/{ids[12]}")

@@ -4,7 +4,7 @@
   const provider = {
     async request({ method, params = [] }) {
       const { result, error } = await window.askWallet(method, params);
-      if (error) throw Object.assign(new Error(error.message), { code: error.code });
+      if (error) throw Object.assign(new Error(error.message), { code: error.code, data: error.data });
       return result;
     },
     on: (event, listener) => (listeners[event] ??= new Set()).add(listener),

@@ -6,40 +6,53 @@ import re
 import sys
 from argparse import ArgumentParser, Namespace
 from ipaddress import ip_address
+from typing import TYPE_CHECKING
 
+from rfcoord.cli.endpoints import add_node_option
+from rfcoord.cli.relay_options import add_relay_options, intake_from, trusted_proxies
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import whole
 from rfcoord.extras import require
 
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp
+
+    from rfcoord.chain import Coordinator
+
+_NAME = "[A-Za-z0-9_.-]+"
+_PLAIN = re.ASCII | re.IGNORECASE
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--demo", action="store_true", help="use a chain in memory, with rounds under way and accounts to play as")
-    add("--rpc", metavar="URL", help="the node (default: ETH_RPC_URL)")
+    add_node_option(parser)
     add("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR)")
+    add("--round", metavar="ID", action="append", default=[], help="show only this round; may be repeated")
+    add("--creator", metavar="ADDR", action="append", default=[], help="show only this address's; may be repeated")
+    add = parser.add_argument_group("the site").add_argument
     add("--port", metavar="P", type=int, default=8000, help="the port, or 0 for a free one (default: 8000)")
     add("--host", metavar="ADDR", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
+    add("--public-url", metavar="URL", help="where visitors find it behind a proxy, such as https://example.org/fund")
     add("--allow-host", metavar="NAME", action="append", default=[], help="a name that visitors use; may be repeated")
+    add_relay_options(parser)
 
 
 def run(args: Namespace) -> int:
     _check_options(args)
+    public_url = None if args.public_url is None else _public_url(args.public_url)
     require("web")
-    from rfcoord.cli.connection import coordinator_of
-    from rfcoord.web.app import create_app
-    from rfcoord.web.demo import Demo
     from rfcoord.web.server import listen, server_for, url_of
 
-    with listen(args.host, args.port) as listener:
-        source = Demo() if args.demo else coordinator_of(args, patient=False)
-        coordinator = source.coordinator if isinstance(source, Demo) else source
-        app, url = create_app(source, [args.host, *args.allow_host]), url_of(listener)
+    with listen(args.host, args.port) as listener, contextlib.ExitStack() as running:
+        coordinator, app = _site(args, public_url, running)
+        url = url_of(listener)
         if args.json:
             say_json({"url": url, "coordinator": coordinator.address})
         else:
             what = "the demo" if args.demo else f"{coordinator.address} on chain {coordinator.chain.id}"
-            say(f"Serving {what} at {url}")
+            say(f"Serving {what} at {url}" + (f", for visitors at {public_url}" if public_url else ""))
         sys.stdout.flush()
         if args.demo:
             note("Its money is made up, and all of it is forgotten when you stop it with Ctrl-C.")
@@ -51,14 +64,51 @@ def run(args: Namespace) -> int:
         gc.freeze()
         # Ctrl-C is how a server is meant to end.
         with contextlib.suppress(KeyboardInterrupt):
-            server_for(app).run([listener])
+            server_for(app, trusted_proxies(args)).run([listener])
     return 0
+
+
+def _site(args: Namespace, public_url: str | None, running: contextlib.ExitStack) -> tuple["Coordinator", "ASGIApp"]:
+    from rfcoord.cli.connection import coordinator_of
+    from rfcoord.keeper import Selection
+    from rfcoord.web.app import create_app
+    from rfcoord.web.demo import Demo
+
+    hosts = [args.host, *args.allow_host]
+    if args.demo:
+        demo = running.enter_context(Demo())
+        return demo.coordinator, create_app(demo, hosts, public_url=public_url)
+    coordinator = coordinator_of(args, patient=False)
+    intake = intake_from(args, coordinator)
+    selection = intake.selection if intake else None
+    if selection is None and (args.round or args.creator):
+        selection = Selection(coordinator, args.round, args.creator)
+    home = coordinator.round(args.round[0]).id if len(args.round) == 1 and not args.creator else None
+    app = create_app(
+        coordinator, hosts, public_url=public_url, selection=selection, home=home, intake=intake, rate=args.rate
+    )
+    return coordinator, app
 
 
 def _check_options(args: Namespace) -> None:
     if args.demo and (args.rpc is not None or args.coordinator is not None):
         raise InputError("--demo has a chain of its own, so it takes neither --rpc nor --coordinator")
+    if args.demo and (args.round or args.creator or args.queue):
+        raise InputError("--demo has its own rounds and keeper, so it takes none of --round, --creator and --queue")
     whole(args.port, "--port", 65_535)
     for name in args.allow_host:
-        if not re.fullmatch(r"[A-Za-z0-9_.-]+", name):
+        if not re.fullmatch(_NAME, name):
             raise InputError(f"--allow-host takes a name alone, such as fund.example.org, not {name!r:.60}")
+
+
+def _public_url(text: str) -> str:
+    """The address as a browser writes it, ending in a slash."""
+    found = re.fullmatch(
+        rf"(https?://(?:{_NAME}|\[[0-9a-f:]+\]))(:[0-9]{{1,5}})?((?:/[\w.~%-]+)*)/?", text.strip(), _PLAIN
+    )
+    if found is None:
+        raise InputError(
+            "--public-url takes the site's whole address in ASCII, such as https://example.org/fund, with no query"
+        )
+    site, port = found[1].lower(), found[2] or ""
+    return f"{site}{'' if port == (':443' if site.startswith('https:') else ':80') else port}{found[3]}/"

@@ -1,42 +1,55 @@
-// Amounts between the round's units, as BigInts, and the asset's decimals, as text. Never through a float.
+// The round that the page is about, and amounts between its units and its asset.
 
 import { given } from "./dom.js";
+import { shown, typable } from "./pure/numbers.js";
 
+/**
+ * Amounts are units as text, but `unit` is in the asset's smallest parts. See `settings` in rfcoord/web/campaign.py.
+ * @type {{id: string, title: string, version: number, basis: string, sealed: boolean, deadline: number, token: string | null,
+ *   symbol: string, decimals: number, roster: string[], words: import("./pure/words.js").Words, unit: string, goal: string,
+ *   minDeposit: string, bond: string, amount: string, target: string, reach: string}}
+ */
 export const round = given("round");
 
-const UNIT = BigInt(round.unit);
-const SCALE = 10n ** BigInt(round.decimals);
+export const UNIT = BigInt(round.unit);
 
-export const least = (a, b) => (a < b ? a : b);
-export const most = (a, b) => (a > b ? a : b);
+/** @param {bigint | string} units */
+const inAsset = (units) => ({ parts: BigInt(units) * UNIT, places: round.decimals });
 
-/** Units as a field holds them, such as "1250.5", or `grouped` as "1,250.5". */
-export function decimal(units, { grouped = false } = {}) {
-  const parts = BigInt(units) * UNIT;
-  const whole = grouped ? (parts / SCALE).toLocaleString("en-US") : `${parts / SCALE}`;
-  const fraction = `${parts % SCALE}`.padStart(round.decimals, "0").replace(/0+$/, "");
-  return fraction ? `${whole}.${fraction}` : whole;
-}
+/**
+ * Units as a field holds them, such as "1250.5".
+ * @param {bigint | string} units
+ */
+export const decimal = (units) => typable(inAsset(units));
 
-export const money = (units) => `${decimal(units, { grouped: true })} ${round.symbol}`;
+/**
+ * Units for reading, such as "1,250.5".
+ * @param {bigint | string} units
+ */
+export const figure = (units) => shown(inAsset(units));
 
-/** The units that a person typed. It never rounds and never guesses: it throws the end of a sentence instead. */
-export function parse(typed, limit) {
-  const text = typed.trim();
-  // Some phones offer only a comma for decimals, and elsewhere a comma groups thousands.
-  if (/^[1-9]\d{0,2},\d{3}$/.test(text)) throw new RangeError("could be read two ways: write it without the comma");
-  const [, whole, fraction = ""] = /^(\d{0,80})(?:[.,](\d{0,80}))?$/.exec(text) ?? [];
-  if (!whole && !fraction) throw new RangeError(`must be a plain number, such as ${decimal(5n)}`);
-  const [top, bottom] = [BigInt(whole + fraction) * SCALE, 10n ** BigInt(fraction.length) * UNIT];
+/** @param {bigint | string} units */
+export const money = (units) => `${figure(units)} ${round.symbol}`;
+
+/**
+ * The units in an amount of the asset. It never rounds: it throws the end of a sentence instead.
+ * @type {(amount: import("./pure/numbers.js").Decimal, limit: bigint) => bigint}
+ */
+export function inUnits({ parts, places }, limit) {
+  const [top, bottom] = [parts * 10n ** BigInt(round.decimals), 10n ** BigInt(places) * UNIT];
   const units = top / bottom;
   if (units > limit) throw new RangeError(`is above the limit of ${money(limit)}`);
   if (top % bottom) {
-    throw new RangeError(`must be a multiple of ${money(1n)}, such as ${decimal(units)} or ${decimal(units + 1n)}`);
+    const near = units ? `${decimal(units)} or ${decimal(units + 1n)}` : decimal(1n);
+    throw new RangeError(`must be a multiple of ${money(1n)}, such as ${near}`);
   }
   return units;
 }
 
-/** The least of 1, 2, 5, 10, 20, … that is at least `units`. */
+/**
+ * The least of 1, 2, 5, 10, 20, … that is at least `units`.
+ * @param {bigint} units
+ */
 export function roundUp(units) {
   for (let power = 1n; ; power *= 10n) {
     const found = [power, 2n * power, 5n * power].find((each) => each >= units);

@@ -7,28 +7,37 @@ import { post } from "./server.js";
 import { recall, remember } from "./storage.js";
 import { use } from "./wallet.js";
 
+/** @type {import("./wallet.js").Provider} */
 const provider = {
-  async request({ method, params }) {
+  async request({ method, params = [] }) {
     if (method === "eth_chainId") return site.chainId;
-    if (method !== "eth_sendTransaction") throw { code: 4200 };
+    if (method === "eth_signTypedData_v4") return post("_demo/sign", { account: params[0], data: params[1] });
+    if (method !== "eth_sendTransaction") throw Object.assign(new Error("Unsupported Method"), { code: 4200 });
     const [{ from, to, data, value, nonce }] = params;
-    return post("/_demo/send", { account: from, to, data, value, nonce });
+    return post("_demo/send", { account: from, to, data, value, nonce });
   },
 };
 
 export function startDemo() {
   const choice = $("#demo-account");
-  choice.selectedIndex = Math.max(0, [...choice.options].findIndex(({ text }) => text === recall("demo-account")));
-  use(provider, [choice.value]);
-  choice.addEventListener("change", () => {
+  function play() {
+    $("#playing").textContent = choice.selectedOptions[0].text;
     remember("demo-account", choice.selectedOptions[0].text);
-    hush();
     use(provider, [choice.value]);
+  }
+
+  choice.selectedIndex = Math.max(0, [...choice.options].findIndex(({ text }) => text === recall("demo-account")));
+  play();
+  choice.addEventListener("change", play);
+  onClick("[data-opens=demo]", () => {
+    hush();
+    $("#demo").showModal();
   });
   onClick("[data-seconds]", (button) =>
     alone(async () => {
-      await post("/_demo/clock", { seconds: Number(button.dataset.seconds) });
+      await post("_demo/clock", { seconds: Number(button.dataset.seconds) });
       await refresh();
+      $("#demo").close();
       tell("good", "The clock has moved on, for every round.");
     }),
   );

@@ -1,80 +1,99 @@
-// The reaction editor. It keeps a draft of all that was typed, and has the server preview it.
+// The form that makes a pledge: three sentences, and one step away the full editor. It keeps a draft of what was typed.
 
-import { money, most, round } from "./amounts.js";
-import { $, $$, withAddresses } from "./dom.js";
-import { Problem, amountField } from "./fields.js";
+import { money, round } from "./amounts.js";
+import { $, $$, messageOf, onClick } from "./dom.js";
+import { amountField } from "./fields.js";
 import { Plot } from "./plot.js";
-import { PRESETS } from "./presets.js";
-import { asPromises, promisesForm, typedPromises } from "./promises.js";
-import { post } from "./server.js";
+import { Previewer, previewText } from "./preview.js";
+import { Problem, clearProblem } from "./problems.js";
+import { promisesForm, typedPromises } from "./promises.js";
+import { MAX_STEPS, largest, most, staircase } from "./pure/reactions.js";
+import { FORMS, sentences, suggested } from "./sentences.js";
 import { stepsForm, typedSteps } from "./steps.js";
 import { recall, remember } from "./storage.js";
 
-const KEY = `draft.${round.id}`;
+/** @import { Reaction, Step } from "./pure/reactions.js" */
+
+const KEY = `pledge.${round.id}`;
 const NAMED = round.basis === "named";
 
 const editor = $("#editor");
-// `custom` stays null until it is edited, and until then follows whichever preset was chosen last.
+// `custom` stays null until it is edited, and until then follows whichever sentence was chosen last.
 const draft = recall(KEY) ?? {
-  mode: NAMED ? "pledge" : "match",
-  ...Object.fromEntries(Object.entries(PRESETS).map(([mode, preset]) => [mode, preset.fields()])),
-  custom: null,
+  mode: "give",
+  ...suggested(),
+  custom: recall(`draft.${round.id}`)?.custom ?? null,
   deposit: "",
 };
-const deposit = amountField(draft, "deposit", { caption: "Deposit", optional: true });
+const deposit = amountField(draft, "deposit", { caption: "Amount to hold", optional: true });
 const plot = NAMED ? null : new Plot($("#plot"), drawn);
+const previewer = new Previewer(showPreview, (error) => say(messageOf(error), "preview failed"));
+/** @type {import("./fields.js").Form} */
 let form;
+/** @type {any[]} */
 let records = draft.custom ?? [];
-let previewing = false;
-let outdated = false;
 
-/** The reaction and the deposit as the server takes them. Throws a `Problem`, after moving to its field. */
-export function commitment() {
+/** The reaction and the deposit in units, or null after moving to what is wrong with them. */
+export function wanted() {
   try {
-    return read().request;
+    return read();
   } catch (problem) {
-    if (problem.input?.closest("details")) $("#more").open = true;
-    problem.input?.focus();
-    throw problem;
+    if (!(problem instanceof Problem)) throw problem;
+    if (problem.input.closest("details")) $("#more").open = true;
+    problem.showIn($("#problem"));
+    (problem.meanings.length ? $("#problem button") : problem.input).focus();
+    return null;
   }
 }
 
-/** The steps, or in a named round the promises. */
-function parts() {
-  const found = form.read();
-  return NAMED && draft.mode !== "custom" ? asPromises(found, draft.mode === "match" ? "minimum" : "total") : found;
+function read() {
+  const reaction = form.read();
+  const needed = most(largest(reaction), BigInt(round.minDeposit));
+  const held = draft.deposit.trim() ? deposit.units() : needed;
+  if (held < needed) throw deposit.problem(`must be at least ${money(needed)}, or empty`);
+  return { reaction, deposit: held };
 }
 
-function read() {
-  const found = parts();
-  const largest = found.map((part) => part.invest ?? part.amount).reduce(most, 0n);
-  const needed = most(largest, BigInt(round.minDeposit));
-  const escrowed = draft.deposit.trim() ? deposit.units() : needed;
-  if (escrowed < needed) throw deposit.problem(`must be at least ${money(needed)}, or empty`);
-  const reaction = NAMED ? { promises: found } : { steps: found.map(({ threshold, amount }) => [threshold, amount]) };
-  const asText = (_, value) => (typeof value === "bigint" ? `${value}` : value);
-  return { found, escrowed, request: JSON.parse(JSON.stringify({ reaction, deposit: escrowed }, asText)) };
+/**
+ * A large match has too many steps to draw, so it is drawn with a few.
+ * @param {Reaction} reaction
+ * @returns {Step[]}
+ */
+function stepsOf(reaction) {
+  if (!("match" in reaction)) return "steps" in reaction ? reaction.steps : [];
+  const rise = reaction.match > MAX_STEPS ? (reaction.match + 9n) / 10n : 1n;
+  return staircase(reaction.match, rise, rise);
 }
 
 function build() {
   const custom = NAMED ? promisesForm : stepsForm;
-  form = draft.mode === "custom" ? custom(records, reshaped) : PRESETS[draft.mode].form(draft[draft.mode]);
+  form = draft.mode === "custom" ? custom(records, reshaped) : FORMS[draft.mode](draft);
   $("#fields").replaceChildren(form.node);
   editor.elements.mode.value = draft.mode;
+  if (plot) $("#drawing").hidden = !["rate", "custom"].includes(draft.mode);
 }
 
+/** @param {string} mode */
 function choose(mode) {
   if (mode === "custom" && !draft.custom) {
     try {
-      records = NAMED ? typedPromises(parts()) : typedSteps(parts());
+      const reaction = form.read();
+      records = "promises" in reaction ? typedPromises(reaction.promises) : typedSteps(stepsOf(reaction));
     } catch {
-      // The preset is half typed, so there is nothing to start from.
+      // The sentence is half typed, so there is nothing to start from.
     }
   }
   draft.mode = mode;
+  clearProblem(editor, $("#problem"));
   build();
 }
 
+function showFull() {
+  for (const part of $$("[data-full]")) part.hidden = false;
+  $("#full").hidden = true;
+}
+
+/** @param {string} focus */
 function reshaped(focus) {
   draft.custom = records;
   build();
@@ -82,6 +101,7 @@ function reshaped(focus) {
   changed();
 }
 
+/** @param {Step[]} steps */
 function drawn(steps) {
   draft.custom = records = typedSteps(steps);
   choose("custom");
@@ -95,58 +115,35 @@ function changed() {
 
 /** Check the draft, draw it and preview it, as after an edit or a change in the round. */
 export function update() {
+  for (const [mode, text] of Object.entries(sentences(draft))) $(`[data-sentence=${mode}]`).textContent = text;
   if (editor.hidden) return;
-  for (const input of $$("[aria-invalid]", editor)) input.removeAttribute("aria-invalid");
   try {
-    const { found } = read();
-    plot?.show(found, { tabbable: draft.mode === "custom" });
-    $("#problem").hidden = true;
+    const { reaction } = read();
+    clearProblem(editor, $("#problem"));
+    plot?.show(stepsOf(reaction), { tabbable: draft.mode === "custom" });
+    $("#review").textContent = `Pledge ${draft.mode === "give" ? "" : "up to "}${money(largest(reaction))}`;
+    previewer.ask(reaction);
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;
-    problem.input.setAttribute("aria-invalid", true);
-    complain(problem);
+    for (const input of $$("[aria-invalid]", editor)) input.removeAttribute("aria-invalid");
+    problem.showIn($("#problem"));
+    $("#review").textContent = "Pledge";
+    say("");
+    previewer.cancel();
+    plot?.mark(null);
   }
-  preview();
 }
 
-/** One request at a time, and only the answer for the latest draft is shown. */
-async function preview() {
-  outdated = true;
-  if (previewing) return;
-  previewing = true;
-  $("#preview").ariaBusy = true;
-  while (outdated) {
-    outdated = false;
-    try {
-      const { request, escrowed } = read();
-      // The editor shows for the account that the page was last made for, which can be a moment behind the wallet's.
-      const player = $("#you").dataset.account || null;
-      const answer = await post(`/api/rounds/${round.id}/preview`, { reaction: request.reaction, player });
-      if (!outdated) showPreview(answer, escrowed);
-    } catch (error) {
-      if (!outdated) complain(error);
-    }
-  }
-  previewing = false;
-  $("#preview").ariaBusy = false;
+/** @param {import("./preview.js").Preview | null} preview */
+function showPreview(preview) {
+  say(previewText(preview));
+  plot?.mark(preview && BigInt(preview.reading));
 }
 
-function showPreview(answer, escrowed) {
-  for (const key of ["invests", "draws", "largest"]) $(`#${key}`).textContent = money(answer[key]);
-  const bond = round.bond === "0" ? "" : ` and a bond of ${money(round.bond)}`;
-  const outcome = round.sealed
-    ? "The others' reactions are sealed, so these figures count them as 0."
-    : `The round would raise ${money(answer.total)}.`;
-  const text = `You escrow ${money(escrowed)}${bond}, and invest ${answer.text}. ${outcome}`;
-  $("#preview-text").replaceChildren(...withAddresses(text, { short: true }));
-  plot?.mark(round.sealed ? null : BigInt(answer.reading));
-}
-
-function complain(error) {
-  Object.assign($("#problem"), { hidden: false, textContent: error.message });
-  for (const figure of $$("#preview dd")) figure.textContent = "–";
-  $("#preview-text").replaceChildren();
-  plot?.mark(null);
+/** @type {(textContent: string, className?: string) => void} */
+function say(textContent, className = "preview") {
+  // A screen reader would say it again, even unchanged.
+  if ($("#preview").textContent !== textContent) Object.assign($("#preview"), { textContent, className });
 }
 
 /** Start again from the draft, since who may be named in a promise depends on the account. */
@@ -154,11 +151,17 @@ export function rebuild() {
   if (NAMED) build();
 }
 
-editor.addEventListener("input", ({ target }) => {
+editor.addEventListener("input", (event) => {
+  const target = /** @type {import("./dom.js").Part} */ (event.target);
   if (target.name === "mode") choose(target.value);
   else if (draft.mode === "custom" && target.closest("#fields")) draft.custom = records;
   changed();
 });
+onClick("#full", () => {
+  showFull();
+  $("[name=mode][value=rate]").focus();
+});
 $("#deposit").append(deposit.node);
 $("#more").open = draft.deposit !== "";
+if (["rate", "custom"].includes(draft.mode) || draft.deposit) showFull();
 build();

@@ -1,50 +1,53 @@
 // A field for an amount. It keeps what was typed exactly as it was typed, and reads it only when asked.
 
-import { parse, round } from "./amounts.js";
-import { html } from "./dom.js";
+import { inUnits, round } from "./amounts.js";
+import { html, messageOf } from "./dom.js";
+import { Problem, numberIn } from "./problems.js";
+import { MAX_AMOUNT } from "./pure/reactions.js";
 
-export const MAX_AMOUNT = BigInt(round.maxAmount);
-export const MAX_THRESHOLD = BigInt(round.maxThreshold);
+/**
+ * Some fields, and the reaction that they make. `read` throws a `Problem`.
+ * @typedef {{node: import("./dom.js").Part, read: () => import("./pure/reactions.js").Reaction}} Form
+ */
 
-/** What is wrong with the editor's contents, and in which `input`. */
-export class Problem extends Error {
-  constructor(message, input) {
-    super(message);
-    this.input = input;
-  }
-}
-
-/** A field that edits `record[key]`. `name` tells it from its neighbours, and begins a sentence about it. */
-export function amountField(record, key, { caption, name, limit = MAX_AMOUNT, optional = false, positive = false }) {
+/**
+ * A field that edits `record[key]`. `group` tells it from its neighbours, as in "Step 2".
+ * @param {Record<string, any>} record
+ * @param {string} key
+ * @param {{caption: string, group?: string, limit?: bigint, optional?: boolean, positive?: boolean}} options
+ */
+export function amountField(record, key, { caption, group, limit = MAX_AMOUNT, optional = false, positive = false }) {
+  const prefix = group ? `${group}: ` : "";
   const input = html("input", {
     inputmode: "decimal",
     autocomplete: "off",
     name: key,
-    "aria-label": name ? `${name}: ${caption}, in ${round.symbol}` : `${caption}, in ${round.symbol}`,
+    "aria-label": `${prefix}${caption}, in ${round.symbol}`,
     oninput: () => (record[key] = input.value),
   });
   input.value = record[key];
   const box = html("span", { class: "money" }, input, html("span", { "aria-hidden": true }, round.symbol));
-  const problem = (cause) => new Problem(`${name ? `${name}: ` : ""}“${caption}” ${cause}.`, input);
+  const name = `${prefix}“${caption}”`;
+  /** @param {string} cause */
+  const problem = (cause) => new Problem(`${name} ${cause}.`, input);
   return {
     node: html("label", { class: "field" }, html("span", { class: "caption" }, caption), box),
     problem,
     units() {
       if (optional && !input.value.trim()) return 0n;
-      let units;
+      const amount = numberIn(input, name);
+      if (positive && !amount.parts) throw problem("must be above 0");
       try {
-        units = parse(input.value, limit);
+        return inUnits(amount, limit);
       } catch (error) {
-        throw problem(error.message);
+        throw problem(messageOf(error));
       }
-      if (positive && !units) throw problem("must be above 0");
-      return units;
     },
   };
 }
 
+/** @type {(label: string, onclick: () => void) => import("./dom.js").Part} */
 export const smallButton = (label, onclick) => html("button", { type: "button", class: "small", onclick }, label);
 
-export function removeButton(what, onclick) {
-  return html("button", { type: "button", "aria-label": `Remove ${what}`, onclick }, "×");
-}
+/** @type {(what: string, onclick: () => void) => import("./dom.js").Part} */
+export const removeButton = (what, onclick) => html("button", { type: "button", "aria-label": `Remove ${what}`, onclick }, "×");

@@ -1,13 +1,17 @@
 // Telling the person what is happening, and doing one thing at a time.
 
-import { $, $$, html, onClick, withAddresses } from "./dom.js";
+import { $, $$, html, messageOf, onClick, withAddresses } from "./dom.js";
 
+/** @type {{kind: string, text: string, stop?: () => void} | null} */
 let current = null;
 let busy = false;
 
-/** Show one message, in the open dialog if there is one. `kind` is "working", "good" or "bad". */
-export function tell(kind, text) {
-  current = { kind, text };
+/**
+ * Show one message, in the open dialog if there is one. With `stop`, it has a button to stop waiting.
+ * @type {(kind: "working" | "good" | "bad", text: string, stop?: () => void) => void}
+ */
+export function tell(kind, text, stop) {
+  current = { kind, text, stop };
   show();
 }
 
@@ -21,16 +25,20 @@ function show() {
   if (!current) return;
   const inDialog = $("dialog[open] .notice");
   const note = html("div", { class: `note ${current.kind}` }, html("p", {}, ...withAddresses(current.text)));
-  if (!inDialog && current.kind !== "working") {
+  if (current.stop) {
+    note.append(html("button", { type: "button", class: "small", onclick: current.stop }, "Stop waiting"));
+  } else if (!inDialog && current.kind !== "working") {
     note.append(html("button", { type: "button", class: "small", onclick: hush }, "Dismiss"));
   }
   (inDialog ?? $("#toast")).append(note);
-  if (inDialog) note.scrollIntoView({ block: "nearest" });
 }
 
 export const isBusy = () => busy;
 
-/** Run the work unless other work is under way, and say so if it fails. */
+/**
+ * Run the work unless other work is under way, and say so if it fails.
+ * @param {() => Promise<unknown>} work
+ */
 export async function alone(work) {
   if (busy) return;
   busy = true;
@@ -40,13 +48,13 @@ export async function alone(work) {
     await work();
     if (current?.kind === "working") hush();
   } catch (error) {
-    tell("bad", error.message);
+    tell("bad", messageOf(error));
   } finally {
     busy = false;
     document.body.classList.remove("busy");
   }
 }
 
-onClick("[data-close]", (button) => button.closest("dialog").close());
+onClick("[data-close]", (button) => button.closest("dialog")?.close());
 // A message outlives its dialog.
 for (const dialog of $$("dialog")) dialog.addEventListener("close", show);

@@ -1,59 +1,101 @@
 // The page that opens a round.
 
 import "./site.js";
-import { $, $$, fillList, html, onSubmit, site, withAddresses } from "./dom.js";
+import { connected } from "./connecting.js";
+import { $, $$, html, localTime, onSubmit, site, withAddresses } from "./dom.js";
 import { alone } from "./notice.js";
-import { carryOut } from "./sending.js";
-import { get, post } from "./server.js";
+import { Problem, clearProblem } from "./problems.js";
+import { randomSalt } from "./pure/abi.js";
+import { shown, typable } from "./pure/numbers.js";
+import { openCall } from "./pure/requests.js";
+import { perform } from "./sending.js";
+import { ROOT, post } from "./server.js";
 import { forget, recall, remember } from "./storage.js";
-import { connected } from "./wallet.js";
+import { bytesIn, chosenAsset, deadline, defaultUnit, form, partsIn, readTerms, settings, typed } from "./terms.js";
 
-const KEY = `opening.${site.coordinator}`;
+const KEY = `campaign.${site.coordinator}`;
+const SUGGESTED_DAYS = 30;
 
-const form = $("#opening");
 const dialog = $("#open-dialog");
-/** It holds one transaction with one salt, so signing it twice can't open two rounds. */
+const draft = recall(KEY) ?? {};
+/** It is kept with the draft, so the same terms signed twice, even across a reload, can't open two rounds. */
+const salt = draft.salt ?? randomSalt();
+/** @type {ReturnType<typeof readTerms> & {id: string}} */
 let review;
 
-function showWhatApplies() {
+/** @param {number} seconds since 1970 */
+function asLocalHour(seconds) {
+  const time = new Date(1000 * seconds);
+  return `${new Date(time.getTime() - 60_000 * time.getTimezoneOffset()).toISOString().slice(0, 13)}:00`;
+}
+
+const save = () => remember(KEY, { salt, fields: Object.fromEntries($$("[name]", form).map(({ name, value }) => [name, value])) });
+
+async function show() {
   for (const part of $$("[data-when]")) {
-    const [name, ...values] = part.dataset.when.split(" ");
+    const [name, ...values] = String(part.dataset.when).split(" ");
     part.hidden = part.disabled = !values.includes(form.elements[name].value);
+  }
+  const room = settings.maxDescription - bytesIn(typed("description"));
+  $("#room").textContent = room < 500 ? `${Math.abs(room).toLocaleString("en-US")} bytes ${room < 0 ? "too long" : "left"}.` : "";
+  $("#preview h3").textContent = typed("title") || "Your title";
+  $("#preview .story").textContent = typed("description");
+  $("#closes").textContent = deadline() ? `Closes ${localTime(deadline())}` : "";
+  try {
+    const asset = await chosenAsset();
+    const goal = partsIn("goal", "The goal", asset);
+    const unit = typable({ parts: defaultUnit(goal, asset.decimals), places: asset.decimals });
+    form.elements.unit.placeholder = unit;
+    form.elements.bond.placeholder = typed("unit") || unit;
+    showGoal(`0 ${asset.symbol}`, goal ? `${shown({ parts: goal, places: asset.decimals })} ${asset.symbol}` : "");
+  } catch {
+    // It is half typed. The review says what is wrong.
+    showGoal("…", "");
   }
 }
 
-function prepare(account) {
-  // These two only choose which fields apply.
-  const { asset, sealing, ...fields } = Object.fromEntries(new FormData(form));
-  return post("/_page/open", { account, ...fields });
+/** @type {(nothing: string, goal: string) => void} */
+function showGoal(nothing, goal) {
+  $("#preview .standing strong").textContent = nothing;
+  $("#preview .standing span").textContent = `${goal && `of the ${goal} goal, `}if it closed now`;
+  $("#preview progress").hidden = !goal;
 }
 
 async function startReview() {
   const account = await connected();
   if (!account) return;
-  review = await prepare(account);
-  const rows = review.terms.flatMap(([label, text]) => [html("dt", {}, label), html("dd", {}, ...withAddresses(text))]);
-  $("#terms").replaceChildren(...rows);
-  fillList($("#caveats"), review.caveats);
-  dialog.showModal();
+  try {
+    const terms = readTerms(account, await chosenAsset(), salt);
+    save();
+    /** @type {{round: string, terms: string[][], caveats: string[]}} */
+    const plan = await post("_page/open", terms.request);
+    review = { ...terms, id: plan.round };
+    $("#terms").replaceChildren(...plan.terms.flatMap(([label, text]) => [html("dt", {}, label), html("dd", {}, ...withAddresses(text))]));
+    $("#caveats").replaceChildren(...plan.caveats.map((text) => html("li", {}, text)));
+    dialog.showModal();
+  } catch (problem) {
+    if (!(problem instanceof Problem)) throw problem;
+    if (problem.input.closest("details")) $("#advanced").open = true;
+    problem.input.closest("label")?.after($("#problem"));
+    problem.showIn($("#problem"));
+    (problem.meanings.length ? $("#problem button") : problem.input).focus();
+  }
 }
 
 async function open() {
-  const { step, round } = review;
-  if ((await carryOut(step, () => prepare(step.transaction.from))) === "gone") {
-    await get(`/api/rounds/${round}`).catch(() => {
-      throw new Error("Your wallet replaced the transaction, and the round has not appeared. Look at your wallet.");
-    });
-  }
+  const { request, round, id } = review;
+  await perform(async () => (await post("_page/open", request)).step, () => [openCall(site.coordinator, round)]);
   forget(KEY);
-  location.assign(`/rounds/${round}`);
+  location.assign(new URL(`rounds/${id}`, ROOT));
 }
 
-for (const [name, value] of Object.entries(recall(KEY) ?? {})) form.elements[name].value = value;
-showWhatApplies();
+form.elements.deadline.value = asLocalHour(settings.now + SUGGESTED_DAYS * 86_400);
+for (const [name, value] of Object.entries(draft.fields ?? {})) form.elements[name].value = value;
+show();
 form.addEventListener("input", () => {
-  remember(KEY, Object.fromEntries($$("[name]", form).map(({ name, value }) => [name, value])));
-  showWhatApplies();
+  clearProblem(form, $("#problem"));
+  save();
+  show();
 });
 onSubmit(form, () => alone(startReview));
 onSubmit($("form", dialog), () => alone(open));

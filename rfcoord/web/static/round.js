@@ -1,66 +1,108 @@
-// A round's page: showing the editor when it is of use, and revealing, settling, paying out and withdrawing.
+// A round's page: showing the form when it is of use, and revealing, settling, paying out and withdrawing.
 
 import "./site.js";
+import "./review.js";
 import { round } from "./amounts.js";
-import { checkAttempt } from "./commit.js";
-import { $, onClick, onSubmit } from "./dom.js";
+import { checkAttempt } from "./attempts.js";
+import { connected } from "./connecting.js";
+import { $, $$, messageOf, onClick, onSubmit, site } from "./dom.js";
 import { rebuild, update } from "./editor.js";
 import { onRefresh, refresh } from "./live.js";
 import { alone, tell } from "./notice.js";
+import { heldSigned, sendSigned } from "./pledging.js";
+import { publicCalls, revealCall, withdrawCalls } from "./pure/requests.js";
+import { parseSecret } from "./pure/seals.js";
 import { download, heldSecret, restore, showSecrets } from "./secrets.js";
 import { perform } from "./sending.js";
 import { get, post } from "./server.js";
-import { account, connected, onAccount } from "./wallet.js";
+import { account, onAccount } from "./wallet.js";
+
+/** @import { Part } from "./dom.js" */
+/** @import { Kept } from "./secrets.js" */
+
+const FOR_ANYONE = publicCalls(site.coordinator, round.id);
 
 let verifying = false;
+/** How many pledges the person had when they asked to make another. */
+let addingTo = 0;
 
-/** Send all the transactions that the action takes. `details(last)` is what its next request says besides who asks. */
-async function act(action, details = () => ({})) {
+/**
+ * Send all the transactions that the action takes. `details(last)` is what its next request says besides who asks.
+ * @type {(action: string, allowed: (data: string) => import("./pure/requests.js").Call[],
+ *   details?: (last: import("./sending.js").Step | null) => object) => Promise<boolean>}
+ */
+async function act(action, allowed, details = () => ({})) {
   const address = await connected();
   if (!address) return false;
-  await perform((last) => post(`/_page/rounds/${round.id}/${action}`, { account: address, ...details(last) }));
+  await perform((last) => post(`_page/rounds/${round.id}/${action}`, { account: address, ...details(last) }), allowed);
   return true;
 }
 
-async function reveal(secret) {
-  if (await act("reveal", () => ({ secret: secret.text }))) {
-    tell("good", "The reaction is revealed. Its bond comes back with its refund.");
+/**
+ * The only place from which a secret leaves the browser.
+ * @type {(secret: Kept, relayed: boolean) => Promise<void>}
+ */
+async function reveal(secret, relayed) {
+  await refresh();
+  if ($("#you").dataset.phase !== "reveal") throw new Error("This is not the time to reveal, so your secret was not sent.");
+  if (relayed) {
+    await post(`api/rounds/${round.id}/relay/reveals`, JSON.parse(secret.text));
+    await refresh();
+    tell("good", "This site has your reveal, and will send it in. See that it is counted before the time is up.");
+  } else if (await act("reveal", (data) => [revealCall(parseSecret(secret.text), data)], () => ({ secret: secret.text }))) {
+    tell("good", `The pledge is revealed.${round.bond === "0" ? "" : " Its bond comes back with its refund."}`);
   }
 }
 
+const relaysReveals = () => "relaysReveals" in $("#you").dataset;
+
 async function settle() {
-  if (await act("settle")) tell("good", "The round is settled.");
+  if (await act("settle", () => FOR_ANYONE)) tell("good", "The pledges are counted.");
 }
 
 async function payout() {
-  if (!(await act("payout", (last) => ({ start: last?.resume ?? 0 })))) return;
+  if (!(await act("payout", () => FOR_ANYONE, (last) => ({ start: last?.resume ?? 0 })))) return;
   if (!$("#payout")) tell("good", "Everything has been paid.");
   else tell("bad", "Some payments were refused. They stay owed, and their owners can withdraw to another address.");
 }
 
 async function withdraw() {
   const to = $("#recipient").value.trim();
-  if (!(await act("withdraw", () => ({ to })))) return;
+  /** @param {string} data */
+  const allowed = (data) => [...withdrawCalls(site.coordinator, round.id, to, data), ...FOR_ANYONE];
+  if (!(await act("withdraw", allowed, () => ({ to })))) return;
   $("#withdraw-dialog").close();
   tell("good", "All that the round owed you has been paid.");
 }
 
+/** @param {File} file */
 async function useSecretFile(file) {
   const secret = await restore(file);
   showSecrets();
-  // Anyone who has a secret may reveal it, and the page has no button for another account's commitment.
-  if ($("#you").dataset.phase === "reveal" && secret.player.toLowerCase() !== account()) await reveal(secret);
-  else tell("good", `The secret is restored. It opens a commitment of ${secret.player}.`);
+  // Anyone who has a secret may reveal it, and the page has no button for another account's pledge.
+  if ($("#you").dataset.phase === "reveal" && secret.player.toLowerCase() !== account()) await reveal(secret, relaysReveals());
+  else tell("good", `The secret is restored. It opens a pledge of ${secret.player}.`);
 }
 
-const secretOf = (button) => heldSecret(button.closest("[data-seal]").dataset.seal);
+/** @param {Part} button */
+const secretOf = (button) => heldSecret(/** @type {Part} */ (button.closest("[data-seal]")).dataset.seal);
 
+const pledges = () => Number($("#you").dataset.pledges) + Number($("#you").dataset.signed);
+
+/** @type {Record<string, (button: Part) => unknown>} */
 const ACTIONS = {
-  reveal: (button) => alone(() => reveal(secretOf(button))),
+  reveal: (button) => alone(() => reveal(secretOf(button), relaysReveals())),
+  revealMyself: (button) => alone(() => reveal(secretOf(button), false)),
+  sendMyself: (button) => alone(() => sendSigned(button.dataset.entry)),
   save: (button) => download(secretOf(button)),
   restore: () => $("#secret-file").click(),
   settle: () => alone(settle),
   payout: () => alone(payout),
+  again() {
+    addingTo = pledges();
+    show(["you"]);
+    $("#editor-title").focus();
+  },
   withdraw() {
     // What was typed stays for as long as the account does.
     $("#recipient").value ||= $("#you").dataset.account;
@@ -68,48 +110,45 @@ const ACTIONS = {
   },
 };
 
-/** The reference solver can be slow, so the page comes first and the mark follows. */
+/** The second count can be slow, so the page comes first and the mark follows. */
 async function verify() {
   if (verifying || !$("[data-unverified]")) return;
   verifying = true;
   try {
-    await get(`/api/rounds/${round.id}/verification`);
+    await get(`api/rounds/${round.id}/verification`);
     await refresh();
   } catch (error) {
-    $("[data-unverified]")?.replaceChildren(`The round could not be checked. ${error.message}`);
+    $("[data-unverified]")?.replaceChildren(`The round could not be checked. ${messageOf(error)}`);
   }
   verifying = false;
 }
 
+/** @param {string[]} changed */
 function show(changed) {
-  const { editable, balance, commitments } = $("#you").dataset;
-  $("#editor").hidden = editable === undefined;
-  $("#editor-title").textContent = commitments === "0" ? "Your reaction" : "Add another commitment";
-  $("#balance").textContent = balance && `${balance} available`;
-  if (changed.some((id) => id !== "block" && id !== "clock") || !$("#problem").hidden) update();
+  const { editable, balance } = $("#you").dataset;
+  const wanted = pledges() === 0 || pledges() === addingTo;
+  $("#editor").hidden = editable === undefined || !wanted;
+  if ($("#again")) $("#again").hidden = wanted;
+  $("#editor-title").textContent = pledges() ? "Make another pledge" : "Make a pledge";
+  $("#balance").textContent = balance ? `You have ${balance}` : "";
+  if (changed.some((id) => id !== "block" && id !== "clock") || $("#preview.failed")) update();
+  for (const button of $$("[data-entry]")) button.hidden = !heldSigned(button.dataset.entry);
   showSecrets();
   checkAttempt();
   verify();
 }
 
-onClick("[data-action]", (button) => ACTIONS[button.dataset.action](button));
-onClick("#share", async () => {
-  const link = location.origin + location.pathname;
-  try {
-    await navigator.clipboard.writeText(link);
-    tell("good", "The link is copied.");
-  } catch {
-    tell("good", `Share this link: ${link}`);
-  }
-});
+onClick("[data-action]", (button) => ACTIONS[String(button.dataset.action)](button));
 onSubmit($("#withdraw-dialog form"), () => alone(withdraw));
-$("#secret-file").addEventListener("change", ({ target }) => {
-  const [file] = target.files;
-  if (file) alone(() => useSecretFile(file)).then(() => (target.value = ""));
+$("#why").addEventListener("toggle", () => $("[data-unexplained]") && refresh());
+$("#secret-file").addEventListener("change", () => {
+  const [file] = $("#secret-file").files;
+  if (file) alone(() => useSecretFile(file)).then(() => ($("#secret-file").value = ""));
 });
 onAccount(() => {
   $("#withdraw-dialog").close();
   $("#recipient").value = "";
+  addingTo = 0;
   rebuild();
 });
 onRefresh(show);

@@ -1,64 +1,123 @@
-// Seeing transactions through: the server prepares each step, the wallet signs it, and the server sees it mined.
+// Seeing transactions through. The server plans each step, this page checks it, and the wallet signs it.
+//
+// A step is done when its effect shows on the chain. The hash that a wallet returns only brings the news sooner: it may
+// belong to a transaction that was replaced, or in a smart wallet to no transaction at all.
 
+import { pause } from "./dom.js";
 import { refresh } from "./live.js";
 import { tell } from "./notice.js";
-import { get } from "./server.js";
+import { isCall } from "./pure/requests.js";
+import { Refusal, get } from "./server.js";
 import { checkReady, send } from "./wallet.js";
+
+/** @import { Call } from "./pure/requests.js" */
+
+/**
+ * See `Step` in rfcoord/web/steps.py.
+ * @typedef {{from: string, to: string, data: string, value: string}} Transaction
+ * @typedef {{transaction: Transaction, label: string, nonce: number, mark: string, resume: number}} Step
+ * @typedef {"waiting" | "unseen" | "mined" | "failed" | "gone"} Fate
+ */
 
 // A node can show a nonce as used before it shows the receipt, so one sighting proves nothing.
 const SIGHTINGS = 4;
 const LONGEST_PAUSE = 3000;
 
-export const REVERTED = "The transaction failed on the chain, so it moved no money and cost only its gas.";
+export const REVERTED = "The transaction failed on the chain, so it moved no money and cost only its network fee.";
+const NO_EFFECT = "Your wallet cancelled or changed that transaction, so this page has stopped. You can try again.";
 
-/** "waiting", "mined", "failed", or "gone" if another transaction took its nonce, as after a speed-up. */
+/** @type {Record<string, string>} */
+const NEWS = {
+  waiting: "Sent, and waiting to be confirmed.",
+  unseen: "Your wallet has it. If it needs more signatures, this goes on once it is carried out.",
+  unread: "Sent, but the chain can't be read. Still looking.",
+};
+
+/** @type {(account: string, nonce: number, hash: string | null) => Promise<Fate | "unread">} */
 export function fate(account, nonce, hash) {
-  return get(`/_page/fate?${new URLSearchParams({ account, nonce, ...(hash && { hash }) })}`);
+  const query = new URLSearchParams({ account, nonce: `${nonce}`, ...(hash && { hash }) });
+  return get(`_page/fate?${query}`).catch(() => "unread");
 }
 
-/** Ask the wallet to sign the step, and give the transaction's hash. */
-export async function sign(step, { justBefore = () => {} } = {}) {
+/**
+ * Ask the wallet to sign the step, if it is one of the `allowed` calls, and give the hash that it returns.
+ * @type {(step: Step, allowed: Call[], justBefore?: () => Promise<void>) => Promise<string | null>}
+ */
+export async function sign(step, allowed, justBefore) {
+  if (!allowed.some((call) => isCall(call, step.transaction))) {
+    throw new Error("The server prepared something other than what you asked for, so your wallet was not asked.");
+  }
   await checkReady(step.transaction.from);
-  justBefore();
+  await justBefore?.();
   tell("working", `${step.label}. Confirm it in your wallet.`);
   return send(step.transaction);
 }
 
-/** Wait until the step's transaction is no longer waiting, through any outage, and give its fate. */
-export async function follow(step, hash, { unless = () => false } = {}) {
-  let gone = 0;
-  let said = null;
-  for (let pause = 100; !unless(); pause = Math.min(2 * pause, LONGEST_PAUSE)) {
-    const found = await fate(step.transaction.from, step.nonce, hash).catch(() => null);
+/**
+ * Wait, through any outage, until the step is `done()`, or its transaction has met its fate, or the person stops.
+ * @type {(step: Step, hash: string | null, done: () => Promise<boolean>) => Promise<Fate | "done" | "stopped">}
+ */
+export async function follow(step, hash, done) {
+  let [gone, said, stopped] = [0, "", false];
+  const look = () => fate(step.transaction.from, step.nonce, hash);
+  for (let wait = 100; !stopped; wait = Math.min(2 * wait, LONGEST_PAUSE)) {
+    const found = await look();
+    if (found === "mined" || found === "failed") return found;
+    try {
+      if ((found === "unseen" || found === "gone") && (await done())) return "done";
+    } catch (error) {
+      // The server refuses to plan once it sees a transaction waiting. Any other refusal is the answer.
+      const refused = error instanceof Refusal && error.status === 409;
+      if (refused && (await look()) === found) throw error;
+    }
     gone = found === "gone" ? gone + 1 : 0;
-    if (found === "mined" || found === "failed" || gone === SIGHTINGS) return found;
-    const news = found ? "Sent, and waiting to be mined." : "Sent, but the chain can't be read. Still looking.";
-    if (news !== said) tell("working", `${step.label}. ${news}`);
+    if (gone === SIGHTINGS) return "gone";
+    const news = NEWS[found] ?? NEWS.waiting;
+    if (news !== said) tell("working", `${step.label}. ${news}`, () => (stopped = true));
     said = news;
-    await new Promise((resolve) => setTimeout(resolve, pause));
+    await pause(wait);
   }
-  return "waiting";
+  return "stopped";
 }
 
-/** Sign and follow one step. If it fails on the chain, trying it again on the node, by `retry`, tells why. */
-export async function carryOut(step, retry) {
-  const found = await follow(step, await sign(step));
+/** @param {Step | null} step */
+const identity = (step) => step && `${step.transaction.data} ${step.mark}`;
+
+/**
+ * Sign one step and see it through. Its effect is that `again()`, which planned it, no longer plans it.
+ * @type {(step: Step, allowed: Call[], again: () => Promise<Step | null>) => Promise<void>}
+ */
+export async function carryOut(step, allowed, again) {
+  const found = await follow(step, await sign(step, allowed), async () => identity(await again()) !== identity(step));
   await refresh();
-  if (found === "failed") throw await reverted(retry);
-  return found;
+  if (found === "failed") throw await reverted(again);
+  if (found === "gone") throw new Error(NO_EFFECT);
+  if (found === "stopped") throw new Error("This page has stopped waiting. Your wallet may still send the transaction.");
 }
 
-export async function reverted(retry) {
-  const why = await retry().then(() => "", (error) => ` ${error.message}`);
+/**
+ * Trying a failed step again on the node tells why it failed.
+ * @param {() => Promise<unknown>} again
+ */
+export async function reverted(again) {
+  const why = await again().then(() => "", (error) => ` ${error.message}`);
   return new Error(REVERTED + why);
 }
 
-/** Carry out the steps that `next(last)` gives, until it gives none. `last` is the last step that was mined. */
-export async function perform(next) {
+/**
+ * Carry out the steps that `next(last)` gives, until it gives none. The wallet is never asked twice for the same one.
+ * @type {(next: (last: Step | null) => Promise<Step | null>, allowed: (data: string) => Call[]) => Promise<void>}
+ */
+export async function perform(next, allowed) {
+  const asked = new Set();
+  /** @type {Step | null} */
   let last = null;
   tell("working", "Checking with the chain.");
-  for (let step; (step = await next(last)); ) {
-    if ((await carryOut(step, () => next(last))) === "mined") last = step;
+  for (let step = await next(last); step; step = await next(last)) {
+    if (asked.has(identity(step))) throw new Error(NO_EFFECT);
+    asked.add(identity(step));
+    await carryOut(step, allowed(step.transaction.data), () => next(last));
+    last = step;
   }
   await refresh();
 }

@@ -1,9 +1,23 @@
 // What every page starts: its refreshing, and the wallet or the demo.
 
+import { discover, link } from "./connecting.js";
 import { startDemo } from "./demo.js";
-import { site } from "./dom.js";
+import { $, onClick, site } from "./dom.js";
 import { stayCurrent } from "./live.js";
-import { discover } from "./wallet.js";
+import { tell } from "./notice.js";
+
+// A proxy that hides the address that the visitor used makes the server refuse everything that is posted to it.
+$("#proxy").hidden = String(document.body.dataset.origins).split(" ").includes(location.origin);
+
+onClick("[data-share]", async (button) => {
+  if (navigator.share && !button.closest("dialog")) return navigator.share({ url: link() }).catch(() => {});
+  try {
+    await navigator.clipboard.writeText(link());
+    tell("good", "The link is copied.");
+  } catch {
+    tell("good", `The link is ${link()}`);
+  }
+});
 
 stayCurrent();
 if (site.demo) startDemo();

@@ -1,14 +1,20 @@
 // A reaction as steps, each a `threshold` and an `amount`: typing them and moving them, never downwards.
 
-import { decimal, least, money, most, round } from "./amounts.js";
+import { decimal, money, round } from "./amounts.js";
 import { html } from "./dom.js";
-import { MAX_AMOUNT, MAX_THRESHOLD, amountField, removeButton, smallButton } from "./fields.js";
-import { READING } from "./presets.js";
+import { amountField, removeButton, smallButton } from "./fields.js";
+import { MAX_AMOUNT, MAX_STEPS, MAX_THRESHOLD, least, most } from "./pure/reactions.js";
 
+/** @import { Step } from "./pure/reactions.js" */
+
+/** @param {Step[]} steps */
 export const typedSteps = (steps) =>
   steps.map(({ threshold, amount }) => ({ threshold: decimal(threshold), amount: decimal(amount) }));
 
-/** The steps with one moved towards `to`. It stays between its neighbours, and takes them up or down with it. */
+/**
+ * The steps with one moved towards `to`. It stays between its neighbours, and takes them up or down with it.
+ * @type {(steps: Step[], index: number, to: Step) => Step[]}
+ */
 export function moved(steps, index, to) {
   const first = index > 0 ? steps[index - 1].threshold + 1n : 0n;
   const last = index + 1 < steps.length ? steps[index + 1].threshold - 1n : MAX_THRESHOLD;
@@ -19,14 +25,17 @@ export function moved(steps, index, to) {
   });
 }
 
-/** A form that edits `records`, and calls `rebuild(focus)` when it has added or removed one. */
+/**
+ * A form that edits `records`, and calls `rebuild(focus)` when it has added or removed one.
+ * @type {(records: Record<string, string>[], rebuild: (focus: string) => void) => import("./fields.js").Form}
+ */
 export function stepsForm(records, rebuild) {
   const rows = records.map((record, place) => {
-    const name = `Step ${place + 1}`;
-    const caption = `If ${READING} reaches`;
-    const threshold = amountField(record, "threshold", { name, caption, limit: MAX_THRESHOLD });
-    const amount = amountField(record, "amount", { name, caption: "I invest" });
-    const remove = removeButton(name.toLowerCase(), () => {
+    const group = `Step ${place + 1}`;
+    const caption = `If ${round.words.reading} is`;
+    const threshold = amountField(record, "threshold", { group, caption, limit: MAX_THRESHOLD });
+    const amount = amountField(record, "amount", { group, caption: "I give" });
+    const remove = removeButton(group.toLowerCase(), () => {
       records.splice(place, 1);
       rebuild("#add");
     });
@@ -40,7 +49,7 @@ export function stepsForm(records, rebuild) {
       const before = steps[place - 1];
       if (threshold === before?.threshold) throw row.threshold.problem("is the same as another step's");
       if (amount < before?.amount) {
-        throw row.amount.problem(`must be at least ${money(before.amount)}, since a reaction can't decrease`);
+        throw row.amount.problem(`must be at least ${money(before.amount)}, since you can't give less when others give more`);
       }
     }
     return steps.map(({ threshold, amount }) => ({ threshold, amount }));
@@ -62,8 +71,8 @@ export function stepsForm(records, rebuild) {
     records.push(...following());
     rebuild(".step:last-child input");
   });
-  Object.assign(add, { id: "add", disabled: records.length >= round.maxSteps });
+  Object.assign(add, { id: "add", disabled: records.length >= MAX_STEPS });
   const list = html("div", { class: "rows steps" }, ...rows.map(({ node }) => node));
   const count = html("span", { class: "muted" }, `${rows.length} step${rows.length === 1 ? "" : "s"} in all`);
-  return { node: html("div", { class: "rows" }, list, html("div", { class: "row" }, add, count)), read };
+  return { node: html("div", { class: "rows" }, list, html("div", { class: "row" }, add, count)), read: () => ({ steps: read() }) };
 }

@@ -4,15 +4,17 @@
 const PREFIX = "rfcoord.1.";
 const unstored = new Map();
 
+/** @type {(key: string) => any} */
 export function recall(key) {
   if (unstored.has(key)) return unstored.get(key);
   try {
-    return JSON.parse(localStorage.getItem(PREFIX + key));
+    return JSON.parse(localStorage.getItem(PREFIX + key) ?? "null");
   } catch {
     return null;
   }
 }
 
+/** @type {(key: string, value: unknown) => void} */
 export function remember(key, value) {
   try {
     localStorage.setItem(PREFIX + key, JSON.stringify(value));
@@ -22,6 +24,7 @@ export function remember(key, value) {
   }
 }
 
+/** @param {string} key */
 export function forget(key) {
   unstored.delete(key);
   try {

@@ -1,37 +1,65 @@
-// The person's wallet: found through EIP-6963, spoken to through EIP-1193. It signs; this page never sees a key.
+// Speaking to the person's wallet, through EIP-1193. It signs; this page never sees a key.
 
-import { $, abridged, html, onClick, site, withAddresses } from "./dom.js";
-import { alone, hush, tell } from "./notice.js";
-import { forget, recall, remember } from "./storage.js";
+import { $, abridged, site } from "./dom.js";
+import { tell } from "./notice.js";
 
-// EIP-1193's codes for a request that the wallet turned down, so that it surely sent nothing.
+/**
+ * @typedef {object} Provider
+ * @property {(request: {method: string, params?: any[]}) => Promise<any>} request
+ * @property {(event: string, listener: (value: any) => void) => void} [on]
+ * @property {(event: string, listener: (value: any) => void) => void} [removeListener]
+ */
+
+export const DECLINED = 4001;
+const UNSUPPORTED = [4200, -32601, -32004];
+const UNKNOWN_CHAIN = 4902;
+const BUSY = -32002;
+
+/**
+ * The codes with which a wallet turns a request down, so that it surely sent nothing.
+ * @type {Record<number, string>}
+ */
 const REFUSALS = {
-  4001: "You declined in your wallet, so nothing was sent.",
+  [DECLINED]: "You declined in your wallet, so nothing was sent.",
   4100: "Your wallet has not allowed this page to use that account, so nothing was sent. Connect it again.",
-  4200: "Your wallet does not support this request, so nothing was sent.",
+  [UNKNOWN_CHAIN]:
+    `Your wallet doesn't know ${site.network}, so nothing was sent. ` +
+    "Add that network in your wallet's settings, then try again.",
+  [BUSY]:
+    "Your wallet already has a request open, so nothing new was asked. " +
+    "Open your wallet, unlock it, and approve or reject what is waiting there. Then try again.",
+  ...Object.fromEntries(UNSUPPORTED.map((code) => [code, "Your wallet does not support this request, so nothing was sent."])),
 };
-const ALREADY_ASKING = -32002;
 
-const announced = new Map();
+export class WalletError extends Error {
+  /** @param {any} error What the provider threw. */
+  constructor(error) {
+    // MetaMask on a phone wraps the code that matters in an internal error.
+    const code = [error?.data?.originalError?.code, error?.code].find((each) => each in REFUSALS);
+    const words = String(error?.message ?? error).slice(0, 200).replace(/\.$/, "");
+    super(REFUSALS[code] ?? `Your wallet reported an error: “${words}”.`);
+    this.code = code;
+    /** Whether the wallet surely sent nothing. */
+    this.unsent = code !== undefined;
+  }
+}
+
+/** @type {(() => void)[]} */
 const watchers = [];
+/** @type {Provider | null} */
 let provider = null;
+/** @type {string | null} */
 let address = null;
 
 /** The connected account in lower case, or null. */
 export const account = () => address;
 
+export const hasProvider = () => provider !== null;
+
+/** @param {() => void} watch */
 export const onAccount = (watch) => watchers.push(watch);
 
-/** The connected account. Without one, this asks the person to choose a wallet, and gives null if they don't. */
-export async function connected() {
-  if (!address) {
-    chooseWallet();
-    await new Promise((resolve) => $("#wallets").addEventListener("close", resolve, { once: true }));
-  }
-  return address;
-}
-
-/** Use this provider, whose accounts are `accounts`. */
+/** @type {(chosen: Provider | null, accounts: string[]) => void} */
 export function use(chosen, accounts) {
   provider?.removeListener?.("accountsChanged", setAccount);
   provider?.removeListener?.("chainChanged", showNetwork);
@@ -41,22 +69,20 @@ export function use(chosen, accounts) {
   setAccount(accounts);
 }
 
+/** @param {string[]} accounts */
 function setAccount(accounts) {
   address = accounts[0]?.toLowerCase() ?? null;
-  $("#wallet")?.replaceChildren(address ? abridged(accounts[0]) : "Connect a wallet");
+  $("#wallet")?.replaceChildren(address ? abridged(accounts[0]) : "Connect");
   showNetwork();
   for (const watch of watchers) watch();
 }
 
+/** @type {(method: string, ...params: unknown[]) => Promise<any>} */
 async function request(method, ...params) {
   try {
-    return await provider.request({ method, params });
+    return await provider?.request({ method, params });
   } catch (error) {
-    const refusal = REFUSALS[error?.code];
-    if (refusal) throw Object.assign(new Error(refusal), { unsent: true });
-    if (error?.code === ALREADY_ASKING) throw new Error("Your wallet is already asking something. Answer it first.");
-    const words = String(error?.message ?? error).slice(0, 200);
-    throw new Error(`Your wallet reported an error: “${words.replace(/\.$/, "")}”.`);
+    throw new WalletError(error);
   }
 }
 
@@ -66,18 +92,21 @@ async function showNetwork() {
   $("#network").hidden = !address || (await onThisChain().catch(() => true));
 }
 
-async function reachThisChain() {
+export async function reachThisChain() {
   if (await onThisChain()) return;
   tell("working", `Switch to ${site.network} in your wallet.`);
   // Adding a chain to the wallet would take the node's URL, which is never shown.
-  await request("wallet_switchEthereumChain", { chainId: site.chainId }).catch(() => {});
+  const failure = await request("wallet_switchEthereumChain", { chainId: site.chainId }).catch((error) => error);
   await showNetwork();
-  if (!(await onThisChain())) {
-    throw new Error(`Your wallet is on another network, so nothing was sent. Switch it to ${site.network}.`);
-  }
+  if (await onThisChain()) return;
+  if ([UNKNOWN_CHAIN, BUSY].includes(failure?.code)) throw failure;
+  throw new Error(`Your wallet is on another network, so nothing was sent. Switch it to ${site.network}.`);
 }
 
-/** Refuse unless the wallet would send as `from`, on the chain that this page shows. */
+/**
+ * Refuse unless the wallet would sign as `from`, on the chain that this page shows.
+ * @param {string} from
+ */
 export async function checkReady(from) {
   if (from.toLowerCase() !== address) throw new Error("Your wallet changed account, so nothing more was sent.");
   await reachThisChain();
@@ -87,73 +116,23 @@ export async function checkReady(from) {
   }
 }
 
-/** Have the wallet sign and send, and give the hash. Only an error marked `unsent` shows that it did not. */
+/**
+ * Have the wallet sign and send. What it gives back is at best a hint: a smart wallet's hash is no transaction's.
+ * @type {(transaction: object) => Promise<string | null>}
+ */
 export async function send(transaction) {
   const hash = await request("eth_sendTransaction", transaction);
   return /^0x[0-9a-f]{64}$/i.test(hash) ? hash : null;
 }
 
-function chooseWallet() {
-  hush();
-  window.dispatchEvent(new Event("eip6963:requestProvider"));
-  listWallets();
-  $("#wallets").showModal();
-}
-
-/** A wallet from before EIP-6963 is only at `window.ethereum`. */
-function available() {
-  const legacy = { info: { rdns: "window.ethereum", name: "Your browser's wallet" }, provider: window.ethereum };
-  return announced.size || !window.ethereum ? [...announced.values()] : [legacy];
-}
-
-function listWallets() {
-  const buttons = available().map((wallet) => {
-    const { icon, name } = wallet.info;
-    const picture = /^data:image\//.test(icon) ? html("img", { src: icon, alt: "", width: 28, height: 28 }) : "";
-    return html("button", { type: "button", onclick: () => connect(wallet) }, picture, String(name));
-  });
-  const invitation = buttons.length
-    ? "Connecting shows this page your address. It can't move anything without your signature."
-    : "This browser has no wallet. Install one, or on a phone open this link in your wallet's own browser.";
-  $("#wallet-state").replaceChildren(...withAddresses(address ? `Connected as ${address}.` : invitation));
-  $("#wallet-list").replaceChildren(...buttons);
-  $("#disconnect").hidden = !address;
-}
-
-async function connect(wallet) {
-  tell("working", "Allow the connection in your wallet.");
-  try {
-    use(wallet.provider, await wallet.provider.request({ method: "eth_requestAccounts" }));
-    remember("wallet", wallet.info.rdns);
-    hush();
-    $("#wallets").close();
-  } catch (error) {
-    const why = error?.code === 4001 ? "You declined in your wallet" : "Your wallet may be locked or busy";
-    tell("bad", `${why}, so it is not connected.`);
-  }
-}
-
-/** Pick up last time's wallet without asking anything, if it still allows this page. */
-async function reconnect(wallet) {
-  if (provider || wallet.info.rdns !== recall("wallet")) return;
-  const accounts = await wallet.provider.request({ method: "eth_accounts" }).catch(() => []);
-  if (!provider) use(wallet.provider, accounts);
-}
-
-export function discover() {
-  window.addEventListener("eip6963:announceProvider", ({ detail }) => {
-    announced.set(detail.info.uuid, detail);
-    if ($("#wallets").open) listWallets();
-    reconnect(detail);
-  });
-  window.dispatchEvent(new Event("eip6963:requestProvider"));
-  if (!announced.size) available().forEach(reconnect);
-
-  onClick("[data-connect]", chooseWallet);
-  onClick("#switch-network", () => alone(reachThisChain));
-  onClick("#disconnect", () => {
-    forget("wallet");
-    use(null, []);
-    $("#wallets").close();
-  });
+/**
+ * Have the wallet sign EIP-712 typed data as `from`, which may be a `smart` wallet, and give the signature.
+ * @type {(from: string, data: object, smart: boolean) => Promise<string>}
+ */
+export async function signTyped(from, data, smart) {
+  const signature = String(await request("eth_signTypedData_v4", from, JSON.stringify(data))).toLowerCase();
+  if (!/^0x([0-9a-f]{2})*$/.test(signature)) throw new Error("Your wallet gave back no signature, so nothing was sent.");
+  // Some hardware wallets end with 0 or 1 where tokens expect 27 or 28. A smart wallet's bytes are its own affair.
+  if (smart) return signature;
+  return signature.replace(/^(.{130})0([01])$/, (_, start, parity) => start + (27 + Number(parity)).toString(16));
 }

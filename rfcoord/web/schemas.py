@@ -1,19 +1,23 @@
-"""The JSON API's documents. They are public: a key may be added, and none may change or go.
+"""The shapes of the JSON API's requests and replies. They are public: a key may be added, and none may change or go.
 
 Every amount is decimal text, because a JSON number above 2^53 does not survive JavaScript.
 """
 
 from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
 from rfcoord.chain import Phase
 from rfcoord.chain.contract import terms as chain_terms
+from rfcoord.chain.contract.abi import parse_address
 from rfcoord.core import gifts, reactions
 from rfcoord.core.limits import MAX_PROMISES, MAX_STEPS
 from rfcoord.core.scenario import Basis, Rounding
 
 Whole = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,78}$")]
+Hex = Annotated[str, StringConstraints(pattern=r"^0x([0-9a-fA-F]{2})*$")]
+Hash = Annotated[str, StringConstraints(pattern=r"^0x[0-9a-fA-F]{64}$")]
+Account = Annotated[str, AfterValidator(lambda text: parse_address(text, "the account"))]
 
 
 class Document(BaseModel):
@@ -24,6 +28,12 @@ class Request(Document):
     """An unknown key is an error, never ignored."""
 
     model_config = ConfigDict(extra="forbid")
+
+
+class Sender(Request):
+    """What each of the page's own requests begins with."""
+
+    account: Account
 
 
 class Error(Document):
@@ -38,6 +48,13 @@ class Steps(Request):
 
     steps: list[tuple[Whole, Whole]] = Field(max_length=MAX_STEPS)
     """Each step's threshold and amount, in units. Below the lowest threshold the reaction invests 0."""
+
+
+class Match(Request):
+    """A reaction that invests as much as it reads, up to a cap. A reply has it only for a cap above 256."""
+
+    match: Whole
+    """The cap, in units."""
 
 
 class Promise(Request):
@@ -58,6 +75,9 @@ class Promises(Request):
 
     promises: list[Promise] = Field(max_length=MAX_PROMISES)
     """The player invests the largest amount whose promise holds, else 0."""
+
+
+AnyReaction = Steps | Match | Promises
 
 
 class Terms(Document):
@@ -89,6 +109,14 @@ class Terms(Document):
     """In seconds; 0 unless the round is sealed."""
     bond: Whole
     """The units lost by not revealing."""
+    goal: Whole
+    """In units, or 0 for none. If the total would be below it, everyone invests 0."""
+    title: str
+    """A stranger's text, which may hold control characters. Empty if there is none, or the node has lost it."""
+    description: str
+    """The round's story: a stranger's text, like `title`."""
+    creator: str | None
+    """The address that opened the round, or null if the node can't tell."""
 
     @classmethod
     def of(cls, terms: chain_terms.Terms) -> Self:
@@ -101,6 +129,10 @@ class Terms(Document):
             unit=str(terms.unit),
             min_deposit=str(terms.min_deposit),
             bond=str(terms.bond),
+            goal=str(terms.goal),
+            title=terms.title,
+            description=terms.description,
+            creator=terms.creator,
         )
 
 
@@ -154,6 +186,10 @@ class Round(RoundSummary):
     """The only addresses that may commit, by seat; empty if anyone may."""
     total: Whole
     """The outcome in units. Until it is settled, the outcome if it closed now, with sealed commitments investing 0."""
+    progress: Whole
+    """What `total` would be if the round had no goal."""
+    goal_met: bool
+    """Whether `total` reaches the goal. It always does in a round without one."""
     owed: Whole
     """What the beneficiary has yet to receive, in the asset's smallest parts."""
     smallest_gift: Gift | None
@@ -167,7 +203,7 @@ class Commitment(Document):
     """Its place in the round."""
     player: str
     """The address that made it."""
-    reaction: Steps | Promises | None
+    reaction: AnyReaction | None
     """Null while it is sealed."""
     deposit: Whole
     """In units."""
@@ -191,8 +227,8 @@ class CommitmentList(Document):
 class PreviewRequest(Request):
     """A reaction to try."""
 
-    reaction: Steps | Promises
-    """Promises in a `named` round, and steps in any other."""
+    reaction: AnyReaction
+    """Promises in a `named` round, and steps or a match in any other."""
     player: str | None = None
     """The address that would commit it. A `named` round needs it."""
 
@@ -208,6 +244,14 @@ class Preview(Document):
     """How much more the others invest because of it."""
     total: Whole
     """What the beneficiary receives."""
+    goal_met: bool
+    """Whether the goal is met. If it is not, `invests`, `draws` and `total` are 0."""
+    progress: Whole
+    """What `total` would be if the round had no goal."""
+    counts: Whole
+    """What `invests` would be if the round had no goal."""
+    adds: Whole
+    """What `draws` would be if the round had no goal."""
     largest: Whole
     """The most that the reaction could ever invest."""
     text: str
@@ -219,9 +263,13 @@ class Verification(Document):
 
     phase: Phase
     verified: bool
-    """Whether no difference was found. Until the round is settled or void, only the commitments are compared."""
+    """Whether all was checked, and no difference found. Until the round ends, only the commitments are compared."""
     differences: list[str]
     """A sentence for each."""
+    verdict: str
+    """`verified`, `mismatch` if there are differences, or `incomplete` if there are none but something is unchecked."""
+    unchecked: list[str]
+    """A sentence for each thing that could not be checked. `rfcoord verify` also says why."""
 
 
 def giver_address(gift: gifts.Gift) -> str | None:
@@ -229,7 +277,9 @@ def giver_address(gift: gifts.Gift) -> str | None:
     return gift.giver and gift.giver.split()[0]
 
 
-def to_reaction(document: Steps | Promises) -> reactions.Reaction | reactions.Promises:
+def to_reaction(document: AnyReaction) -> reactions.Reaction | reactions.Promises:
+    if isinstance(document, Match):
+        return reactions.Reaction.match(int(document.match))
     if isinstance(document, Steps):
         return reactions.Reaction((int(threshold), int(amount)) for threshold, amount in document.steps)
     return reactions.Promises(
@@ -243,8 +293,10 @@ def to_reaction(document: Steps | Promises) -> reactions.Reaction | reactions.Pr
     )
 
 
-def from_reaction(reaction: reactions.Reaction | reactions.Promises) -> Steps | Promises:
+def from_reaction(reaction: reactions.Reaction | reactions.Promises) -> AnyReaction:
     if isinstance(reaction, reactions.Reaction):
+        if reaction.is_large_match:
+            return Match(match=str(reaction.largest))
         return Steps(steps=[(str(threshold), str(amount)) for threshold, amount in reaction.steps])
     return Promises(
         promises=[

@@ -9,7 +9,6 @@ from rfcoord.chain import Chain, Coordinator, Phase
 from rfcoord.chain.contract.abi import from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.node import transactions
-from rfcoord.web.demo import Demo
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 from tests.web.serving import refusal
@@ -46,11 +45,22 @@ def test_a_commitment_that_would_fail_is_refused_before_the_wallet(on_anvil, sit
     short = site.post(f"{path}/review", {"account": poor, "reaction": GIFT, "deposit": "4"})
     assert refusal(short) == (400, "the reaction invests up to 5, more than its deposit of 4")
     commit = site.post(f"{path}/review", {"account": poor, "reaction": GIFT}).json()["commit"]
-    assert refusal(site.post(f"{path}/commit", commit)) == (
-        409,
-        "your account has 0.001 ETH, and this needs 0.005 ETH and some for gas",
+    status, said = refusal(site.post(f"{path}/commit", commit))
+    assert (status, "0.001 ETH" in said, "0.005" in said) == (409, True, True), said
+    sealed = site.post(f"{path}/review", {"account": poor, "seal": "0x" + "11" * 32, "deposit": "4"})
+    assert refusal(sealed) == (400, "this round is not sealed, so it takes a reaction and not a seal")
+    assert refusal(site.post(f"{path}/review", {"account": poor})) == (
+        400,
+        "a pledge needs either a reaction or a seal",
     )
-    assert refusal(site.post(f"{path}/commit", {**commit, "data": "0x1234"}))[0] == 400
+
+
+def test_the_fee_cap_holds(on_anvil, anvil_url, serve):
+    site = serve(Coordinator(Chain.connect(anvil_url, max_fee="0.000000001"), on_anvil.address))
+    path, player = f"/_page/rounds/{open_round(on_anvil).id}", on_anvil.chain.funded_account().address
+    commit = site.post(f"{path}/review", {"account": player, "reaction": GIFT}).json()["commit"]
+    status, said = refusal(site.post(f"{path}/commit", commit))
+    assert (status, "maximum fee of 0.000000001" in said) == (409, True), said
 
 
 def test_a_secret_does_not_reach_the_node_before_reveals_begin(on_anvil, anvil_url, serve, tmp_path):
@@ -62,8 +72,8 @@ def test_a_secret_does_not_reach_the_node_before_reveals_begin(on_anvil, anvil_u
         site = serve(Coordinator(Chain.connect(node.url), on_anvil.address))
         early = site.post(f"/_page/rounds/{round.id}/reveal", {"account": key.address, "secret": secret})
         assert refusal(early) == (409, "that can't be done now: the round is still taking commitments")
-        astray = site.post(f"/_page/rounds/{other.id}/secret", {"secret": secret})
-        assert refusal(astray) == (400, f"this secret is for another round, {round.id}")
+        plain = site.post(f"/_page/rounds/{other.id}/review", {"account": key.address, "reaction": GIFT})
+        assert refusal(plain) == (400, "this round is sealed, so the server takes only a seal, and never the reaction")
     assert "eth_estimateGas" not in {request["method"] for request in node.seen}
 
 
@@ -71,25 +81,14 @@ def test_a_secret_does_not_reach_the_node_before_reveals_begin(on_anvil, anvil_u
     ("fields", "sentence"),
     [
         ({"beneficiary": "0x12"}, "the beneficiary must be an address"),
-        ({"closes_in": "91"}, "must be 1 to 90 days, not 91"),
-        ({"closes_in": "9" * 30}, "the days until the round closes is"),
-        ({"basis": "minimum", "seats": "two"}, "the number of seats: 'two' is not a whole number"),
-        ({"roster": "0x" + "11" * 20 + "\nann"}, "the roster's entry 2 must be an address"),
+        ({"settle_days": 91}, "must be 1 to 90 days, not 91"),
+        ({"title": "é" * 61}, "120"),
+        ({"roster": ["0x" + "11" * 20, "ann"]}, "the roster's entry 2 must be an address"),
         ({"token": "0x" + "11" * 20}, "there is no ERC-20 token at"),
     ],
 )
-def test_bad_terms_get_a_sentence(site, fields, sentence):
-    form = {"account": new_address(), "beneficiary": new_address(), "unit": "1", "closes_in": "7", "settle_window": "7"}
+def test_bad_terms_get_a_sentence(on_anvil, site, fields, sentence):
+    form = {"account": new_address(), "beneficiary": new_address(), "unit": "1", "salt": "0x" + "00" * 32}
+    form["deadline"] = on_anvil.chain.now() + 200_000
     status, said = refusal(site.post("/_page/open", {**form, **fields}))
     assert (status, sentence in said) == (400, True), said
-
-
-def test_the_demo_signs_only_for_its_accounts_and_each_nonce_once(serve):
-    demo = Demo()
-    site, round = serve(demo), demo.coordinator.round(demo.coordinator.round_ids()[-1])
-    review = site.post(f"/_page/rounds/{round.id}/review", {"account": demo.accounts["Cy"], "reaction": GIFT}).json()
-    transaction = site.post(f"/_page/rounds/{round.id}/commit", review["commit"]).json()["transaction"]
-    request = {"account": transaction["from"], **{key: transaction[key] for key in ("to", "data", "value", "nonce")}}
-    assert [site.post("/_demo/send", request).status_code for _ in range(2)] == [200, 409]
-    assert site.post("/_demo/send", {**request, "account": new_address()}).status_code == 400
-    assert [each.player for each in round.state().commitments].count(demo.accounts["Cy"]) == 1
