@@ -54,6 +54,7 @@ nav:
   - Home: index.md
   - For contributors:
       - web.md
+      - giving.md
       - keys.md
   - For organisers:
       - campaign.md
