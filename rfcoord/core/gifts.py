@@ -22,7 +22,10 @@ class Gift:
     unlocks: int
 
     def made_in(self, scenario: Scenario) -> Scenario:
-        """The round with this gift made. A newcomer comes last, and a giver's deposit grows if it must."""
+        """The round with this gift made. A newcomer comes last, and a giver's deposit grows if it must.
+
+        An `InputError` says that `scenario` has no empty seat for a newcomer.
+        """
         constant = Promises([Promise(self.invests)]) if scenario.basis is Basis.NAMED else Reaction([(0, self.invests)])
         players = [
             Player(player.name, constant, max(player.deposit, self.invests)) if player.name == self.giver else player

@@ -50,12 +50,18 @@ class Reaction:
 
     @classmethod
     def from_steps(cls, steps: Iterable[tuple[int, int]]) -> Self:
-        """The reaction with these (threshold, amount) pairs, in any order. It is 0 below the lowest threshold."""
+        """The reaction with these (threshold, amount) pairs, in any order. It is 0 below the lowest threshold.
+
+        Both are whole units. An `InputError` refuses steps that decrease, and more than 256 of them.
+        """
         return cls(steps)
 
     @classmethod
     def from_table(cls, table: Iterable[int]) -> Self:
-        """The reaction that invests `table[r]` at reading r. The last entry holds beyond the table."""
+        """The reaction that invests `table[r]` at reading r. The last entry holds beyond the table.
+
+        Entries are whole units. An `InputError` refuses a table that is empty, decreases, or rises over 256 times.
+        """
         steps = [
             (reading, whole(amount, f"the amount at reading {reading}", MAX_AMOUNT))
             for reading, amount in enumerate(table)
@@ -137,7 +143,11 @@ class Reaction:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Promise:
-    """I invest `invest` if the others' total, the others' minimum and each of `players` reach so much."""
+    """I invest `invest` if the others' total, the others' minimum and each of `players` reach so much.
+
+    All are whole units, and a condition of 0 asks nothing. `players` gives the least that each named player must
+    invest. An `InputError` refuses a number that is negative or past its limit.
+    """
 
     invest: int
     total: int
@@ -172,7 +182,8 @@ class Promise:
 class Promises:
     """A reaction in a `named` round: invest the largest amount whose promise holds, else 0.
 
-    The promises are kept by descending amount, and those of 0 are dropped.
+    The promises are kept by descending amount, and those of 0 are dropped. An `InputError` refuses more than 256
+    promises, or more than 1,024 conditions on named players among them.
     """
 
     promises: tuple[Promise, ...]

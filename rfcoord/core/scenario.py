@@ -60,7 +60,10 @@ def positive_decimal(value: object, what: str) -> Decimal:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Player:
-    """One commitment: a name, a reaction and a deposit, which defaults to the reaction's largest amount."""
+    """One commitment: a name, a reaction and a deposit, which defaults to the reaction's largest amount.
+
+    The deposit is in units. An `InputError` refuses an empty name, and a deposit that does not cover the reaction.
+    """
 
     name: str
     reaction: Reaction | Promises
@@ -81,6 +84,7 @@ class Player:
 class Scenario:
     """The players of one round and the terms that decide its outcome.
 
+    `basis` is what each reaction reads of the others, and `rounding` is how an `average` becomes a whole reading.
     `seats` is for `average` and `minimum`, where it defaults to the number of players and an empty seat invests 0.
     On the other bases it is the number of players. `unit` is what a unit is worth in the round's asset.
     `goal` is in units, and 0 for none: if the greatest fixed point's total is below it, everyone invests 0.

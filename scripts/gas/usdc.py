@@ -90,8 +90,8 @@ def escrow(stage: Stage, scenario: Scenario, *, signed: bool) -> Bill:
     if outcome.total:
         bill.payout.append(stage.send_whole(Call(address, foreign_calldata("close"))))
 
-    due = {key.address: _HELD - invested * unit for key, invested in zip(keys, outcome.investments, strict=True)}
-    due |= {beneficiary: outcome.total * unit, address: 0}
+    due = {beneficiary: outcome.total * unit, address: 0}
+    due.update((key.address, _HELD - own * unit) for key, own in zip(keys, outcome.investments, strict=True))
     held = stage.chain.call_all([(token, foreign_calldata("balanceOf", ["address"], holder)) for holder in due])
     expect("the balances after the escrow", [int.from_bytes(each or b"") for each in held], list(due.values()))
     return bill

@@ -14,7 +14,7 @@ from scripts.gas import baselines, hostile, sections, workloads
 from scripts.gas.page import Report
 from scripts.gas.plot import save_plot
 from scripts.gas.stage import Bill, Stage, WrongOutcome
-from scripts.gas.usdc import escrow
+from scripts.gas.usdc import escrow, play_signed
 
 CHEAP = Bill(1, 100_000, [50_000], [], [2_000], [15_000])
 
@@ -75,6 +75,18 @@ def test_the_textbook_coordinator_finds_the_outcome_for_more_gas(stage, name):
 def test_a_campaigns_goal_is_as_its_name_says(met):
     outcome = solve(workloads.campaign(100, Random(1), met=met))
     assert (outcome.goal_met, all(outcome.refunds)) == (met, not met)
+
+
+@pytest.mark.usefixtures("usdc")
+def test_a_batch_of_100_signed_commitments_meets_its_targets_though_all_are_refunded(stage):
+    report, bill = Report(None), play_signed(stage, workloads.campaign(100, Random(1), met=False))
+    sections.signed_targets(report, "signed", bill)
+    assert (len(bill.commit), report.misses) == (1, [])
+    sections.signed_targets(report, "signed", replace(bill, commit=[8_500_001], settle=[2_500_000], payout=[]))
+    assert report.misses == [
+        "signed: Commit, per player is 85,001, above 85,000",
+        "signed: Whole life is 110,001, above 110,000",
+    ]
 
 
 @pytest.mark.usefixtures("usdc")
