@@ -36,9 +36,10 @@ def send_all(chain: Chain, sends: Sequence[tuple[LocalAccount, Call]]) -> list[R
     try:
         node.request_all("eth_sendRawTransaction", [(raw,) for _, raw in signed], tolerate=_REPEAT)
         node.request("evm_mine")
+        # Left to mine a large backlog by itself, anvil goes on making empty blocks and takes no new transaction.
+        mined = _await_all(chain, [digest for digest, _ in signed])
     finally:
         node.request("evm_setAutomine", automatic)
-    mined = _await_all(chain, [digest for digest, _ in signed])
     return [receipt_of(chain, key.address, call, each) for (key, call), each in zip(sends, mined, strict=True)]
 
 
