@@ -263,6 +263,29 @@ def test_a_mined_commitment_whose_receipt_is_lost_is_still_found(node, round, ke
         assert (plan.send(key), plan.done, plan.index, front.sent()) == ([], True, 0, set())
 
 
+def test_a_fresh_nonce_from_a_node_whose_state_is_old_proves_nothing(node, round, key, monkeypatch):
+    monkeypatch.setattr(transactions, "_LAG", 0)
+    no_receipts = faults.on("eth_getTransactionReceipt", lambda request: faults.answer(request, None))
+    behind = faults.Behind(1000, methods=("eth_call", "eth_getBlockByNumber", "eth_getLogs"))
+    with faults.proxy(node.url, faults.together(no_receipts, behind)) as front:
+        plan = node.client(front.url).round(round.id).plan_commit(key.address, GIFT)
+        with pytest.raises(transactions.InDoubt, match="may still go through, or have done so"):
+            plan.send_next(key, patience=1)
+    assert round.commit(key, GIFT).index == 0
+
+
+def test_a_rerun_of_an_opening_with_a_fixed_deadline(node, key):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    terms = {"beneficiary": key.address, "unit": "1", "deadline": node.chain.now() + 86_400}
+    with pytest.raises(KeyboardInterrupt):
+        (first := node.coordinator.plan_open(key.address, **terms)).send(key, report=stop)
+    node.ask("anvil_mine", 2, 5)
+    (second := node.coordinator.plan_open(key.address, **terms)).send(key)
+    assert (second.id, node.chain.nonce(key.address)) == (first.id, 1)
+
+
 def test_a_rerun_on_a_node_that_has_not_seen_the_first_takes_the_same_nonce(node, round, key, monkeypatch):
     with node.held():
         _interrupted(round, key, monkeypatch)

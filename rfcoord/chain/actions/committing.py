@@ -21,6 +21,7 @@ from rfcoord.chain.contract.secrets import Secret
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError, NoLog, Reverted
 from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.transactions import InDoubt
 from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.reading import Reader
 from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
@@ -171,9 +172,11 @@ class CommitPlan(Plan):
     def _result(self, call: Call) -> str:
         return f"{self.review.split(':')[1]}:{self.content.hex()}" if call.to == self._reader.coordinator else ""
 
-    def _recognise(self, result: str) -> bool:
-        known, content = result.split(":")
-        later = owned(self._reader.state().commitments, self.sender)[int(known) :]
+    def _recognise(self, result: str, block: int) -> bool:
+        (known, content), state = result.split(":"), self._reader.state()
+        if state.block < block:
+            raise InDoubt("the commitment may have been made, and the node is too far behind to say; run this again")
+        later = owned(state.commitments, self.sender)[int(known) :]
         # A seal gives way to its reaction once it is revealed.
         contents = (from_hex(content), self.secret and self.secret.reaction)
         found = next((each for each in later if each.deposit == self.deposit and each.content in contents), None)

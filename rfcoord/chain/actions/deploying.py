@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from eth_utils.crypto import keccak
 
 from rfcoord.chain.actions.plan import Plan
-from rfcoord.chain.contract.abi import CREATION_CODE, from_hex, to_hex
+from rfcoord.chain.contract.abi import CREATION_CODE, calldata, from_hex, to_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError, Reverted
 from rfcoord.chain.node.chain import Chain
@@ -32,7 +32,8 @@ class DeployPlan(Plan):
             self.chain.call(None, _PROBE)
         except Reverted:
             raise ChainError("this chain does not have the Cancun rules, which the coordinator needs") from None
-        if self.address and self._recognise(self.address):
+        head = self.chain.head().number
+        if self.address and self._recognise(self.address, head):
             return []
         if self._signing or not self._is_contract:
             self._nonce = self.chain.nonce(self.sender, pending=True)
@@ -45,15 +46,15 @@ class DeployPlan(Plan):
                 "deploy with any key instead, which gains no rights by it"
             )
         self.address = address_from(deployer)
-        if to and self._recognise(self.address):  # the factory makes one coordinator, which serves everybody
+        if to and self._recognise(self.address, head):  # the factory makes one coordinator, which serves everybody
             return []
         return [Call(to, data, description=f"Deploy a coordinator at {self.address}")]
 
     def _result(self, call: Call) -> str:
         return self.address
 
-    def _recognise(self, result: str) -> bool:
-        if found := bool(self.chain.code(result)):
+    def _recognise(self, result: str, block: int) -> bool:
+        if found := bool(self.chain.call(result, calldata("version"), block)):
             self.address = result
         return found
 

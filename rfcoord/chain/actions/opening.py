@@ -27,13 +27,13 @@ class OpenPlan(Plan):
     _once = True
 
     def __init__(
-        self, chain: Chain, coordinator: str, version: int, creator: str, terms: Terms, now: int, salt: bytes | None
+        self, chain: Chain, coordinator: str, version: int, creator: str, terms: Terms, since: int, salt: bytes | None
     ) -> None:
         if terms.goal or terms.title or terms.description:
             require_version_2(version, "have a goal, a title or a description", "open the round without them")
         self.terms = replace(terms, creator=parse_address(creator, "the creator"))
-        # A rerun asks for the same length of time, and not for the same deadline.
-        super().__init__(chain, creator, f"open {coordinator} {replace(terms, deadline=terms.deadline - now)!r}")
+        # A rerun may ask for the same length of time `since` it began, and so for a later deadline.
+        super().__init__(chain, creator, f"open {coordinator} {replace(terms, deadline=terms.deadline - since)!r}")
         self.salt = os.urandom(32) if salt is None else salt
         if len(self.salt) != 32:
             raise InputError(f"a salt is 32 bytes, not {len(self.salt)}")
@@ -44,14 +44,14 @@ class OpenPlan(Plan):
         self._coordinator, self._version = coordinator, version
 
     def _calls(self) -> Sequence[Call]:
-        return [] if self._recognise(self.id) else [self._call]
+        return [] if self._recognise(self.id, self.chain.head().number) else [self._call]
 
     def _result(self, call: Call) -> str:
         return self.id
 
-    def _recognise(self, result: str) -> bool:
+    def _recognise(self, result: str, block: int) -> bool:
         try:
-            Reader(self.chain, self._coordinator, result, self._version).summary(self.chain.head().number)
+            Reader(self.chain, self._coordinator, result, self._version).summary(block)
         except UnknownRound:
             return False
         self.id = result

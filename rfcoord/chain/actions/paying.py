@@ -33,7 +33,7 @@ class PayoutPlan(Plan):
             require_version_2(reader.version, "raise a payment's gas", "its owner can `withdraw` it with any gas")
             gas = whole(gas, "a payment's gas", _MAX_PUSH_GAS)
         self.resume_at = self._start = whole(start, "the first commitment to pay", 2**64)
-        self._reader, self._gas, self._size = reader, gas, 0
+        self._reader, self._gas, self._fitted = reader, gas, 0
 
     def _calls(self) -> Sequence[Call]:
         state = _final_state(self._reader)
@@ -52,13 +52,13 @@ class PayoutPlan(Plan):
             data = calldata("payoutWithGas", *arguments, self._gas) if self._gas else calldata("payout", *arguments)
             return Call(self._reader.coordinator, data, description="Pay out what is owed")
 
-        if not self._size:
+        if not self._fitted:
             trial = self._fitting(batch, min(left, _TRIAL))
             tried = self.resume_at - first
             if tried < _TRIAL:
                 return [trial]
-            self._size = max(tried, tried * batch_budget(self._reader) // self._quote(trial).gas)
-        return [self._fitting(batch, min(left, self._size))]
+            self._fitted = max(tried, tried * batch_budget(self._reader) // self._quote(trial).gas)
+        return [self._fitting(batch, min(left, self._fitted))]
 
     def _mined(self, receipt: Receipt) -> None:
         self._start = self.resume_at

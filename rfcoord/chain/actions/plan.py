@@ -60,7 +60,7 @@ class Plan(ABC):
         self._nonce: int | None = None
         self._signing = False
         self._max_fee: int | None = None
-        self._halvings = 0
+        self._halvings = self._size = self._cap = 0
 
     def calls(self) -> tuple[Call, ...]:
         """The calls to send next, in order; none if nothing is left to do. Nothing is sent.
@@ -132,8 +132,8 @@ class Plan(ABC):
         """For the call that completes an action done only once: what `_recognise` will need. It is recorded."""
         return ""
 
-    def _recognise(self, result: str) -> bool:
-        """Whether the chain shows the effect of the call with this `result`. If so, the plan takes it as its own."""
+    def _recognise(self, result: str, block: int) -> bool:
+        """Whether the call with this `result` had taken effect by `block`. If so, the plan takes it as its own."""
         return False
 
     def _mined(self, receipt: Receipt) -> None:  # noqa: B027
@@ -176,11 +176,12 @@ class Plan(ABC):
 
     def _fitting(self, build: Callable[[int], Call], size: int, least: int = 1) -> Call:
         """`build(size)`, with the size halved until the node's estimate fits a transaction and the maximum fee."""
-        size, ceiling = max(least, size >> self._halvings), gas_ceiling(self.chain)
+        size, ceiling = max(least, min(size, self._cap or size)), gas_ceiling(self.chain)
         while True:
             call, last = build(size), size // 2 < least
             try:
                 if self._quote(call).gas <= ceiling or last:
+                    self._size = size
                     return call
             except (TooMuchGas, Reverted) as error:
                 if last or not _too_large(error):
@@ -252,7 +253,8 @@ class Plan(ABC):
         try:
             receipt = self._concluded(sending, partial(sending.send, call, quote, self._result(call)))
         except (TooMuchGas, Reverted) as error:
-            self._halvings += bool(sending.settled) and _too_large(error)
+            if sending.settled and _too_large(error):
+                self._halvings, self._cap = self._halvings + 1, max(1, self._size // 2)
             raise
         self._mined(receipt)
         return receipt
@@ -262,10 +264,9 @@ class Plan(ABC):
         try:
             receipt = wait()
         except ChainError as error:
-            if isinstance(error, Superseded):
-                results = {each.result for each in sending.record.signed if each.result}
-                self.done = any(map(self._recognise, results))
-            if not self.done and (sending.settled or isinstance(error, Superseded)):
+            if isinstance(error, Superseded) and (block := sending.used_by) is not None:
+                self.done = any(self._recognise(each.result, block) for each in sending.record.signed if each.result)
+            if not self.done and (sending.settled or (isinstance(error, Superseded) and sending.used_by is not None)):
                 self._forget()
             raise
         assert sending.settled is not None

@@ -71,7 +71,7 @@ class Coordinator:
         """
         now = self.chain.now()
         terms = checked_terms(now=now, asset=self.asset(token), deadline=deadline, **choices)
-        return OpenPlan(self.chain, self.address, self.version, creator, terms, now, salt)
+        return OpenPlan(self.chain, self.address, self.version, creator, terms, now if deadline is None else 0, salt)
 
     def open(
         self,

@@ -76,7 +76,8 @@ class Sending:
     """One nonce of one key, from the first signature to the receipt.
 
     `keep` is given the record before each broadcast. `max_fee` (wei) lowers the chain's own limit on raised fees.
-    `settled` is the transaction that was mined, once one has succeeded or failed.
+    `settled` is the transaction that was mined, once one has succeeded or failed. Where there is no such receipt,
+    `used_by` is a block in whose state the nonce is used.
     """
 
     chain: Chain
@@ -86,6 +87,7 @@ class Sending:
     max_fee: int | None = None
     patience: float = PATIENCE
     settled: Signed | None = None
+    used_by: int | None = None
     _displaced: bool = False
     _warned: bool = False
 
@@ -177,7 +179,7 @@ class Sending:
                     return signed, mined
             now = time.monotonic()
             # Most receipts come at once on a quick chain, so the slower questions wait their turn.
-            if pause > 0.1 and self.chain.nonce(self.record.sender) > self.record.nonce:
+            if pause > 0.1 and self._is_used():
                 used_at = used_at or now
                 self._find_replacement(overdue=now > used_at + _LAG)
             elif now > start + self.patience:
@@ -192,9 +194,16 @@ class Sending:
             time.sleep(pause)
             pause = min(2 * pause, 1)
 
+    def _is_used(self) -> bool:
+        """Asked of one block: a pool of nodes can show a new nonce while its state is still from before."""
+        block = self.chain.head().number
+        used = self.chain.nonce(self.record.sender, block=block) > self.record.nonce
+        self.used_by = block if used else None
+        return used
+
     def _find_replacement(self, *, overdue: bool) -> None:
         """The nonce is used and no receipt has come. If a wallet sped the transaction up, its hash joins the record."""
-        found = _user_of_nonce(self.chain, self.record)
+        found = _user_of_nonce(self.chain, self.record, self.used_by or 0)
         if found is None or any(found["hash"] == each.hash for each in self.record.signed):
             if overdue:  # a node can show a nonce some time before it shows the receipt
                 raise Superseded(f"the node has no receipt for nonce {self.record.nonce} of {self.record.sender}")
@@ -289,9 +298,9 @@ def _is_known(chain: Chain, signed: Signed) -> bool:
         return False
 
 
-def _user_of_nonce(chain: Chain, record: Record) -> dict[str, Any] | None:
-    """The mined transaction with the record's sender and nonce, if the node can still show it."""
-    first, last, ask = record.block, chain.head().number, partial(chain._node.request, insist=False)
+def _user_of_nonce(chain: Chain, record: Record, last: int) -> dict[str, Any] | None:
+    """The mined transaction with the record's sender and nonce, up to block `last`, if the node can still show it."""
+    first, ask = record.block, partial(chain._node.request, insist=False)
     # Without old state there is no bisecting, but a replacement is mined soon after what it replaces.
     with suppress(Refused):
         while first < last:
