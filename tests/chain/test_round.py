@@ -229,14 +229,14 @@ def test_a_transaction_that_fails_once_mined_gives_its_reason(on_anvil, anvil_ur
     round = open_round(on_anvil, basis="minimum", seats=2)
     late = Coordinator(Chain.connect(anvil_url), on_anvil.address).round(round.id)
     key = on_anvil.chain.funded_account()
-    request = late._chain._node.request
+    request = late.chain._node.request
 
     def overtaken(method, *params, **options):
         if method == "eth_sendRawTransaction":
             commit_all(round, [Reaction.match(1)] * 2)
         return request(method, *params, **options)
 
-    monkeypatch.setattr(late._chain._node, "request", overtaken)
+    monkeypatch.setattr(late.chain._node, "request", overtaken)
     with pytest.raises(Reverted, match="the round has closed"):
         late.commit(key, Reaction([(0, 10_000)]))
     assert on_anvil.chain.balance(key.address) > 99 * 10**18

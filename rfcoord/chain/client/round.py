@@ -33,8 +33,7 @@ class Round:
     """
 
     def __init__(self, reader: Reader) -> None:
-        self.reader = self._reader = reader
-        self._chain = reader.chain
+        self.reader = reader
 
     def __repr__(self) -> str:
         return f"<Round {self.id}>"

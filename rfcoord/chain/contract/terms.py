@@ -7,7 +7,6 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Self
 
-from rfcoord.chain.contract import campaign, roster
 from rfcoord.chain.contract.abi import ZERO_ADDRESS, checksummed, parse_address
 from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
 from rfcoord.chain.contract.money import Asset, as_decimal, parse_unit
@@ -90,11 +89,6 @@ class Terms:
             reveal_window=reveal_window,
             bond=bond,
         )
-
-
-def round_id(chain_id: int, coordinator: str, creator: str, terms: Terms, salt: bytes) -> str:
-    origin = campaign.opening(creator, terms._to_abi(), roster.pack(terms.roster), salt)[1]
-    return campaign.round_id(chain_id, coordinator, terms._to_abi(), origin)
 
 
 def checked_terms(
