@@ -7,7 +7,7 @@ from argparse import ArgumentParser, _ArgumentGroup
 from pathlib import Path
 
 from rfcoord.core.errors import InputError
-from rfcoord.files.text import read_text
+from rfcoord.files.text import read_text, why_not_toml
 
 _LARGEST_CONFIG = 2**20
 
@@ -29,10 +29,11 @@ def node_url(given: str) -> str:
 
 
 def _endpoint(path: Path, name: str) -> str | None:
+    text = read_text(path, _LARGEST_CONFIG)
     try:
-        endpoints = tomllib.loads(read_text(path, _LARGEST_CONFIG)).get("rpc_endpoints")
+        endpoints = tomllib.loads(text).get("rpc_endpoints")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: this is not TOML: {error}") from None
+        raise InputError(f"{path}: this is not TOML: {error}{why_not_toml(text, error)}") from None
     if not isinstance(endpoints, dict) or name not in endpoints:
         return None
     entry = endpoints[name]
