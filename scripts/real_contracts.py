@@ -42,7 +42,7 @@ def send(chain: Chain, account: LocalAccount, to: str, signature: str, *argument
 
 def view(chain: Chain, to: str, signature: str, *arguments: object, returns: str = "uint256") -> Any:
     """The one value, of the ABI type `returns`, that a function gives."""
-    return decode([returns], chain._call(to, _calldata(signature, *arguments)))[0]
+    return decode([returns], chain.call(to, _calldata(signature, *arguments)))[0]
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class SafeFactory:
         no_module, no_payment = (ZERO_ADDRESS, b""), (ZERO_ADDRESS, 0, ZERO_ADDRESS)
         send(chain, owners[0], address, setup, *signers, *no_module, self.fallback_handler, *no_payment)
         if wei:
-            chain._fund({address: wei})
+            chain.fund({address: wei})
         return Safe(self, address, tuple(owners))
 
 

@@ -38,7 +38,7 @@ def test_other_code(chain):
 def test_the_right_code_from_a_constructor_that_names_an_honest_deployer(coordinator, chain):
     honest = view(chain, coordinator.address, "deployer")
     address = _created(chain, _returning(DEPLOYED_CODE, first=b"\x73" + from_hex(honest) + bytes.fromhex("600255")))
-    assert (chain._code(address), view(chain, address, "deployer")) == (DEPLOYED_CODE, honest)
+    assert (chain.code(address), view(chain, address, "deployer")) == (DEPLOYED_CODE, honest)
     with pytest.raises(ChainError, match="its maker may have left a way to take deposits"):
         Coordinator(chain, address)
 

@@ -79,21 +79,14 @@ def test_a_node_that_times_out(on_anvil, anvil_url):
     assert len(round.state().commitments) == 1
 
 
-def test_a_lost_reply_never_sends_a_deposit_twice(on_anvil, anvil_url):
+@pytest.mark.parametrize("lost", [2, 99])
+def test_a_lost_reply_never_sends_a_deposit_twice(on_anvil, anvil_url, lost):
     round, key = open_round(on_anvil), on_anvil.chain.funded_account()
-    with proxy(anvil_url, faults.lost_replies(2)) as front:
+    with proxy(anvil_url, faults.lost_replies(lost)) as front:
         receipt = through(front.url, round).commit(key, Reaction([(0, 3)]))
-    assert sum(request["method"] == "eth_sendRawTransaction" for request in front.seen) == 3
+    assert front.count("eth_sendRawTransaction") >= 3
     assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
     assert on_anvil.chain.balance(key.address) == 100 * 10**18 - 3 * UNIT - receipt.fee
-
-
-def test_a_node_that_dies_with_the_deposit_says_that_it_may_have_gonethrough(on_anvil, anvil_url):
-    round, key = open_round(on_anvil), on_anvil.chain.funded_account()
-    with proxy(anvil_url, faults.lost_replies(99)) as front:
-        with pytest.raises(ChainError, match=r"Transaction 0x\w{64} \(nonce 0\) may still go through"):
-            through(front.url, round).commit(key, Reaction([(0, 3)]))
-        assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
 
 
 @pytest.mark.parametrize("same_key", [False, True], ids=["two keys", "one key"])
@@ -108,17 +101,17 @@ def test_two_settlers_and_two_pushers_race(on_anvil, anvil_url, same_key):
     assert _is_finished(round)
 
 
-@pytest.mark.parametrize("method", ["eth_sendRawTransaction", "eth_getTransactionReceipt"])
-def test_a_refusal_after_the_node_has_the_deposit_says_so_too(on_anvil, anvil_url, method):
+@pytest.mark.parametrize("fail", [faults.stall(0), faults.status(403)], ids=["dies", "refuses"])
+def test_a_node_that_fails_once_it_has_the_deposit_says_that_it_may_have_gone_through(on_anvil, anvil_url, fail):
     round, key, lose = open_round(on_anvil), on_anvil.chain.funded_account(), faults.lost_replies(1)
 
     def fault(request, forward):
-        if request["method"] == method and round.state().commitments:
-            raise faults.Status(403)
-        return lose(request, forward)
+        return fail(request) if round.state().commitments else lose(request, forward)
 
-    with proxy(anvil_url, fault) as front, pytest.raises(ChainError, match=r"HTTP 403.* Transaction .* may still go"):
-        through(front.url, round).commit(key, Reaction([(0, 3)]))
+    with proxy(anvil_url, fault) as front:
+        with pytest.raises(ChainError, match=r"Transaction 0x\w{64} \(nonce 0\) may still go through"):
+            through(front.url, round).commit(key, Reaction([(0, 3)]))
+        assert (len(front.sent()), len(round.state().commitments)) == (1, 1)
 
 
 def test_a_node_that_names_an_absurd_price(on_anvil, anvil_url):

@@ -102,7 +102,7 @@ def test_nothing_is_sent_too_early(coordinator, chain, step):
     round, key = open_round(coordinator), chain.funded_account()
     with pytest.raises(Reverted, match="that can't be done now: the round is still taking commitments") as caught:
         getattr(round, step)(key)
-    assert (caught.value.name, chain._nonce(key.address, "latest")) == ("WrongPhase", 0)
+    assert (caught.value.name, chain.nonce(key.address)) == ("WrongPhase", 0)
 
 
 @pytest.mark.parametrize(("second", "accepted"), [(-1, True), (0, False), (1, False)])

@@ -97,7 +97,7 @@ def test_nothing_is_sent_if_the_secret_cannot_be_saved(in_memory, tmp_path):
     (tmp_path / "a file").touch()
     with pytest.raises(InputError, match="the secret can't be saved there, so nothing was sent"):
         round.commit(ann, Reaction.match(2), secrets=tmp_path / "a file" / "secrets")
-    assert in_memory.chain._nonce(ann.address, "latest") == 0
+    assert in_memory.chain.nonce(ann.address) == 0
 
 
 def test_one_lost_secret_costs_only_its_own_bond(in_memory, tmp_path):

@@ -25,7 +25,7 @@ def test_a_round_in_a_token_of_six_decimals(coordinator, chain, name, transactio
 
     round.commit(ann, Reaction([(3, 4)]), deposit=6)
     round.commit(bob, Reaction.match(10))
-    assert chain._nonce(ann.address, "latest") == transactions
+    assert chain.nonce(ann.address) == transactions
     assert _number(chain, token, "allowance", ann.address, coordinator.address) == 0
 
     close(round)
@@ -42,9 +42,9 @@ def test_an_allowance_that_is_there_is_reset_or_used(on_anvil, allowed, transact
     chain, ann = on_anvil.chain, on_anvil.chain.funded_account()
     token = deploy_token(chain, ann, holders=[ann.address])
     send(chain, ann, token, "approve", ["address", "uint256"], on_anvil.address, allowed)
-    before = chain._nonce(ann.address, "latest")
+    before = chain.nonce(ann.address)
     open_round(on_anvil, token=token).commit(ann, Reaction.match(5))
-    assert chain._nonce(ann.address, "latest") - before == transactions
+    assert chain.nonce(ann.address) - before == transactions
 
 
 def test_too_few_tokens(on_anvil):
@@ -52,7 +52,7 @@ def test_too_few_tokens(on_anvil):
     token = deploy_token(chain, chain.funded_account(), holders=[ann.address], each=1_500_000)
     with pytest.raises(ChainError, match=r"has too little money: 1\.5 USD, where this needs 2 USD"):
         open_round(on_anvil, token=token, unit="1").commit(ann, Reaction.match(2))
-    assert chain._nonce(ann.address, "latest") == 0
+    assert chain.nonce(ann.address) == 0
 
 
 def test_a_unit_finer_than_the_token(on_anvil):

@@ -161,7 +161,7 @@ def test_a_bad_endpoint(tmp_path, monkeypatch, entry, sentence):
 @pytest.mark.parametrize("flag", ["--rpc-url", "-r", "--rpc"])
 def test_a_round_is_opened_with_casts_flags(cli, ann, on_anvil, anvil_url, flag):
     ann()
-    on_anvil.chain._fund({KEY.address: 10**18})
+    on_anvil.chain.fund({KEY.address: 10**18})
     terms = ["--beneficiary", KEY.address, "--unit", 1, "--closes-in", "1d", "--coordinator", on_anvil.address]
     result = cli("open", *terms, flag, anvil_url, "--account", "ann", "--password-file", "password", "--json")
     assert on_anvil.round(json.loads(result.stdout)["round"]).terms.beneficiary == KEY.address

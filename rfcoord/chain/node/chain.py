@@ -194,11 +194,6 @@ class Chain:
 
     # Everything below is for the rest of rfcoord.
 
-    _head, _code, _call, _fund = head, code, call, fund
-
-    def _nonce(self, address: str, tag: str) -> int:
-        return self.nonce(address, pending=tag == "pending")
-
     @property
     def _lag(self) -> float:
         """A chain in this process is never behind."""

@@ -209,9 +209,6 @@ class RemoteNode:
         return "".join(filter(str.isprintable, text[:_LONGEST_REASON]))
 
 
-HttpNode = RemoteNode
-
-
 def is_tolerated(error: ChainError, tolerate: Tolerated) -> bool:
     if isinstance(tolerate, tuple):
         return isinstance(error, tolerate)
