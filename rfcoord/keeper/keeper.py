@@ -67,7 +67,7 @@ class Keeper:
         self._selection, self._queue, self._chain = selection, queue, selection.coordinator.chain
         self._folder = Path(folder or records.folder())
         self._purse = Purse(self._chain, account, budget, self._folder, self.journal)
-        self._courier = queue and Courier(self._chain, queue, self._purse, self.journal, wait)
+        self._courier = Courier(self._chain, queue, self._purse, self.journal, wait) if queue else None
         self._closer = Closer(self._purse, self.journal)
         self._resting: dict[tuple[str | None, str], tuple[float, str]] = {}
         self._finished: set[str] = set()
@@ -155,7 +155,7 @@ class Keeper:
 
     def _attempt(self, round: Round | None, duty: str, work: Callable[[], _Result]) -> _Result | None:
         """`work()`, or None if it fails: one round's trouble must not stop the keeper's other work."""
-        id, spent = round and round.id, self._purse.spent
+        id, spent = round.id if round else None, self._purse.spent
         until, cause = self._resting.get((id, duty), (0, ""))
         if time.monotonic() < until:
             self.journal.failed(id, duty, cause)

@@ -106,7 +106,8 @@ class Entry:
 _COLUMNS = {name: name for name in Entry.__match_args__} | {"index": "commitment", "transaction": "mined_in"}
 
 
-class Fate(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Fate:
     """What became of entry `id`: it is commitment `index`, or was dropped for `cause`, perhaps having `wasted` gas."""
 
     id: str
@@ -257,7 +258,8 @@ class Queue:
 
 
 def _entry(row: dict[str, Any]) -> Entry:
-    return Entry(**row | {"kind": Kind(row["kind"]), "status": Status(row["status"]), "escrow": int(row["escrow"])})
+    row.update(kind=Kind(row["kind"]), status=Status(row["status"]), escrow=int(row["escrow"]))
+    return Entry(**row)
 
 
 def connect(path: Path, busy_seconds: float) -> sqlite3.Connection:

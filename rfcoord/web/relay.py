@@ -53,7 +53,8 @@ class RelayEntry(BaseModel):
     @classmethod
     def of(cls, entry: queue.Entry) -> Self:
         """Never the signature or the secret: whoever has those can submit them."""
-        return cls(**{name: getattr(entry, name) for name in cls.model_fields} | {"deposit": str(entry.deposit)})
+        shown = {name: getattr(entry, name) for name in cls.model_fields}
+        return cls.model_validate(shown | {"deposit": str(entry.deposit)})
 
 
 class RelayEntryList(BaseModel):
@@ -83,7 +84,7 @@ def routes(intake: Intake, rate: int = policy.RATE) -> APIRouter:
     def get_relay(id: _Id) -> RelayOffer:
         """Whether this server has the gas of a signed commitment paid, and on what terms."""
         offer = intake.offer(intake.selection.round(id))
-        return RelayOffer(**asdict(offer) | {"min_deposit": str(offer.min_deposit)})
+        return RelayOffer.model_validate(asdict(offer) | {"min_deposit": str(offer.min_deposit)})
 
     @router.post("/commitments", status_code=202, response_model=RelayEntry)
     async def relay_commitment(id: _Id, request: Request) -> Response:

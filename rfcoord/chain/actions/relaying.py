@@ -61,7 +61,7 @@ class RelayPlan(Plan):
         self._followed: dict[int, str] = {}
 
     def _calls(self) -> Sequence[Call]:
-        is_open, good = phase_now(self._reader) is Phase.COMMIT, []
+        is_open, good = phase_now(self._reader) is Phase.COMMIT, list[int]()
         while self._pending and not good:
             places = list(islice(self._pending, BATCH))
             trials = try_all(self._reader, [self._pending[place] for place in places], self.chain.head().number)
