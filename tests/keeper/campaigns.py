@@ -74,5 +74,5 @@ def eventually(condition, seconds=120):
     give_up = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < give_up, "it never happened"
-        time.sleep(0.05)
+        time.sleep(0.1)
     return result

@@ -36,14 +36,15 @@ def campaign(campaigns):
 
 
 @pytest.fixture
-def start(tmp_path):
+def start():
     """Starts `rfcoord` with these words in a process of its own, which ends with the test."""
     started = []
 
     def start_process(*words, **options):
-        started.append(Process(words, tmp_path / f"output-{len(started)}", **options))
+        started.append(Process(words, **options))
         return started[-1]
 
     yield start_process
     for process in started:
         process.kill()
+        print(process.output)

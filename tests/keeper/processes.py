@@ -1,4 +1,4 @@
-"""The command in real processes. Each is forked from one that has done the imports, which would take most of the time."""
+"""The command in real processes, forked from one that has done the imports, which would take most of the time."""
 
 import multiprocessing
 import os
@@ -6,6 +6,7 @@ import resource
 import signal
 import sys
 from itertools import count
+from threading import Thread
 
 from rfcoord.chain.node import chain, records, transport
 from rfcoord.cli import main
@@ -16,21 +17,29 @@ _FORKS.set_forkserver_preload([__name__, "pytest", "rfcoord.cli.commands.keep", 
 
 
 class Process:
-    """`rfcoord WORDS` with the key `account`, writing to the file `log`.
+    """`rfcoord WORDS` with the key `account`.
 
     It gets SIGKILL just before its effect number `killed_at`: a write to its queue, ledger or records, or a broadcast.
     """
 
-    def __init__(self, words, log, account=None, killed_at=None, env=None):
+    def __init__(self, words, account=None, killed_at=None, env=None):
         env = {**os.environ, **({"RFCOORD_PRIVATE_KEY": account.key.hex()} if account else {}), **(env or {})}
-        self._log = log
-        log.touch()
-        self._process = _FORKS.Process(target=_run, args=([*map(str, words)], env, log, killed_at))
+        reader, writer = _FORKS.Pipe(duplex=False)
+        self._process = _FORKS.Process(target=_run, args=([*map(str, words)], env, writer, killed_at))
         self._process.start()
+        writer.close()
+        self._output = bytearray()
+        self._reading = Thread(target=self._read, args=(reader,), daemon=True)
+        self._reading.start()
+
+    def _read(self, pipe):
+        with pipe:
+            while chunk := os.read(pipe.fileno(), 2**16):
+                self._output += chunk
 
     @property
     def output(self):
-        text = self._log.read_text()
+        text = self._output.decode(errors="replace")
         assert "Traceback" not in text, text
         return text
 
@@ -41,6 +50,7 @@ class Process:
     def wait(self):
         self._process.join(180)
         assert self._process.exitcode is not None, self.output
+        self._reading.join()
         return self._process.exitcode
 
     def signal(self, number):
@@ -52,14 +62,14 @@ class Process:
 
     def limit_files(self, size):
         """From now on a write past `size` bytes of any file fails, as on a disk that is full. None lifts that."""
-        resource.prlimit(self._process.pid, resource.RLIMIT_FSIZE, (size or -1, -1))
+        resource.prlimit(self._process.pid, resource.RLIMIT_FSIZE, (-1 if size is None else size, -1))
 
 
-def _run(words, env, log, killed_at):
+def _run(words, env, pipe, killed_at):
     os.environ.clear()
     os.environ.update(env)
     for stream in (1, 2):
-        os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream)
+        os.dup2(pipe.fileno(), stream)
     policy.TRY_PAUSE, chain._LAG, transport._PAUSES = 0.05, 0.5, (0.1, 0.2)
     if killed_at is not None:
         _die_at(killed_at)

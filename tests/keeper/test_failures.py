@@ -253,11 +253,12 @@ def test_with_no_room_to_write_it_still_relays_settles_and_pays_once(campaign, k
     keeper = keep(campaign)
     eventually(lambda: campaign.queue.sightings(campaign.round.id))
     keeper.limit_files(0)
-    entries = campaign.queued(2)
-    eventually(lambda: campaign.players())
+    entries = campaign.intake.take_commitments(campaign.round, [campaign.signed(), campaign.signed()])
+    eventually(lambda: len(campaign.players()) == 2)
     close(campaign.round)
     eventually(lambda: campaign.dollars(entries) == [20, 90, 90])
     assert (campaign.statuses(entries), campaign.sent()) == (["waiting"] * 2, 3)
+    assert "the queue can't be written" in keeper.output
 
     keeper.limit_files(None)
     eventually(lambda: campaign.statuses(entries) == ["mined"] * 2)

@@ -195,8 +195,8 @@ def test_a_secret_is_carried_and_the_bond_comes_back(campaigns, usdc):
 @pytest.mark.parametrize("limit", ["budget", "balance"])
 def test_relaying_stops_while_settling_and_paying_out_are_still_covered(campaign, limit):
     entries = campaign.queued(8)
-    campaign.set_base_fee(GWEI)
-    funds = 2_150_000 * max(offered_fees(campaign.chain).values())
+    campaign.set_base_fee(7)  # so low that it can't fall
+    funds = 2_500_000 * max(offered_fees(campaign.chain).values())
     if limit == "balance":
         campaign.chain.fund({campaign.account.address: funds})
     before = campaign.chain.balance(campaign.account.address)
@@ -213,7 +213,7 @@ def test_relaying_stops_while_settling_and_paying_out_are_still_covered(campaign
         campaign.queued(1)
 
     close(campaign.round)
-    campaign.set_base_fee(2 * GWEI)
+    campaign.set_base_fee(GWEI // 2)
     assert run() == "{}"
     assert campaign.dollars(entries) == [10 * relayed] + [90] * relayed + [100] * (8 - relayed)
     assert before - campaign.chain.balance(campaign.account.address) <= funds
