@@ -206,6 +206,10 @@ def measure(signers: int, url: str, folder: Path) -> dict[str, Any]:
     }
 
 
+def cell(value: object) -> object:
+    return f"{value:,.1f}" if isinstance(value, float) else value
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--signers", type=int, nargs=2, default=[1000, 10_000], help="(default: 1000 10000)")
@@ -220,11 +224,7 @@ def main() -> int:
     small, large = runs
 
     growth = {name: large[name] / small[name] for name in small if name.endswith((", s", ", MB", "s on the clock"))}
-    rows = [
-        [name, *(f"{run[name]:,.1f}" if isinstance(run[name], float) else run[name] for run in runs)]
-        + [f"{growth[name]:.1f}" if name in growth else ""]
-        for name in small
-    ]
+    rows = [[name, cell(small[name]), cell(large[name]), cell(growth.get(name, ""))] for name in small]
     say_table(["Signers", f"{few:,}", f"{many:,}", "Ratio"], rows)
     misses = [f"{name} grew {ratio:.1f} times" for name, ratio in growth.items() if ratio > MOST_GROWTH * many / few]
     misses += ["a balance is wrong"] * any(run["Wrong balances"] for run in runs)

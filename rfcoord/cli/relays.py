@@ -18,6 +18,10 @@ _OFFER = {"accepts": bool, "reason": str | None, "min_deposit": str, "keeper_see
 _ENTRY = {"id": str, "kind": str, "status": str, "index": int | None}
 
 
+class Declined(RfcoordError):
+    """The relay looked at what it was given, and will not take it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Relay:
     """The relay of one round, whose routes begin with `url`."""
@@ -60,7 +64,9 @@ class Relay:
                 if pause is None:
                     insecure = isinstance(error, requests.exceptions.SSLError)
                     cause = "has no certificate that can be trusted" if insecure else "does not answer"
-                    doubt = "; it may have taken this all the same, and handing it in again is harmless" * bool(body)
+                    doubt = "; it may have taken this, so run the same command again, which adds nothing twice" * bool(
+                        body
+                    )
                     raise RfcoordError(f"the relay {cause}{doubt}") from None
                 time.sleep(pause)
         try:
@@ -69,7 +75,7 @@ class Relay:
             document = None
         if reply.status_code in (200, 202):
             return document
-        raise RfcoordError(_refusal(reply, document))
+        raise (Declined if reply.status_code in (400, 409) else RfcoordError)(_refusal(reply, document))
 
 
 def _refusal(reply: requests.Response, document: object) -> str:

@@ -3,20 +3,27 @@
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
+
+from eth_utils.crypto import keccak
 
 from rfcoord.chain import CommitPlan, Phase, Round
 from rfcoord.chain.actions.committing import owned
 from rfcoord.chain.actions.phases import expect
 from rfcoord.chain.actions.signing import Signing
 from rfcoord.chain.contract import secrets as secret_files
+from rfcoord.chain.contract import signed as signed_files
 from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.contract.signed import SignedCommitment
+from rfcoord.chain.node import records
 from rfcoord.chain.rounds import wording
 from rfcoord.cli.connection import round_of
-from rfcoord.cli.relays import Relay
+from rfcoord.cli.relays import Declined, Relay
 from rfcoord.cli.render.output import confirm, note, say, say_json
 from rfcoord.cli.render.wording import counted
 from rfcoord.cli.sending import Sender, sender_of
+from rfcoord.cli.streams import delivered
 from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.files.text import check_writable, write_bytes
 from rfcoord.keeper.policy import least_deposit
@@ -36,9 +43,13 @@ def commit_by_signature(
 ) -> int:
     """`describe` tells the person what the commitment promises."""
     _check_options(args, sender)
-    signing = Signing(round.reader, plan, repeatable=args.relay is not None)
+    relay, record = None if args.relay is None else Relay.at(args.relay, round.id), _record_of(round, plan)
+    if relay and record.is_file():
+        note("An earlier run signed this and did not finish, so that is handed in again, and nothing new is signed.")
+        return _deliver(args, round, signed_files.load(record), relay, record)
+
+    signing = Signing(round.reader, plan, repeatable=relay is not None)
     plan.check()
-    relay = None if args.relay is None else Relay.at(args.relay, round.id)
     cautions = _check_relay(relay, round, plan) if relay else []
     describe()
     for line in (*_warnings(round, plan), *cautions):
@@ -47,33 +58,67 @@ def commit_by_signature(
         confirm("Sign?")
     if plan.secret_file:
         note(f"The secret goes in {plan.secret_file}. Back it up: without it you can't reveal.")
-    document: dict[str, Any] = {
-        "round": round.id,
-        "player": plan.sender,
-        "deposit": plan.deposit,
-        "secret": plan.secret_file and str(plan.secret_file),
-        "file": args.sign,
-    }
-    if sender.account is None:
-        write_bytes(args.sign, signing.to_json().encode(), private=True)
-        say_json(document | {"typed_data": signing.typed_data()})
-        note(f"Have {plan.sender} sign the typed_data in {args.sign}, then run `rfcoord relay` with --signature.")
-        return 0
+    if sender.account:
+        return _deliver(args, round, signing.sign(sender.account), relay, record)
 
-    signed = signing.sign(sender.account)
+    write_bytes(args.sign, signing.to_json().encode(), private=True)
+    say_json(_document(args, round, plan) | {"typed_data": signing.typed_data()})
+    note(f"Have the wallet sign the typed_data, then run `rfcoord relay {args.sign} --signature HEX`.")
+    return 0
+
+
+def _deliver(args: Namespace, round: Round, signed: SignedCommitment, relay: Relay | None, record: Path) -> int:
     if args.sign is not None:
         write_bytes(args.sign, signed.to_json().encode(), private=True)
         if not args.json:
-            say(f"Signed as {plan.sender}, in {args.sign}. Anyone who has the file can submit it with `rfcoord relay`.")
-    entry = relay and relay.submit("commitments", signed.to_json())
+            say(f"Signed as {signed.player}, in {args.sign}. Anyone who has that can submit it with `rfcoord relay`.")
+    entry = _hand_in(relay, signed, record) if relay else None
     if args.json:
-        say_json(document | {"id": signed.id, "entry": entry})
-        return 0
-    if entry:
-        say(entry_sentence(entry))
-    if plan.secret_file:
-        say(f"Run `rfcoord reveal` once commitments close, before {wording.moment(round.terms.reveals_end)}.")
+        say_json(_document(args, round, signed) | {"id": signed.id, "entry": entry})
+    else:
+        if entry:
+            say(entry_sentence(entry))
+        if round.terms.sealed:
+            say(f"Run `rfcoord reveal` once commitments close, before {wording.moment(round.terms.reveals_end)}.")
+    if entry and delivered():
+        records.discard(record)
     return 0
+
+
+def _hand_in(relay: Relay, signed: SignedCommitment, record: Path) -> dict[str, Any]:
+    """The `record` outlives any doubt about whether the relay took it, so that a rerun does not sign a second."""
+    try:
+        record.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        write_bytes(record, signed.to_json().encode(), private=True)
+    except (OSError, InputError):
+        note(f"Warning: {record.parent} can't be written. If this is interrupted, look at the round before a rerun.")
+    try:
+        return relay.submit("commitments", signed.to_json())
+    except Declined:
+        records.discard(record)
+        raise
+
+
+def _record_of(round: Round, plan: CommitPlan) -> Path:
+    """It is named after the reaction and not its seal, which differs in every run."""
+    asked = f"{round.id} {plan.sender} {plan.deposit} {_reaction_of(plan).hex()}"
+    return records.folder() / f"signed-{keccak(text=asked)[:16].hex()}.json"
+
+
+def _reaction_of(plan: CommitPlan) -> bytes:
+    return plan.secret.reaction if plan.secret else plan.content
+
+
+def _document(args: Namespace, round: Round, made: CommitPlan | SignedCommitment) -> dict[str, Any]:
+    secret = secret_files.path_of(secret_files.folder_of(args.secrets), made.content) if round.terms.sealed else None
+    player = made.sender if isinstance(made, CommitPlan) else made.player
+    return {
+        "round": round.id,
+        "player": player,
+        "deposit": made.deposit,
+        "secret": secret and str(secret),
+        "file": args.sign,
+    }
 
 
 def reveal_by_relay(args: Namespace) -> int:
@@ -141,7 +186,7 @@ def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
         raise RfcoordError(f"the relay takes no commitments now, so nothing was signed: {offer['reason']!s:.400}")
     usual = int(offer["min_deposit"]) if offer["min_deposit"][:20].isdecimal() else 0
     # A relay that takes a short seal must also take the reaction behind it, or the bond is lost.
-    if plan.deposit < (least := least_deposit(usual, plan.secret.reaction if plan.secret else plan.content)):
+    if plan.deposit < (least := least_deposit(usual, _reaction_of(plan))):
         raise InputError(
             f"the relay pays this commitment's gas only for a deposit of {wording.money(terms, least)} or more, so "
             "nothing was signed; raise --deposit, since what is not invested comes back"

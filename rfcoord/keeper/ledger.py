@@ -20,13 +20,15 @@ _MAX_BYTES = 2**16
 class Ledger:
     """`spent` is the wei that one key has paid for one round, in transactions up to `block`.
 
-    While a transaction is on its way, `balance` is what the key held before it, so its cost shows even after a crash.
+    While a transaction is on its way, `balance` is what the key held before it, so its cost shows even after a crash,
+    and `reserve` is what no rise in its fee may touch.
     `payouts` counts the passes over the payments, the last of which ended at `paid_at` with `unpaid` still owed.
     """
 
     spent: int = 0
     block: int = 0
     balance: int | None = None
+    reserve: int = 0
     payouts: int = 0
     paid_at: int = 0
     unpaid: int = 0

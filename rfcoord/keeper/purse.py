@@ -52,7 +52,8 @@ class Purse:
         """See what this key sent earlier mined or dead, and count its cost. Refuses a node that has not got so far."""
         if (behind := max((each.block for each in self._ledgers.values()), default=0) - self._chain.head().number) > 0:
             raise ChainError(f"the node is at least {counted(behind, 'block')} behind")
-        follow_all(self._chain, self._account, max_fee=max(1, self.funds()), patience=_PATIENCE)
+        reserve = max((each.reserve for each in self._ledgers.values()), default=0)
+        follow_all(self._chain, self._account, max_fee=max(1, self.funds() - reserve), patience=_PATIENCE)
         self.wait_for(self.address)  # one that could not be recorded
         for round, each in self._ledgers.items():
             if each.balance is not None:
@@ -94,7 +95,8 @@ class Purse:
 
     def send_next(self, round: str, plan: Plan, most: int) -> Receipt | None:
         """The plan's next transaction, at a cost of `most` wei or less, or None if the plan is done."""
-        self._ledgers[round].balance = self._chain.balance(self.address)
+        entry = self._ledgers[round]
+        entry.balance, entry.reserve = self._chain.balance(self.address), max(0, self.funds() - most)
         self.save(round)
         try:
             receipt = plan.send_next(self._account, max_fee=max(1, most), patience=_PATIENCE)
@@ -105,7 +107,7 @@ class Purse:
             raise
         if receipt:
             self._journal.mined(receipt)
-            self._ledgers[round].block = receipt.block
+            entry.block = receipt.block
         self._count(round, receipt.fee if receipt else 0)
         return receipt
 
@@ -118,7 +120,7 @@ class Purse:
         """The fall in the balance includes transactions that failed. The `fee` is the least, in case of a top-up."""
         entry = self._ledgers[round]
         entry.spent += max(fee, (entry.balance or 0) - self._chain.balance(self.address))
-        entry.balance = None
+        entry.balance, entry.reserve = None, 0
         self.save(round)
 
     def _path(self, round: str) -> Path:

@@ -27,7 +27,7 @@ _SCHEMA = (
     """CREATE TABLE entries (
         number INTEGER PRIMARY KEY,
         id TEXT NOT NULL UNIQUE,
-        kind TEXT NOT NULL,
+        kind TEXT NOT NULL CHECK (kind IN ('commitment', 'reveal')),
         round TEXT NOT NULL,
         player TEXT NOT NULL,
         token TEXT NOT NULL,
@@ -37,7 +37,7 @@ _SCHEMA = (
         received_at INTEGER NOT NULL,
         block INTEGER NOT NULL,
         block_hash TEXT,
-        status TEXT NOT NULL DEFAULT 'waiting',
+        status TEXT NOT NULL DEFAULT 'waiting' CHECK (status IN ('waiting', 'mined', 'dropped')),
         cause TEXT,
         commitment INTEGER,
         mined_in TEXT,

@@ -15,6 +15,8 @@ from rfcoord.keeper.queue import connect
 
 _HUNG = 600
 """Seconds without a sign of life, after which the keeper whose turn it is no longer holds up the others."""
+_LONGEST = 3600
+"""The most seconds to wait for a turn, so that nothing that can write the lock can make a round void."""
 
 
 @contextmanager
@@ -34,7 +36,8 @@ def turn(path: Path) -> Iterator[Callable[[], None]]:
         yield show_life
         return
     with closing(lock):
-        while (taken := _is_taken(lock)) and _idle_seconds(path) < _HUNG:
+        give_up = time.monotonic() + _LONGEST
+        while (taken := _is_taken(lock)) and _idle_seconds(path) < _HUNG and time.monotonic() < give_up:
             pass
         if taken:
             yield lambda: None  # a sign of life would make the hung keeper look well

@@ -5,7 +5,6 @@ import os
 import shutil
 import signal
 from datetime import timedelta
-from itertools import count
 from threading import Event
 
 import pytest
@@ -51,7 +50,7 @@ def _killed_at_every_step(keep, campaign, tmp_path, check):
     """From one state, kill the keeper before each of its effects in turn, restart it, and `check`."""
     shutil.copy(campaign.path, tmp_path / "queue.before")
     sent, balance = campaign.sent(), campaign.chain.balance(campaign.account.address)
-    for step in count():
+    for step in range(100):
         shutil.rmtree(records.folder(), ignore_errors=True)
         snapshot = campaign.node("evm_snapshot")
         code = keep(campaign, "--once", killed_at=step).wait()
@@ -65,6 +64,7 @@ def _killed_at_every_step(keep, campaign, tmp_path, check):
         _rewind(campaign, snapshot)
         with campaign.path.open("r+b") as queue:
             queue.truncate(queue.write((tmp_path / "queue.before").read_bytes()))
+    raise AssertionError("the keeper never finished")
 
 
 def test_killed_at_every_step_it_does_each_thing_once(campaigns, usdc, keep, tmp_path):

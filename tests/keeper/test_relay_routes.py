@@ -230,6 +230,28 @@ def test_commit_hands_over_once_however_often_it_is_run(campaign, usdc, serve, a
     assert (small.returncode, "5 USDC or more, so nothing was signed" in small.stderr) == (2, True)
 
 
+@pytest.mark.parametrize("reveal_window", [None, timedelta(days=1)])
+def test_a_rerun_after_a_lost_answer_deposits_nothing_more(
+    campaigns, usdc, serve, as_player, monkeypatch, reveal_window
+):
+    campaign, ann = campaigns(reveal_window=reveal_window), holder(usdc)
+    words = ("commit", "--match", 9, "--relay", serve(campaign).url, "--yes", "--json")
+
+    def lose_the_answer(method, *arguments, request=requests.request, **options):
+        reply = request(method, *arguments, **options)
+        if method == "POST":
+            raise KeyboardInterrupt
+        return reply
+
+    with monkeypatch.context() as patch:
+        patch.setattr(requests, "request", lose_the_answer)
+        assert as_player(campaign, ann, *words).returncode == 130
+    campaign.keeper().tend()
+    assert json.loads(as_player(campaign, ann, *words).stdout)["entry"]["status"] == "mined"
+    assert campaign.queue.backlog() == {}
+    assert json.loads(as_player(campaign, ann, *words).stdout)["entry"]["status"] == "waiting"  # now it is meant
+
+
 def test_a_sealed_round_is_played_with_no_eth_and_no_secret_leaves_early(campaigns, usdc, serve, as_player):
     campaign, ann = campaigns(reveal_window=timedelta(days=1), bond=2), holder(usdc)
     server = serve(campaign)
