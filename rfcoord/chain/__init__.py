@@ -56,7 +56,7 @@ __all__ = [
     "play",
 ]
 
-# py_ecc, which eth-account imports, raises the recursion limit to 100,000. Python 3.11 overflows its stack before that, so
+# py_ecc, under eth-account, raises the recursion limit to 100,000. Python 3.11 overflows its stack before that, so
 # deeply nested JSON from a visitor, a node or a file would kill the process. This is the limit that py-evm asks for.
 if sys.getrecursionlimit() == 100_000:
     sys.setrecursionlimit(12 * 1024)

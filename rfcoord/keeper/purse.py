@@ -7,8 +7,9 @@ from pathlib import Path
 from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain import Chain, ChainError, Receipt
-from rfcoord.chain.actions.plan import Plan, follow_all
+from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.node.quotes import offered_fees
+from rfcoord.chain.node.recorder import follow_all
 from rfcoord.core.errors import InputError
 from rfcoord.keeper import ledger
 from rfcoord.keeper.journal import Journal, counted

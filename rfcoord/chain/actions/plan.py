@@ -3,21 +3,20 @@
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from pathlib import Path
 
 from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain.contract.abi import parse_address
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError, Reverted, Superseded, TooMuchGas
-from rfcoord.chain.node import quotes, records
+from rfcoord.chain.node import quotes
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.recorder import Recorder
 from rfcoord.chain.node.records import Record
-from rfcoord.chain.node.transactions import PATIENCE, Sending, has_left, new_record
+from rfcoord.chain.node.transactions import PATIENCE, Sending, has_left
 from rfcoord.core.errors import InputError
 
 _RACES = 20
@@ -55,7 +54,7 @@ class Plan(ABC):
         self.chain = chain
         self.sender = parse_address(sender, "the sender")
         self.done = False
-        self._intent = intent
+        self._recorder = Recorder(chain, self.sender, intent, once=self._once, repeats=self._repeats)
         self._quoted: tuple[Call, quotes.Quote] | None = None
         self._nonce: int | None = None
         self._signing = False
@@ -101,7 +100,7 @@ class Plan(ABC):
                 progress(receipt)
         if report:
             report(receipts)
-        self._forget()
+        self._recorder.close()
         return receipts
 
     def send_next(
@@ -112,7 +111,7 @@ class Plan(ABC):
         Its gas may cost `max_fee` wei at most. After `patience` seconds without it mined, raises `ChainError`.
         """
         receipt = self._advance(account, [], max_fee, patience)
-        self._forget()
+        self._recorder.close()
         return receipt
 
     # What each action defines.
@@ -201,10 +200,10 @@ class Plan(ABC):
         if account.address != self.sender:
             raise InputError(f"this plan is for {self.sender}, and the key is that of {account.address}")
         self._signing, self._max_fee = True, max_fee
-        start = partial(Sending, self.chain, account, keep=self._keep, max_fee=max_fee, patience=patience)
+        start = partial(Sending, self.chain, account, keep=self._recorder.keep, max_fee=max_fee, patience=patience)
         lost = 0
         while not self.done:
-            record, halvings = self._unfinished, self._halvings
+            record, halvings = self._recorder.unfinished, self._halvings
             if record and has_left(self.chain, record):
                 if receipt := self._resume(start(record)):
                     return receipt
@@ -215,7 +214,7 @@ class Plan(ABC):
                 if self.done:
                     break
                 # The interrupted run's transaction can turn up while this run is being checked.
-                turned_up = record and self._unfinished == record and has_left(self.chain, record)
+                turned_up = record and self._recorder.unfinished == record and has_left(self.chain, record)
                 raced = self._survives(error) or (isinstance(error, Superseded) and not self._once)
                 ran_out = not self._once and halvings < self._halvings <= _HALVINGS
                 lost += 1
@@ -249,7 +248,7 @@ class Plan(ABC):
         self._prepare()
         call = self._improved(account, calls)[0]
         quote = self._quote(call)
-        sending = start(self._record_for(self._next_nonce()))
+        sending = start(self._recorder.record_for(self._next_nonce()))
         try:
             receipt = self._concluded(sending, partial(sending.send, call, quote, self._result(call)))
         except (TooMuchGas, Reverted) as error:
@@ -267,10 +266,10 @@ class Plan(ABC):
             if isinstance(error, Superseded) and (block := sending.used_by) is not None:
                 self.done = any(self._recognise(each.result, block) for each in sending.record.signed if each.result)
             if not self.done and (sending.settled or (isinstance(error, Superseded) and sending.used_by is not None)):
-                self._forget()
+                self._recorder.close()
             raise
         assert sending.settled is not None
-        self._unfinished = None
+        self._recorder.unfinished = None
         if sending.settled.result:
             self.done = True
             self._adopt(sending.settled.result, receipt)
@@ -279,76 +278,10 @@ class Plan(ABC):
     def _adopt(self, result: str, receipt: Receipt) -> None:  # noqa: B027
         """Take as its own the mined call that had this `result`. It may be an earlier run's, and so differ."""
 
-    # The record.
-
-    @cached_property
-    def _path(self) -> Path | None:
-        """A chain in memory ends with the program, so nothing on it can be followed later."""
-        return None if self.chain._ephemeral else records.path_of(self.chain.id, self.sender, self._intent)
-
-    @cached_property
-    def _unfinished(self) -> Record | None:
-        try:
-            return records.load(self._path) if self._path else None
-        except InputError:
-            if self._once:
-                raise
-            return None
-
-    def _record_for(self, nonce: int) -> Record:
-        """An interrupted run's transaction may be on its way unseen, so its nonce is the only one to sign with."""
-        record, fresh = self._unfinished, new_record(self.chain, self.sender, nonce)
-        if record is None or (nonce < record.nonce and fresh.timestamp > record.timestamp):
-            return fresh  # a node that is not behind, and lacks the nonces before it, is on a chain that was reset
-        if nonce != record.nonce:
-            raise ChainError(
-                f"an earlier run sent transaction {record.signed[-1].hash}, and the node does not show it yet; try "
-                f"again shortly, or if this is a development chain that was reset, delete {self._path}"
-            )
-        return record
-
-    def _keep(self, record: Record) -> None:
-        try:
-            if self._path:
-                records.save(self._path, record)
-        except InputError as error:
-            advice = "set RFCOORD_RECORDS to a folder that can be written"
-            if self._repeats():
-                raise InputError(
-                    f"{error}. With no record, this can't be told from a rerun of what is already done; {advice}"
-                ) from None
-            _log.warning(f"Warning: {error}. If this is interrupted, a rerun can't follow it; {advice}.")
-        self._unfinished = record
-
-    def _forget(self) -> None:
-        self._unfinished = None
-        if self._path:
-            records.discard(self._path)
-
-
-def follow_all(chain: Chain, account: LocalAccount, *, max_fee: int | None = None, patience: float = PATIENCE) -> None:
-    """See every transaction that interrupted runs sent with this key mined or dead, so that none holds up the next."""
-    found = []
-    for path in [] if chain._ephemeral else records.paths_of(chain.id, account.address):
-        with suppress(InputError):
-            found += [(record, path)] if (record := records.load(path)) else []
-    for record, path in sorted(found, key=lambda pair: pair[0].nonce):
-        if chain.nonce(account.address) <= record.nonce and has_left(chain, record):
-            with suppress(Superseded, Reverted, TooMuchGas):
-                Sending(chain, account, record, partial(_save_if_possible, path), max_fee, patience).follow()
-        # A commitment, an opening or a deployment stays recorded until its own rerun has reported it.
-        if not any(each.result for each in record.signed):
-            records.discard(path)
-
 
 def gas_ceiling(chain: Chain) -> int:
     """The most gas that one batch may have."""
     return min(quotes.MAX_TRANSACTION_GAS, chain.head().gas_limit)
-
-
-def _save_if_possible(path: Path, record: Record) -> None:
-    with suppress(InputError):
-        records.save(path, record)
 
 
 def _too_large(error: ChainError) -> bool:
