@@ -2,7 +2,6 @@
 
 import json
 import time
-from bisect import bisect_right
 from collections import Counter
 from contextlib import contextmanager
 from functools import partial
@@ -10,11 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import requests
-from eth_utils import keccak
 
 from rfcoord.chain import Chain, Coordinator
-
-_ROUND_OF = "0x" + keccak(text="roundOf(bytes32)")[:4].hex()
 
 
 class Hangup(Exception):
@@ -224,35 +220,35 @@ PRUNED = refuse("pruned history unavailable", 4444)
 BEYOND_HEAD = refuse("block range extends beyond current head block", -32602)
 
 # Where each method has its block.
-_TAG = {
+BLOCK_PARAM = {
     **dict.fromkeys(("eth_call", "eth_estimateGas", "eth_getBalance", "eth_getCode", "eth_getTransactionCount"), 1),
     "eth_getStorageAt": 2,
     "eth_getBlockByNumber": 0,
 }
 
 
-def _ask(forward, method, *params):
+def ask(forward, method, *params):
     return forward({"jsonrpc": "2.0", "id": 0, "method": method, "params": params})["result"]
 
 
-def _head(forward):
-    return int(_ask(forward, "eth_blockNumber"), 16)
+def head_of(forward):
+    return int(ask(forward, "eth_blockNumber"), 16)
 
 
-def _tag(request):
-    return [*request["params"], "latest"][_TAG[request["method"]]]
+def tag_of(request):
+    return [*request["params"], "latest"][BLOCK_PARAM[request["method"]]]
 
 
-def _at(request, block):
-    params, place = request["params"], _TAG[request["method"]]
+def at_block(request, block):
+    params, place = request["params"], BLOCK_PARAM[request["method"]]
     return {**request, "params": [*params[:place], hex(block), *params[place + 1 :]]}
 
 
-def _between(request, first, last):
+def between(request, first, last):
     return {**request, "params": [{**request["params"][0], "fromBlock": hex(first), "toBlock": hex(last)}]}
 
 
-def _range(request):
+def range_of(request):
     return (int(request["params"][0][key], 16) for key in ("fromBlock", "toBlock"))
 
 
@@ -262,7 +258,7 @@ class Behind:
     That node cuts a range of logs short without a word, unless `beyond` is its way to refuse one.
     """
 
-    def __init__(self, seconds, methods=(*_TAG, "eth_getLogs"), beyond=None, lacking=None):
+    def __init__(self, seconds, methods=(*BLOCK_PARAM, "eth_getLogs"), beyond=None, lacking=None):
         self.seconds, self.methods, self.beyond = seconds, methods, beyond
         self.lacking = lacking or refuse("header not found")
         self.block, self.until, self.stale = 0, 0, 0
@@ -274,19 +270,19 @@ class Behind:
     def __call__(self, request, forward):
         method, is_behind = request["method"], time.monotonic() < self.until
         if method == "eth_sendRawTransaction":
-            self.hold(self.block if is_behind else _head(forward))
+            self.hold(self.block if is_behind else head_of(forward))
         if method not in self.methods or not is_behind:
             return forward(request)
         self.stale += 1
         if method == "eth_getLogs":
-            first, last = _range(request)
+            first, last = range_of(request)
             if last > self.block and self.beyond:
                 return self.beyond(request)
             last = min(last, self.block)
-            return forward(_between(request, first, last)) if first <= last else answer(request, [])
-        if not _tag(request).startswith("0x"):
-            return forward(_at(request, self.block))
-        if int(_tag(request), 16) <= self.block:
+            return forward(between(request, first, last)) if first <= last else answer(request, [])
+        if not tag_of(request).startswith("0x"):
+            return forward(at_block(request, self.block))
+        if int(tag_of(request), 16) <= self.block:
             return forward(request)
         return answer(request, None) if method == "eth_getBlockByNumber" else self.lacking(request)
 
@@ -295,8 +291,8 @@ def no_past(fail=None):
     """Only the latest block has a state."""
 
     def fault(request, forward):
-        is_state = request["method"] in _TAG and request["method"] != "eth_getBlockByNumber"
-        if is_state and _tag(request).startswith("0x") and int(_tag(request), 16) < _head(forward):
+        is_state = request["method"] in BLOCK_PARAM and request["method"] != "eth_getBlockByNumber"
+        if is_state and tag_of(request).startswith("0x") and int(tag_of(request), 16) < head_of(forward):
             return (fail or refuse("missing trie node"))(request)
         return forward(request)
 
@@ -316,79 +312,6 @@ def early_receipts(times=2):
         return forward(request)
 
     return fault
-
-
-class _Renumbered:
-    """A chain with empty blocks between anvil's. Anvil's block `real` has the number `shown(real)`."""
-
-    def __call__(self, request, forward):
-        self.forward, method = forward, request["method"]
-        if method == "eth_blockNumber":
-            return answer(request, hex(self.shown(_head(forward))))
-        if method == "eth_getLogs":
-            first, last = _range(request)
-            first, last = self._real(first - 1) + 1, self._real(last)
-            reply = forward(_between(request, first, last)) if first <= last else answer(request, [])
-            return answer(request, [self._placed(log) for log in reply["result"]])
-        if method == "eth_getBlockByNumber":
-            return answer(request, self._block(_tag(request)))
-        if method in _TAG and _tag(request).startswith("0x"):
-            request = _at(request, self._real(int(_tag(request), 16)))
-        reply = forward(request)
-        if method == "eth_getTransactionReceipt" and reply.get("result"):
-            return answer(request, self._placed(reply["result"]))
-        return self.viewed(request, reply)
-
-    def _real(self, shown):
-        return bisect_right(range(_head(self.forward) + 1), shown, key=self.shown) - 1
-
-    def _placed(self, found):
-        return {**found, "blockNumber": hex(self.shown(int(found["blockNumber"], 16)))}
-
-    def _block(self, tag):
-        head = self.shown(_head(self.forward))
-        number = {"latest": head, "pending": head + 1}.get(tag) or int(tag, 16)
-        if number > head and tag != "pending":
-            return None
-        real = max(0, self._real(number))
-        block = _ask(self.forward, "eth_getBlockByNumber", tag if tag == "pending" else hex(real), False)
-        empty = {"hash": f"0x{number:064x}"} if number != self.shown(real) else {}
-        return self.described({**block, **empty, "number": hex(number)}, number - self.shown(real))
-
-    def viewed(self, request, reply):
-        return reply
-
-
-class Arbitrum(_Renumbered):
-    """Contracts see anvil's numbers, which stand for Ethereum's. Each has 48 blocks, and anvil's is the 18th."""
-
-    def shown(self, real):
-        return 48 * real + 17
-
-    def described(self, block, _):
-        return {**block, "l1BlockNumber": hex(int(block["number"], 16) // 48), "gasLimit": hex(2**50)}
-
-
-class TwoSecondBlocks(_Renumbered):
-    """A block for every two seconds by which anvil's clock has moved, and `roundOf` gives their numbers."""
-
-    def __init__(self):
-        self.times = {}
-
-    def shown(self, real):
-        if real not in self.times:
-            self.times[real] = int(_ask(self.forward, "eth_getBlockByNumber", hex(real), False)["timestamp"], 16)
-        return real + self.times[real] // 2
-
-    def described(self, block, later):
-        return {**block, "timestamp": hex(int(block["timestamp"], 16) + 2 * max(0, later - 1))}
-
-    def viewed(self, request, reply):
-        if request["method"] != "eth_call" or "result" not in reply or request["params"][0]["data"][:10] != _ROUND_OF:
-            return reply
-        words = [reply["result"][start : start + 64] for start in range(2, len(reply["result"]), 64)]
-        words[13:15] = [f"{self.shown(int(word, 16)):064x}" for word in words[13:15]]  # openedAt, changedAt
-        return answer(request, "0x" + "".join(words))
 
 
 def misbehaving(lag=0.3):

@@ -18,6 +18,7 @@ from tests import proxy as faults
 from tests.nodes import close, commit_all, deploy_token, new_address, open_round
 from tests.other_nodes import glamsterdam, hardhat_op
 from tests.proxy import proxy, through
+from tests.renumbering import Arbitrum
 
 UNIT = 10**15
 L1_BLOCK = "0x4200000000000000000000000000000000000015"
@@ -113,7 +114,7 @@ def test_the_operators_fee_is_rescaled_from_the_jovian_fork_on():
 @pytest.mark.parametrize("cap", [10**9, 10])
 def test_a_round_on_arbitrum(on_anvil, anvil_url, cap):
     keys = [on_anvil.chain.funded_account() for _ in range(2)]
-    with proxy(anvil_url, faults.together(faults.log_cap(cap), faults.Arbitrum())) as front:
+    with proxy(anvil_url, faults.together(faults.log_cap(cap), Arbitrum())) as front:
         coordinator = Coordinator.deploy(Chain.connect(front.url), keys[0])
         roster = [key.address for key in keys]
         opened = coordinator.open(keys[0], beneficiary=new_address(), unit="0.001", roster=roster, title="Roof")
@@ -141,9 +142,7 @@ def test_on_arbitrum_settling_waits_for_the_parents_next_block(on_anvil, anvil_u
         return front.forward({**request, "params": [request["params"][0], closed]})
 
     settle = Call(on_anvil.address, calldata("settle", from_hex(round.id), 9, b""), gas=9 * 10**6)
-    with proxy(
-        anvil_url, faults.together(faults.Arbitrum(), faults.on("eth_estimateGas", in_the_same_block, 3))
-    ) as front:
+    with proxy(anvil_url, faults.together(Arbitrum(), faults.on("eth_estimateGas", in_the_same_block, 3))) as front:
         assert quotes.estimate(Chain.connect(front.url), key.address, settle) < 10**6
     assert front.count("eth_estimateGas") == 4
 

@@ -15,6 +15,7 @@ from scripts.anvil import anvil
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 from tests.proxy import proxy, through
+from tests.renumbering import TwoSecondBlocks
 
 COMMITMENTS, PAYMENTS = "the commitments against their events", "the payments that were made"
 
@@ -202,7 +203,7 @@ def test_a_cap_on_the_number_of_logs(on_anvil, anvil_url, monkeypatch, silent):
 
 
 def _capped(cap, *more):
-    return faults.together(faults.log_cap(cap), *more, faults.TwoSecondBlocks())
+    return faults.together(faults.log_cap(cap), *more, TwoSecondBlocks())
 
 
 @pytest.mark.parametrize(("days", "cap"), [(90, 10_000), (90, 10), (1, 10)])
