@@ -19,6 +19,7 @@ from rfcoord.chain.contract.secrets import Secret
 from rfcoord.chain.contract.signed import SignedCommitment
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError, Reverted, UnknownRound
+from rfcoord.chain.node.answers import Block, Mined
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
@@ -26,6 +27,7 @@ from rfcoord.chain.rounds.verification import Verification
 
 __all__ = [
     "Asset",
+    "Block",
     "Call",
     "Chain",
     "ChainError",
@@ -36,6 +38,7 @@ __all__ = [
     "DeployPlan",
     "Event",
     "Gas",
+    "Mined",
     "OpenPlan",
     "PayoutPlan",
     "Phase",
