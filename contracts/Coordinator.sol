@@ -21,13 +21,10 @@ import {
     Terms
 } from "./ICoordinator.sol";
 import {Authorization} from "./libraries/Authorization.sol";
-import {Book} from "./libraries/Book.sol";
 import {Commitment, SEALED} from "./libraries/Commitment.sol";
 import {Roster} from "./libraries/Roster.sol";
+import {Payment, Round, RoundLib} from "./libraries/Round.sol";
 import {TermsLib} from "./libraries/TermsLib.sol";
-import {MinimumState} from "./solvers/MinimumSolver.sol";
-import {NamedState} from "./solvers/NamedSolver.sol";
-import {SumState} from "./solvers/SumSolver.sol";
 
 /// @title Coordinator
 /// @notice See `ICoordinator`. This contract has not been audited.
@@ -36,44 +33,6 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     using SafeCast for uint256;
     using SafeTransferLib for address;
     using TermsLib for Terms;
-
-    /// @dev A round exists when its unit is not 0. It uses the one solver state that its basis calls for.
-    /// @param total 0 unless the round is settled and met its goal.
-    /// @param funded Whether the beneficiary has been paid.
-    /// @param seated The roster's seats that have committed.
-    /// @param refunded The commitments that have been paid.
-    struct Round {
-        Terms terms;
-        bytes32 rosterRoot;
-        uint64 openedAt;
-        uint64 goal;
-        uint64 total;
-        bool settled;
-        bool funded;
-        address creator;
-        bytes32 salt;
-        bytes32 rosterHash;
-        bytes32 storyHash;
-        BitMaps.BitMap seated;
-        BitMaps.BitMap refunded;
-        SumState sum;
-        MinimumState minimum;
-        NamedState named;
-        Book book;
-    }
-
-    /// @dev What working out a refund needs of its round, read once for a whole batch.
-    /// @param bond In units.
-    /// @param invests Whether anyone invests: not before settlement, in a void round, or if the goal was missed.
-    struct Payment {
-        address asset;
-        uint256 unit;
-        uint256 bond;
-        bool invests;
-        Basis basis;
-        uint256 divisor;
-        uint256 level;
-    }
 
     uint256 private constant ETH_PUSH_GAS = 100_000;
     uint256 private constant TOKEN_PUSH_GAS = 300_000;
@@ -186,6 +145,8 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         causes = new bytes[](entries.length);
         for (uint256 position = 0; position < entries.length; ++position) {
             SignedCommitment calldata entry = entries[position];
+            // A call that fails is caught, so it holds up no other.
+            // slither-disable-next-line calls-loop
             try this.commitEntry(id, entry, gasEach, balance) returns (uint256 raised) {
                 balance = raised;
             } catch (bytes memory cause) {
@@ -218,7 +179,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     /// @inheritdoc ICoordinator
     function reveal(bytes32 id, uint256 index, bytes calldata reaction, bytes32 salt) external {
         Round storage round = _round(id);
-        _expect(round, Phase.Reveal);
+        round.expect(Phase.Reveal);
         Commitment commitment = round.book.get(index);
         if (round.book.takeSeal(index) != _seal(id, commitment.player(), reaction, salt)) revert WrongSecret(index);
 
@@ -239,7 +200,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         (uint256 unit, uint256 least) = (round.terms.unit, round.terms.minDeposit);
         (uint256 deadline, uint256 seats) = (round.terms.deadline, round.terms.seats);
         if (round.book.isPlain) plainUnit = unit;
-        if (!_isOpen(deadline, seats, round.book.count)) revert WrongPhase(_phase(_round(id)));
+        if (!RoundLib.isOpen(deadline, seats, round.book.count)) revert WrongPhase(_round(id).phase());
         if (deposit < least) revert DepositTooSmall(deposit, least);
         index = round.book.append();
     }
@@ -341,7 +302,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     /// @inheritdoc ICoordinator
     function settle(bytes32 id, uint256 limit, bytes calldata hints) external returns (bool settled) {
         Round storage round = _round(id);
-        _expect(round, Phase.Settle);
+        round.expect(Phase.Settle);
         // Otherwise a flash loan could take the last seat, settle, and be repaid from the payout.
         // slither-disable-next-line incorrect-equality
         if (block.number == round.book.changedAt) revert SameBlock();
@@ -374,7 +335,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     /// @inheritdoc ICoordinator
     function payoutWithGas(bytes32 id, uint256 start, uint256 count, uint32 gasEach) public nonReentrant {
         Round storage round = _finished(id);
-        Payment memory payment = _payment(round);
+        Payment memory payment = round.paymentOf();
 
         // A push is marked paid before its call, and unmarked if it fails. Its event says which, so it comes after.
         if (start == 0) _pushTotal(id, round, gasEach);
@@ -388,7 +349,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     function withdrawRefund(bytes32 id, uint256 index, address to) external nonReentrant {
         Round storage round = _finished(id);
         Commitment commitment = round.book.get(index);
-        uint256 amount = _refundOwed(round, _payment(round), index, commitment);
+        uint256 amount = round.refundOwed(round.paymentOf(), index, commitment);
         _checkClaim(round, commitment.player(), to, amount);
 
         round.refunded.set(index);
@@ -401,7 +362,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
     /// @inheritdoc ICoordinator
     function withdrawTotal(bytes32 id, address to) external nonReentrant {
         Round storage round = _finished(id);
-        uint256 amount = _totalOwed(round);
+        uint256 amount = round.totalOwed();
         _checkClaim(round, round.terms.beneficiary, to, amount);
 
         round.funded = true;
@@ -417,8 +378,10 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         asset.safeTransfer(to, amount);
     }
 
+    // These three run under the guard of `payoutWithGas`, which Slither does not see through `payout`.
+    // slither-disable-start reentrancy-events
     function _pushTotal(bytes32 id, Round storage round, uint32 gasEach) private {
-        uint256 amount = _totalOwed(round);
+        uint256 amount = round.totalOwed();
         if (amount == 0) return;
         round.funded = true;
         if (_push(id, round.terms.asset, round.terms.beneficiary, amount, gasEach)) {
@@ -432,7 +395,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         private
     {
         Commitment commitment = round.book.commitments[index];
-        uint256 amount = _refundOwed(round, payment, index, commitment);
+        uint256 amount = round.refundOwed(payment, index, commitment);
         if (amount == 0) return;
         round.refunded.set(index);
         if (_push(id, payment.asset, commitment.player(), amount, gasEach)) {
@@ -455,8 +418,10 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         if (!paid) emit PaymentFailed(id, to, amount);
     }
 
-    /// @dev The gas for a call whose failure is only noted: `least`, or more if `asked`. Reverts unless the call would get
-    /// all of it, after the 64th that a caller keeps, so that nobody can make a call fail by starving it.
+    // slither-disable-end reentrancy-events
+
+    /// @dev The gas for a call whose failure is only noted: `least`, or more if `asked`. Reverts unless the call would
+    /// get all of it, after the 64th that a caller keeps, so that nobody can make a call fail by starving it.
     function _allowance(uint256 least, uint32 asked) private view returns (uint256 allowance) {
         allowance = Math.max(least, asked);
         unchecked {
@@ -475,48 +440,7 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         else asset.safeTransfer(to, amount);
     }
 
-    /* WHO GETS WHAT */
-
-    function _payment(Round storage round) private view returns (Payment memory) {
-        (uint256 divisor, uint256 offset) = round.terms.scale();
-        return Payment({
-            asset: round.terms.asset,
-            unit: round.terms.unit,
-            bond: round.terms.bond,
-            invests: round.total != 0,
-            basis: round.terms.basis,
-            divisor: divisor,
-            level: round.total + offset
-        });
-    }
-
-    function _totalOwed(Round storage round) private view returns (uint256) {
-        return round.funded ? 0 : uint256(round.total) * round.terms.unit;
-    }
-
-    /// @dev In a round that is settled or void.
-    function _refundOwed(Round storage round, Payment memory payment, uint256 index, Commitment commitment)
-        private
-        view
-        returns (uint256)
-    {
-        if (round.refunded.get(index)) return 0;
-        uint256 refund = commitment.deposit() - _investment(round, payment, index, commitment);
-        return (commitment.form() == SEALED ? refund : refund + payment.bond) * payment.unit;
-    }
-
-    function _investment(Round storage round, Payment memory payment, uint256 index, Commitment commitment)
-        private
-        view
-        returns (uint256)
-    {
-        if (!payment.invests) return 0;
-        if (payment.basis == Basis.Minimum) return round.minimum.investment(round.book, index, commitment);
-        if (payment.basis == Basis.Named) return round.named.investment(round.book, index, commitment);
-        return round.book.amountAt(index, commitment, payment.divisor, payment.level);
-    }
-
-    /* PHASES */
+    /* FINDING A ROUND */
 
     function _round(bytes32 id) private view returns (Round storage round) {
         round = _rounds[id];
@@ -525,26 +449,8 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
 
     function _finished(bytes32 id) private view returns (Round storage round) {
         round = _round(id);
-        Phase phase = _phase(round);
+        Phase phase = round.phase();
         if (phase < Phase.Settled) revert WrongPhase(phase);
-    }
-
-    function _expect(Round storage round, Phase expected) private view {
-        Phase phase = _phase(round);
-        if (phase != expected) revert WrongPhase(phase);
-    }
-
-    /// @dev This and `_phase` are all that read a round's clock, so no two phases can overlap.
-    function _isOpen(uint256 deadline, uint256 seats, uint256 count) private view returns (bool) {
-        return block.timestamp < deadline && (seats == 0 || count < seats);
-    }
-
-    function _phase(Round storage round) private view returns (Phase) {
-        if (_isOpen(round.terms.deadline, round.terms.seats, round.book.count)) return Phase.Commit;
-        if (round.settled) return Phase.Settled;
-        uint256 revealsEnd = uint256(round.terms.deadline) + round.terms.revealWindow;
-        if (block.timestamp < revealsEnd && round.book.unrevealed != 0) return Phase.Reveal;
-        return block.timestamp < revealsEnd + round.terms.settleWindow ? Phase.Settle : Phase.Void;
     }
 
     /* VIEWS */
@@ -572,14 +478,14 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         Round storage round = _round(id);
         return RoundView({
             terms: round.terms,
-            phase: _phase(round),
+            phase: round.phase(),
             rosterRoot: round.rosterRoot,
             openedAt: round.openedAt,
             changedAt: round.book.changedAt,
             count: round.book.count,
             unrevealed: round.book.unrevealed,
             total: round.total,
-            owed: _totalOwed(round)
+            owed: round.totalOwed()
         });
     }
 
@@ -602,8 +508,8 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         returns (CommitmentView[] memory page)
     {
         Round storage round = _round(id);
-        Payment memory payment = _payment(round);
-        bool finished = _phase(round) >= Phase.Settled;
+        Payment memory payment = round.paymentOf();
+        bool finished = round.phase() >= Phase.Settled;
         page = new CommitmentView[](_pageLength(start, count, round.book.count));
         for (uint256 i = 0; i < page.length; ++i) {
             _describe(page[i], round, payment, start + i, finished);
@@ -631,8 +537,8 @@ contract Coordinator is ICoordinator, ReentrancyGuardTransient {
         entry.isSealed = commitment.form() == SEALED;
         if (payment.basis == Basis.Named) entry.seat = commitment.seat();
         entry.deposit = commitment.deposit();
-        entry.invested = _investment(round, payment, index, commitment);
-        if (finished) entry.owed = _refundOwed(round, payment, index, commitment);
+        entry.invested = round.investment(payment, index, commitment);
+        if (finished) entry.owed = round.refundOwed(payment, index, commitment);
         entry.content = round.book.content(index, commitment);
     }
 

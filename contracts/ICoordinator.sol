@@ -64,7 +64,7 @@ struct Permit {
 }
 
 /// @notice A commitment that its player has signed, for anyone to submit. `commitSigned` says what is signed.
-/// @param deposit As in `commit`, and so are `seat`, `content` and `proof`.
+/// @param deposit As in `commit`, and so are `seat`, `content` and `proof`, with `player` in place of the sender.
 /// @param salt Anything. It tells apart two commitments of one player that are otherwise the same.
 /// @param signature `r, s, v` packed in 65 bytes, or whatever the player's ERC-1271 wallet accepts.
 struct SignedCommitment {
@@ -292,14 +292,15 @@ interface ICoordinator {
     ) external returns (uint256 index);
 
     /// @notice Makes commitments that their players have signed, in a round whose token has ERC-3009. Anyone may. An
-    /// entry that can't be made is skipped, uses nothing up, and holds up no other.
+    /// entry that can't be made is skipped and uses nothing up. It holds up no other, provided that the call has gas
+    /// enough: a wallet can burn all that its entry is offered, and under EIP-7702 any signer can become a wallet.
     /// @dev A player signs the token's `ReceiveWithAuthorization` to the coordinator, for exactly the deposit and bond,
     /// which must not be 0, with `validAfter` 0 and `validBefore` the round's deadline. Its nonce is
     /// `keccak256(abi.encode(id, deposit, keccak256(content), salt))` with the last 8 bytes set to 0.
     ///
     /// A signature of 65 bytes from an address that has a key goes to the token as `v, r, s`, and any other as bytes.
-    /// @param gasEach The gas to offer the token for each entry, if more than 400,000. The call reverts if it can't offer
-    /// that, or runs out of gas in its own work, so too little gas never makes an entry look bad.
+    /// @param gasEach The gas to offer the token for each entry, if more than 400,000. The call reverts if it can't
+    /// offer that, or runs out of gas in its own work, so too little gas never makes an entry look bad.
     /// @return causes For each entry, nothing if it was made, or else the error for which it was skipped.
     function commitSigned(bytes32 id, SignedCommitment[] calldata entries, uint32 gasEach)
         external

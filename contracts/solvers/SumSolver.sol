@@ -98,6 +98,7 @@ library SumSolver {
         uint256 limit,
         bytes calldata hints
     ) internal returns (bool exact, uint256 total) {
+        // The fields that are not set here start at 0.
         // slither-disable-next-line uninitialized-local
         Search memory search;
         search.tally = TallyLib.create(divisor, book.tablesTop != 0);
@@ -163,8 +164,8 @@ library SumSolver {
         (sweep.cursor, sweep.firing, sweep.highest) = (end.toUint32(), firing.toUint64(), highest.toUint64());
     }
 
-    /// @dev Ends a sweep, which found `matchers` below their caps, and other steps that add up to `firing` and have keys
-    /// up to `highest`.
+    /// @dev Ends a sweep, which found `matchers` below their caps, and other steps that add up to `firing` and have
+    /// keys up to `highest`.
     function _conclude(Search memory search, uint256 firing, uint256 matchers, uint256 highest) private pure {
         _begin(search, firing, matchers);
         search.exact = highest <= search.bound;
