@@ -29,6 +29,12 @@ contract BookProofs {
         _assertKept(encodeTable(table), deposit, valid, 0, largest);
     }
 
+    /// @dev The same for a match, whose cap is not 0.
+    function proveBookKeepsMatches() external {
+        (uint32 cap, uint32 deposit) = (any32("cap"), any32("deposit"));
+        _assertKept(abi.encodePacked(cap), deposit, both(cap != 0, cap <= deposit), cap, 0);
+    }
+
     function proveBookLooksUpByReading() external {
         Step[] memory steps = _writeAnySteps();
         uint256 reading = any(32, "reading");
@@ -40,10 +46,10 @@ contract BookProofs {
     function proveBookFindsRises() external {
         Step[] memory steps = _writeAnySteps();
         uint256 divisor = any(32, "divisor");
-        (, uint256 beyond) = book.riseAt(0, steps.length + any(16, "beyond"), divisor);
+        (, uint256 beyond) = book.riseAt(0, book.commitments[0], steps.length + any(16, "beyond"), divisor);
         (bool found, uint256 amount) = (beyond == 0, 0);
         for (uint256 i = 0; i < steps.length; ++i) {
-            (uint256 key, uint256 rise) = book.riseAt(0, i, divisor);
+            (uint256 key, uint256 rise) = book.riseAt(0, book.commitments[0], i, divisor);
             unchecked {
                 amount += rise;
             }
@@ -56,7 +62,7 @@ contract BookProofs {
     function proveSealsInvestNothing(uint32 deposit, uint16 seat, uint256 divisor, uint256 level) external {
         bytes memory seal = anyBytes(32, "seal");
         this.writeSeal(deposit, seal, seat);
-        (, uint256 rise) = book.riseAt(0, any(16, "step"), divisor);
+        (, uint256 rise) = book.riseAt(0, book.commitments[0], any(16, "step"), divisor);
         assert(book.amountAt(0, book.commitments[0], divisor, level) == 0 && rise == 0);
         assert(keccak256(book.content(0, book.commitments[0])) == keccak256(seal) && book.unrevealed == 1);
         assert(book.takeSeal(0) == abi.decode(seal, (bytes32)) && book.unrevealed == 0 && book.blobs[0].words[0] == 0);

@@ -10,7 +10,7 @@ import {Game} from "./support/Game.sol";
 import {OnSolver} from "./support/OnSolver.sol";
 import {any, any64, both, each, implies, pick} from "./support/Symbols.sol";
 
-/// @dev `Total` and `Average` are exact.
+/// @dev `Total` and `Average` are exact. Rounds with matchers are in Matching.sol.
 /// @custom:halmos --solver-command "yices-smt2 --smt2-model-format" --solver-timeout-branching 100ms
 contract SumSolverProofs is OnSolver {
     using TermsLib for Terms;
@@ -91,9 +91,12 @@ contract SumSolverProofs is OnSolver {
             cursor: uint32(each(0, game.count - 1, "cursor")),
             level: any64("level"),
             firing: any64("firing"),
-            highest: any64("highest")
+            highest: any64("highest"),
+            matchers: 0
         });
-        sum.walks[BOB] = Walk({walked: any64("walked"), dropped: any64("dropped"), lastRank: uint128(any(128, "rank"))});
+        sum.walks[BOB] = Walk({
+            walked: any64("walked"), dropped: any64("dropped"), lastRank: uint128(any(128, "rank")), matchers: 0
+        });
     }
 
     /// @dev The bound is not below the outcome's total, and the sweep and the walk are sound.
@@ -118,7 +121,8 @@ contract SumSolverProofs is OnSolver {
                 (firing, highest) = (firing + amount, pick(key > highest, key, highest));
             }
         }
-        return both(sweep.level >= level, both(sweep.firing == firing, sweep.highest == highest));
+        bool summed = both(both(sweep.firing == firing, sweep.highest == highest), sweep.matchers == 0);
+        return both(sweep.level >= level, summed);
     }
 
     /// @dev Of the steps down to its last, a walk has passed no more than there are, and dropped no more than are above
@@ -138,7 +142,7 @@ contract SumSolverProofs is OnSolver {
                 }
             }
         }
-        bool complete = implies(walk.walked == behind, walk.dropped == above);
+        bool complete = both(implies(walk.walked == behind, walk.dropped == above), walk.matchers == 0);
         return both(both(walk.walked <= behind, walk.dropped <= above), complete);
     }
 }

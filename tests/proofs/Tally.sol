@@ -47,7 +47,8 @@ contract TallyProofs {
         _restore(32);
     }
 
-    /// @dev With any rises at these readings and amounts, `descend` stops at the highest level that they sustain.
+    /// @dev With any rises at these readings and amounts, dropping the highest cell while its key is above the
+    /// level stops at the highest level that they sustain.
     function _descend(uint256 divisor, uint256[3] memory readings, uint256[3] memory amounts) private pure {
         Tally memory tally = TallyLib.create(divisor, true);
         uint256[3] memory keys;
@@ -60,12 +61,21 @@ contract TallyProofs {
                 (keys[i], rises[i]) = (readings[i] * divisor + amounts[i], any(8, "rise"));
                 tally.cells[cell] = rises[i];
             }
-            (uint256 level,, uint256 highest) = tally.descend(base + rises[0] + rises[1] + rises[2], cell + 1);
+            (uint256 level, uint256 highest) = _drop(tally, base + rises[0] + rises[1] + rises[2], cell + 1);
             uint256 rival = any(10, "rival");
             bool greatest = implies(base + _firing(keys, rises, rival) >= rival, rival <= level);
             bool sustained = base + _firing(keys, rises, level) == level;
             assert(both(both(greatest, sustained), highest == _highest(keys, rises, level)));
         }
+    }
+
+    function _drop(Tally memory tally, uint256 level, uint256 cells) private pure returns (uint256, uint256 key) {
+        unchecked {
+            for ((cells, key) = tally.highest(cells); key > level; (cells, key) = tally.highest(cells - 1)) {
+                level -= tally.cells[cells - 1];
+            }
+        }
+        return (level, key);
     }
 
     function _firing(uint256[3] memory keys, uint256[3] memory rises, uint256 level)

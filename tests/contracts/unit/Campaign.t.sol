@@ -110,7 +110,7 @@ contract CampaignTest is Fixture {
         goal = goal_;
         open();
         commit(ANN, 15, always(15));
-        commit(BOB, 20, step(30, 20));
+        commit(BOB, 20, step(40, 20));
         commit(CAT, 50, matchUpTo(50));
         commit(EVE, 60, step(100, 60));
         close();

@@ -27,10 +27,10 @@ abstract contract Rounds {
         _open(terms);
     }
 
-    /// @dev Any valid reaction of `count` steps. Thresholds are as wide as amounts, but a lone step's has at most 30
+    /// @dev Any valid reaction of `count` steps. Thresholds are as wide as amounts, but a lone step's has at most 29
     /// bits, which keeps it in one form.
     function commitAnySteps(Game memory game, uint256 count) internal {
-        Step[] memory steps = anySteps(count, count == 1 && game.bits > 30 ? 30 : game.bits, game.bits);
+        Step[] memory steps = anySteps(count, count == 1 && game.bits > 29 ? 29 : game.bits, game.bits);
         vm.assume(rises(steps));
         game.steps[game.count] = steps;
         _seat(game, count, type(uint32).max, encodeSteps(steps));
@@ -38,7 +38,7 @@ abstract contract Rounds {
 
     /// @dev One step of a known amount. A symbol for that would fork the tally's descent at every cell.
     function commitAnyThreshold(Game memory game, uint256 amount) internal {
-        Step[] memory steps = anySteps(1, 30, game.bits);
+        Step[] memory steps = anySteps(1, 29, game.bits);
         steps[0].amount = amount;
         game.steps[game.count] = steps;
         _seat(game, 1, type(uint32).max, encodeSteps(steps));
