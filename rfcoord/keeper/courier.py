@@ -146,8 +146,15 @@ class Courier:
                 break
             signed.pop()
         self._purse.afford(upkeep + likely, spare, "the next commitment, with its settling and refund,")
-        plan = RelayPlan(round.reader, self._purse.address, signed)
-        receipt = self._purse.send_next(round.id, plan, spare - upkeep)
+        ledger = self._purse.ledger(round.id)
+        plan = RelayPlan(round.reader, self._purse.address, signed, wary=bool(ledger.wary))
+        try:
+            receipt = self._purse.send_next(round.id, plan, spare - upkeep)
+        finally:
+            if plan.wary and not ledger.wary:
+                ledger.wary = 1
+                self._purse.save(round.id)
+                self._journal.warn(round.id, "wary", "signers made a batch run out of gas, so later ones are shorter")
         results = zip(batch, plan.results, strict=False)
         sent = {entry: result for entry, result in results if result and result.transaction}
         if receipt is None or not sent:

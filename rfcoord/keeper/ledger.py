@@ -23,6 +23,7 @@ class Ledger:
     While a transaction is on its way, `balance` is what the key held before it, so its cost shows even after a crash,
     and `reserve` is what no rise in its fee may touch.
     `payouts` counts the passes over the payments, the last of which ended at `paid_at` with `unpaid` still owed.
+    The keeper is `wary` (1) of a round in which signers have made a whole batch run out of gas.
     """
 
     spent: int = 0
@@ -32,6 +33,7 @@ class Ledger:
     payouts: int = 0
     paid_at: int = 0
     unpaid: int = 0
+    wary: int = 0
 
 
 def load(path: Path) -> Ledger:

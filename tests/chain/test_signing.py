@@ -8,12 +8,23 @@ import pytest
 from eth_account import Account
 
 from rfcoord import InputError, Promise, Promises, Reaction
-from rfcoord.chain import Chain, ChainError, Coordinator, Reverted, SignedCommitment
+from rfcoord.chain import ChainError, Coordinator, Reverted, SignedCommitment
 from rfcoord.chain.actions import relaying
 from rfcoord.chain.actions.signing import Signing, signing_domain
 from tests.nodes import close, deploy_token, deploy_version_1, open_round
-from tests.proxy import gas_cap, proxy
-from tests.signers import DOLLAR, before_broadcast, cancel, empty, fickle_wallet, gift, holder, token_round, turn
+from tests.proxy import gas_cap, proxy, through
+from tests.signers import (
+    DOLLAR,
+    before_broadcast,
+    cancel,
+    empty,
+    fickle_wallet,
+    gift,
+    holder,
+    token_round,
+    turn,
+    turn_into_burners,
+)
 
 
 @pytest.fixture
@@ -24,10 +35,6 @@ def relayer(on_anvil):
 @pytest.fixture
 def round(on_anvil, usdc):
     return token_round(on_anvil, usdc)
-
-
-def _through(url, round):
-    return Coordinator(Chain.connect(url), round.reader.coordinator).round(round.id)
 
 
 @pytest.mark.parametrize("name", ["usdc", "erc3009_token", "keyed_nonce_token"])
@@ -236,10 +243,18 @@ def test_entries_that_go_bad_after_the_check_spoil_no_other(anvil_url, round, us
             turn(usdc, wallet)
 
     with proxy(anvil_url, before_broadcast(spoil)) as node:
-        results = _through(node.url, round).relay(relayer, [*signed, round.sign(bob, gift(5))])
+        results = through(node.url, round).relay(relayer, [*signed, round.sign(bob, gift(5))])
     assert len(node.sent()) == len({each.transaction for each in results}) == 1
     assert [each.index for each in results] == [None] * 5 + [0]
     assert "too little money" in results[0].cause
+
+
+def test_keys_that_turn_into_wallets_after_the_check_spoil_no_other(anvil_url, round, usdc, relayer):
+    keys = [holder(usdc) for _ in range(4)]
+    signed = [round.sign(key, gift(5)) for key in keys]
+    with proxy(anvil_url, before_broadcast(lambda: turn_into_burners(usdc, keys[:3]))) as node:
+        results = through(node.url, round).relay(relayer, signed)
+    assert ([each.index for each in results], len(node.sent())) == ([None, None, None, 0], 1)
 
 
 def test_batches_shrink_to_what_the_node_allows(anvil_url, round, usdc, relayer, monkeypatch):
@@ -247,7 +262,7 @@ def test_batches_shrink_to_what_the_node_allows(anvil_url, round, usdc, relayer,
     ann = holder(usdc)
     signed = [round.sign(ann, gift(1)) for _ in range(10)]
     with proxy(anvil_url, gas_cap(800_000)) as node:
-        results = _through(node.url, round).relay(relayer, signed)
+        results = through(node.url, round).relay(relayer, signed)
     assert [each.index for each in results] == list(range(10))
     assert len(node.sent()) > 2
 

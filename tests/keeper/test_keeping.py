@@ -4,8 +4,10 @@ import logging
 import sqlite3
 from contextlib import closing
 from datetime import timedelta
+from functools import partial
 
 import pytest
+from eth_utils import keccak
 
 from rfcoord import Promise, Promises, Reaction
 from rfcoord.chain import ChainError, Phase
@@ -14,7 +16,7 @@ from rfcoord.keeper import courier, policy
 from tests.keeper.campaigns import GWEI
 from tests.nodes import close, commit_all, move_to, open_round
 from tests.proxy import answer, proxy
-from tests.signers import before_broadcast, cancel, empty, gift, holder, token_round
+from tests.signers import before_broadcast, cancel, empty, gift, holder, token_round, turn_into_burners
 
 
 @pytest.fixture
@@ -165,6 +167,20 @@ def test_a_signer_who_keeps_wasting_gas_is_no_longer_relayed(campaign, usdc, mon
     for each in (signed, campaign.signed(ann)):
         with pytest.raises(ChainError, match="failed after the relay had paid for them"):
             campaign.take(each)
+
+
+def test_signers_can_make_a_whole_batch_fail_only_once(campaign, usdc, monkeypatch, log):
+    monkeypatch.setattr("rfcoord.chain.actions.relaying.gas_ceiling", lambda _: 1_800_000)
+    failed = []
+    for _ in range(2):
+        keys = [holder(usdc) for _ in range(5)]
+        entries = [campaign.take(campaign.signed(key)) for key in keys]
+        with proxy(campaign.url, before_broadcast(partial(turn_into_burners, usdc, keys[:4]))) as node:
+            campaign.keeper(node.url).finish()
+        assert campaign.statuses(entries) == ["dropped"] * 4 + ["mined"]
+        failed.append(sum(not campaign.chain.receipt("0x" + keccak(hexstr=raw).hex()).succeeded for raw in node.sent()))
+    assert failed == [1, 0]
+    assert sum("run out of gas" in line for line in log()) == 1
 
 
 def test_a_damaged_entry_is_dropped_and_holds_up_no_other(campaign):

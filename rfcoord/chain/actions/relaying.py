@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, islice, takewhile
+from itertools import accumulate, islice
 
 from rfcoord.chain.actions.phases import phase_now
 from rfcoord.chain.actions.plan import Plan, gas_ceiling
 from rfcoord.chain.actions.trials import EXPIRED, Trial, batch_data, explained, try_all
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.signed import SignedCommitment, check_place
+from rfcoord.chain.node.quotes import offered_fees
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.node.transactions import Sending
 from rfcoord.chain.rounds.genuine import require_version_2
@@ -47,18 +48,25 @@ class RelayPlan(Plan):
     again is harmless: a signature works once.
     """
 
-    def __init__(self, reader: Reader, sender: str, commitments: Iterable[SignedCommitment]) -> None:
+    def __init__(
+        self, reader: Reader, sender: str, commitments: Iterable[SignedCommitment], *, wary: bool = False
+    ) -> None:
         require_version_2(reader.version, "take signed commitments", "each player must send their own")
         if (asset := reader.stored_terms.asset).token is None:
             raise InputError(f"this round is in {asset.symbol}, which can't be paid by signature")
         super().__init__(reader.chain, sender, f"relay {reader.id}")
-        self._reader, listed = reader, list(commitments)
+        self._reader, self._wary, listed = reader, wary, list(commitments)
         for each in listed:
             check_place(each, reader.chain.id, reader.coordinator, reader.id)
         self.results: list[Relayed | None] = [None] * len(listed)
         self._pending = dict(enumerate(listed))
         self._batch: list[int] = []
         self._followed: dict[int, str] = {}
+
+    @property
+    def wary(self) -> bool:
+        """Whether a batch has run out of gas once mined. Later ones are shorter, with room for every entry to burn."""
+        return self._wary or self._halvings > 0
 
     def _calls(self) -> Sequence[Call]:
         is_open, good = phase_now(self._reader) is Phase.COMMIT, list[int]()
@@ -73,19 +81,34 @@ class RelayPlan(Plan):
         return [self._call_for(good)] if good else []
 
     def _call_for(self, places: list[int]) -> Call:
-        """A wallet can behave in a trial and burn its gas once mined. So each gets room to, lest the batch revert."""
+        """A wallet can behave in a trial and burn its gas once mined, and a batch that runs out of gas is lost whole.
+
+        So each wallet gets room to burn in. A key can turn into a wallet at the last moment (EIP-7702), so the limit
+        also has what room can be spared for the rest: gas that is not used costs nothing.
+        """
         entries = [self._pending[place] for place in places]
-        wallets = [bool(code) for code in self.chain.codes([each.player for each in entries])]
-        each_gas = (_entry_gas(each) + _WALLET_GAS * wallet for each, wallet in zip(entries, wallets, strict=True))
-        gas, ceiling = list(accumulate(each_gas, initial=_BATCH_GAS)), gas_ceiling(self.chain)
+        codes = self.chain.codes([each.player for each in entries])
+        wallets = list(accumulate((self.wary or bool(code) for code in codes), initial=0))
+        honest = list(accumulate(map(_entry_gas, entries), initial=_BATCH_GAS))
+        ceiling, roomiest = gas_ceiling(self.chain), self._affordable_gas() // 2
+        fitting = max(
+            1, sum(gas + _WALLET_GAS * count <= ceiling for gas, count in zip(honest, wallets, strict=True)) - 1
+        )
 
         def batch(size: int) -> Call:
             self._batch, data = places[:size], batch_data(self._reader, entries[:size])
+            needed = honest[size] + _WALLET_GAS * wallets[size] if wallets[size] else 0
+            wished = min(honest[size] + _WALLET_GAS * size, ceiling, roomiest * size // fitting)
             description = f"Relay {size:,} signed commitment{'s' * (size != 1)}"
-            contested = any(wallets[:size])
-            return Call(self._reader.coordinator, data, gas=gas[size], contested=contested, description=description)
+            return Call(
+                self._reader.coordinator, data, gas=max(needed, wished), contested=True, description=description
+            )
 
-        return self._fitting(batch, max(1, len(list(takewhile(lambda needed: needed <= ceiling, gas[1:])))))
+        return self._fitting(batch, fitting)
+
+    def _affordable_gas(self) -> int:
+        most = min(self._max_fee or self.chain.max_fee, self.chain.max_fee, self.chain.balance(self.sender))
+        return most // max(1, *offered_fees(self.chain).values())
 
     def _mined(self, receipt: Receipt) -> None:
         events = [each.values for each in receipt.events if each.name in ("Committed", "Skipped")]
