@@ -20,7 +20,7 @@ from rfcoord.chain.actions.phases import phase_now
 from rfcoord.chain.errors import Unreachable
 from rfcoord.chain.node import records
 from rfcoord.chain.node.chain import Block
-from rfcoord.chain.rounds.wording import moment
+from rfcoord.chain.rounds.wording import moment, roughly
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import policy
 from rfcoord.keeper.closer import Closer
@@ -96,17 +96,20 @@ class Keeper:
         self.tend()
         while self._courier and (seconds := self._courier.next_try()) is not None:
             time.sleep(seconds)
-            self.tend()
+            self._take_turn()
 
     def tend(self) -> None:
         """Do what is due, until nothing is. What could not be done is then in `journal.undone`."""
+        self.journal.undone.clear()
+        self._take_turn()
+
+    def _take_turn(self) -> None:
         with suppress(OSError):  # saving a ledger says so
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         locks = [self._folder / f"keeper-{self._chain.id}-{self._purse.address}.lock"]
         locks += [Path(f"{self._queue.path.resolve()}-lock")] if self._queue else []
         with ExitStack() as stack:
             signs_of_life = [stack.enter_context(turn(path)) for path in locks]
-            self.journal.undone.clear()
             try:
                 while not self._stop.is_set() and self._step():
                     for show_life in signs_of_life:
@@ -182,7 +185,9 @@ class Keeper:
         return self._courier.backlog(ids)
 
     def _look(self, round: Round) -> _Look:
-        state, phase = round.reader.state(logs=False), phase_now(round.reader)
+        phase = phase_now(round.reader)
+        # Logs spare reading every sealed commitment again after each reveal. Nothing else may depend on them.
+        state = round.reader.state(logs=phase is Phase.REVEAL)
         if self._closer.is_finished(state) and (block := self._chain.block(state.block)):
             self._finished.add(round.id)
             self._finished_at = block
@@ -192,7 +197,7 @@ class Keeper:
 
     def _check_funds(self, look: _Look, funds: int, *, after_settling: int, after_all: int) -> None:
         """Warn from the first look on, while there is time to do something about it."""
-        id, amount = look.round.id, self._chain.coin.format
+        id, amount = look.round.id, partial(roughly, self._chain.coin)
         advice = f"and the keeper has {amount(funds)} to spend; fund {self._purse.address} or raise the budget"
         if look.settling and after_settling < 0:
             void = f"before the round goes void at {moment(look.state.terms.void_at)}"

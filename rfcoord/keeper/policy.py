@@ -10,9 +10,9 @@ QUEUE_SIZE = 20_000
 """How many commitments may wait, unless the operator says otherwise."""
 RATE = 60
 """How many submissions one client may make in a minute, unless the operator says otherwise."""
-WAIT = 60
+WAIT = 30
 """Seconds that an entry waits for others to share its transaction, unless the operator says otherwise."""
-EVERY = 5
+EVERY = 10
 """Seconds between a keeper's looks at the chain, unless the operator says otherwise."""
 HURRY = 3600
 """Within this many seconds of the end of a phase, nothing waits."""

@@ -10,6 +10,7 @@ from rfcoord.chain import Chain, ChainError, Receipt
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.node.quotes import offered_fees
 from rfcoord.chain.node.recorder import follow_all
+from rfcoord.chain.rounds.wording import roughly
 from rfcoord.core.errors import InputError
 from rfcoord.keeper import ledger
 from rfcoord.keeper.journal import Journal, counted
@@ -89,7 +90,7 @@ class Purse:
     def afford(self, cost: int, spare: int, work: str) -> None:
         """Refuse `work` that could cost more wei than are `spare`."""
         if cost > spare:
-            needs, has = map(self._chain.coin.format, (cost, max(0, spare)))
+            needs, has = (roughly(self._chain.coin, each) for each in (cost, max(0, spare)))
             raise ChainError(
                 f"{work} could cost {needs}, and the keeper can spare {has}; fund {self.address} or raise the budget"
             )

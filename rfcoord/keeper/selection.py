@@ -1,15 +1,20 @@
 """Which rounds an operator serves. Anyone can open a round, so anything else would be a stranger's to spend gas on."""
 
 import logging
+import math
+import time
 from collections.abc import Iterable
 from threading import RLock
 
-from rfcoord.chain import Coordinator, Round, UnknownRound
+from rfcoord.chain import ChainError, Coordinator, Round, UnknownRound
 from rfcoord.chain.contract.abi import parse_address
+from rfcoord.chain.errors import Unreachable
 from rfcoord.core.errors import InputError
 
 _REREAD = 64
 """How many of the last rounds in the coordinator's list a reorg is taken to be able to change."""
+_ASK_AGAIN = 600
+"""Seconds before the node is asked again who opened a round, if it could not say."""
 
 _log = logging.getLogger("rfcoord")
 
@@ -27,7 +32,7 @@ class Selection:
         if not self._chosen and not self.creators:
             raise InputError("name the rounds to serve, or their creator")
         self._named = set(self._chosen)
-        self._others: set[str] = set()
+        self._passed_over_until: dict[str, float] = {}
         self._listed: list[str] = []
         self._lock = RLock()
 
@@ -41,7 +46,7 @@ class Selection:
     def round(self, id: str) -> Round:
         """The round with this id. Raises `UnknownRound` unless it is one of those served."""
         id = "0x" + id.strip().lower().removeprefix("0x")
-        if id not in self._chosen and id not in self._others and self.creators:
+        if id not in self._chosen and self.creators and time.monotonic() >= self._passed_over_until.get(id, 0):
             self._judge(self.coordinator.round(id))
         if id not in self._chosen:
             raise UnknownRound("this is not one of the rounds that are served here")
@@ -60,10 +65,15 @@ class Selection:
         return [self._chosen[id] for id in (self.ids() if self.creators else self._chosen)]
 
     def _judge(self, round: Round) -> None:
-        creator = round.reader.creator
+        try:
+            creator = round.reader.creator
+        except Unreachable:
+            raise
+        except ChainError:  # a stranger's round must not be able to stop the work on the others
+            creator = None
         if creator in self.creators:
             self._chosen.setdefault(round.id, round)
             return
-        self._others.add(round.id)
-        if creator is None:
-            _log.warning(f"Warning: the node has lost who opened round {round.id}; if it is yours, name it by its id.")
+        if creator is None and round.id not in self._passed_over_until:
+            _log.warning(f"Warning: the node can't say who opened round {round.id}; if it is yours, name it by its id.")
+        self._passed_over_until[round.id] = math.inf if creator else time.monotonic() + _ASK_AGAIN

@@ -139,6 +139,16 @@ def test_a_round_that_takes_no_signatures_is_refused_before_anything_is_signed(o
         round.relay(relayer, [])
 
 
+def test_a_paused_token_is_not_said_to_lack_signed_transfers(round, usdc):
+    ann = holder(usdc)
+    usdc.pause()
+    try:
+        with pytest.raises(InputError, match="USDC, is paused"):
+            round.sign(ann, gift(5))
+    finally:
+        usdc.pause(False)
+
+
 def test_weth_accepts_any_signature_and_still_nothing_is_committed(on_anvil, weth, relayer, round, usdc):
     ann, other = holder(usdc), open_round(on_anvil, token=weth.address)
     weth.mint(ann.address, 10**18)

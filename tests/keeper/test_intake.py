@@ -8,11 +8,12 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import InputError, Reaction
-from rfcoord.chain import ChainError, Coordinator, Reverted, UnknownRound
+from rfcoord.chain import Chain, ChainError, Coordinator, Reverted, UnknownRound
 from rfcoord.chain.contract import secrets
 from rfcoord.keeper import Queue, Selection, policy
 from rfcoord.keeper.intake import Full
 from tests.nodes import close, deploy_version_1, move_to
+from tests.proxy import PRUNED, faultless, on, proxy
 from tests.signers import gift, holder, token_round
 
 
@@ -148,6 +149,18 @@ def test_only_the_named_rounds_and_those_of_a_named_creator_are_served(campaigns
         Selection(on_anvil)
 
 
+def test_a_version_1_round_whose_creator_the_node_could_not_name_is_asked_about_again(campaigns, on_anvil, monkeypatch):
+    monkeypatch.setattr("rfcoord.keeper.selection._ASK_AGAIN", 0)
+    campaign = campaigns(deploy_version_1(on_anvil.chain))
+    with proxy(campaign.url, on("eth_getLogs", PRUNED)) as node:
+        coordinator = Coordinator(Chain.connect(node.url), campaign.coordinator.address)
+        selection = Selection(coordinator, creators=[campaign.organiser.address])
+        assert selection.ids() == []
+        node.fault = faultless
+        assert selection.ids() == [campaign.round.id]
+    assert "version 1" in campaign.intake.offer(campaign.round).reason
+
+
 def test_a_file_that_is_not_this_coordinators_queue_is_refused_and_left_alone(campaign, tmp_path):
     def refused(path, said, coordinator=campaign.coordinator):
         before = path.is_file() and path.read_bytes()
@@ -167,8 +180,3 @@ def test_a_file_that_is_not_this_coordinators_queue_is_refused_and_left_alone(ca
         assert database.execute("PRAGMA user_version").fetchone() == (1,)
         database.execute("PRAGMA user_version = 2")
     refused(campaign.path, "version 2, which needs a later rfcoord")
-
-
-def test_version_1_is_offered_nothing(campaigns, on_anvil):
-    campaign = campaigns(deploy_version_1(on_anvil.chain))
-    assert "version 1" in campaign.intake.offer(campaign.round).reason

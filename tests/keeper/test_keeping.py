@@ -9,13 +9,13 @@ from functools import partial
 import pytest
 from eth_utils import keccak
 
-from rfcoord import Promise, Promises, Reaction
+from rfcoord import InputError, Promise, Promises, Reaction
 from rfcoord.chain import ChainError, Phase
 from rfcoord.chain.node.quotes import offered_fees
-from rfcoord.keeper import courier, policy
+from rfcoord.keeper import courier, ledger, policy
 from tests.keeper.campaigns import GWEI
 from tests.nodes import close, commit_all, move_to, open_round
-from tests.proxy import answer, proxy
+from tests.proxy import answer, edited, proxy
 from tests.signers import before_broadcast, cancel, empty, gift, holder, token_round, turn_into_burners
 
 
@@ -233,6 +233,42 @@ def test_relaying_stops_while_settling_and_paying_out_are_still_covered(campaign
     assert run() == "{}"
     assert campaign.dollars(entries) == [10 * relayed] + [90] * relayed + [100] * (8 - relayed)
     assert before - campaign.chain.balance(campaign.account.address) <= funds
+
+
+def test_a_stranded_batch_never_gets_a_fee_from_what_is_set_aside(campaign, monkeypatch):
+    monkeypatch.setattr("rfcoord.keeper.purse._PATIENCE", 1.5)
+    entries = campaign.queued(1)
+    campaign.set_base_fee(7)
+    budget = 2_000_000 * max(offered_fees(campaign.chain).values())
+    campaign.node("evm_setAutomine", False)
+
+    def spike(digest):
+        """At this price the whole budget would cover the batch, and what is spare would not."""
+        campaign.set_base_fee(2 * GWEI)
+        return digest
+
+    with proxy(campaign.url, edited("eth_sendRawTransaction", spike)) as node:
+        for _ in range(2):
+            keeper = campaign.keeper(node.url, budget=budget)
+            keeper.tend()
+            assert "nothing was mined" in str(keeper.journal.undone)
+        assert len(node.sent()) == 1
+    campaign.set_base_fee(7)
+    campaign.node("evm_setAutomine", True)
+    close(campaign.round)
+    campaign.keeper(budget=budget).tend()
+    assert campaign.dollars(entries) == [10, 90]
+
+
+def test_the_ledger_has_a_version_and_a_damaged_one_is_named(tmp_path):
+    path, kept = tmp_path / "ledger.json", ledger.Ledger(spent=10**30, balance=0, payouts=2)
+    ledger.save(path, kept)
+    text = path.read_text()
+    assert ledger.load(path) == kept
+    for damaged, said in ((text[:-5], "damaged"), (text.replace('"version": 1', '"version": 2'), "a later rfcoord")):
+        path.write_text(damaged)
+        with pytest.raises(InputError, match=f"ledger.json: .*{said}"):
+            ledger.load(path)
 
 
 def test_the_budget_is_for_all_runs_together(campaign):

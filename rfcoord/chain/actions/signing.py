@@ -97,6 +97,8 @@ def require_signatures(reader: Reader) -> dict[str, Any]:
         raise InputError(f"this round is in {asset.symbol}, which can't be paid by signature; {_INSTEAD}")
     domain = tokens.signing_domain(reader.chain, asset.token)
     if domain is None or not _takes_authorizations(reader.chain, domain):
+        if reader.chain.call_all([(asset.token, foreign_calldata("paused"))]) == [(1).to_bytes(32)]:
+            raise InputError(f"the round's token, {asset.symbol}, is paused; try again once its issuer lifts that")
         raise InputError(f"the round's token, {asset.symbol}, has no signed transfers (ERC-3009); {_INSTEAD}")
     return domain
 
