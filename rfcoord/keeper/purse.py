@@ -10,6 +10,7 @@ from rfcoord.chain import Chain, ChainError, Receipt
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.node.quotes import offered_fees
 from rfcoord.chain.node.recorder import follow_all
+from rfcoord.chain.node.transactions import InDoubt
 from rfcoord.chain.rounds.wording import roughly
 from rfcoord.core.errors import InputError
 from rfcoord.keeper import ledger
@@ -102,9 +103,9 @@ class Purse:
         self.save(round)
         try:
             receipt = plan.send_next(self._account, max_fee=max(1, most), patience=_PATIENCE)
-        except ChainError:
-            # If it is still on its way, `recover` counts it. Nothing else may be sent before that.
-            if self._chain.nonce(self.address, pending=True) == self._chain.nonce(self.address):
+        except ChainError as error:
+            # If it may be on its way, `recover` counts it, and nothing else is sent before that.
+            if not isinstance(error, InDoubt):
                 self._count(round, fee=0)
             raise
         if receipt:

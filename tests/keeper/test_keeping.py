@@ -242,18 +242,17 @@ def test_a_stranded_batch_never_gets_a_fee_from_what_is_set_aside(campaign, monk
     budget = 2_000_000 * max(offered_fees(campaign.chain).values())
     campaign.node("evm_setAutomine", False)
 
-    def spike(digest):
+    def spike(block):
         """At this price the whole budget would cover the batch, and what is spare would not."""
-        campaign.set_base_fee(2 * GWEI)
-        return digest
+        return block | {"baseFeePerGas": hex(2 * GWEI)} if node.sent() else block
 
-    with proxy(campaign.url, edited("eth_sendRawTransaction", spike)) as node:
+    with proxy(campaign.url, edited("eth_getBlockByNumber", spike)) as node:
         for _ in range(2):
             keeper = campaign.keeper(node.url, budget=budget)
             keeper.tend()
             assert "nothing was mined" in str(keeper.journal.undone)
         assert len(node.sent()) == 1
-    campaign.set_base_fee(7)
+    campaign.node("evm_mine")
     campaign.node("evm_setAutomine", True)
     close(campaign.round)
     campaign.keeper(budget=budget).tend()
