@@ -75,7 +75,11 @@ def test_a_bad_file_is_refused_by_name_and_cause(tmp_path, changes, said):
         signed_files.load(path)
 
 
-@pytest.mark.parametrize("text", ["", json.dumps(STORED)[:-9], "[" * 100_000, "[]"])
-def test_what_is_not_a_document_is_refused(text):
-    with pytest.raises(InputError, match="cut short"):
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [("", "cut short"), (json.dumps(STORED, indent=1)[:-9], "at line 11"), ("[" * 100_000, "format"), ("[]", "format")],
+    ids=["empty", "cut", "deep", "list"],
+)
+def test_what_is_not_a_document_is_refused(text, said):
+    with pytest.raises(InputError, match=f"not a signed commitment.*{said}"):
         SignedCommitment.from_json(text)

@@ -67,10 +67,15 @@ class SignedCommitment:
         """
         try:
             document = json.loads(text)
+        except json.JSONDecodeError as error:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise InputError(
+                f"this is not a signed commitment, or it is cut short: its JSON breaks at {place}"
+            ) from None
         except (ValueError, RecursionError):
             document = None
         if not isinstance(document, dict) or document.get("format") != _FORMAT:
-            raise InputError("this is not a signed commitment, or it is cut short")
+            raise InputError(f'this is not a signed commitment, whose "format" is "{_FORMAT}"')
         if (version := _number(document, "version", 2**32, least=1)) > VERSION:
             raise InputError(f"the signed commitment has version {version}, which needs a later rfcoord")
         if signature is None and (signature := document.get("signature")) is None:
