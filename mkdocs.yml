@@ -53,12 +53,12 @@ markdown_extensions:
 nav:
   - Home: index.md
   - For contributors:
-      - web.md
       - giving.md
       - keys.md
   - For organisers:
       - campaign.md
       - real-chains.md
+      - web.md
       - commands.md
       - nodes.md
   - For researchers:

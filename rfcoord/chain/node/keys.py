@@ -37,7 +37,8 @@ def key_from_keystore(path: str | Path, passwords: Iterable[bytes]) -> LocalAcco
         raise not_one
     for password in passwords:
         try:
-            return key_from_text(bytes(Account.decrypt(keystore, password)).hex(), str(path))
+            key = Account.decrypt(keystore, password)  # type: ignore[arg-type]  # it takes bytes too
+            return key_from_text(bytes(key).hex(), str(path))
         except (ValueError, LookupError, TypeError, AttributeError, NotImplementedError) as error:
             if "MAC mismatch" not in str(error):
                 raise not_one from None
