@@ -61,9 +61,10 @@ lint-solidity: node_modules/.installed
 lint-javascript: node_modules/.installed
 	node_modules/.bin/eslint --max-warnings 0
 	node_modules/.bin/tsc
+	node_modules/.bin/tsc --project tests
 
 lint-workflow:
-	@$(call with,actionlint,actionlint .github/workflows/*.yml)
+	@$(call with,actionlint,actionlint -verbose .github/workflows/*.yml)
 
 # Other suppressions stand in the source, each under its reason. These detectors are off:
 # - assembly: it only lists the blocks, and each has a plain twin in the tests;

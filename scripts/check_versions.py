@@ -5,6 +5,7 @@ in constraints.txt, and the point is to run this script with another Python. It 
 """
 
 import argparse
+import os
 import re
 import subprocess
 import sys
@@ -43,7 +44,8 @@ def main() -> int:
             raise SystemExit(f"{install.stdout}{install.stderr}\nThe package could not be installed.")
         print(f"Python {sys.version.split()[0]}, with the {'lowest' if lowest else 'pinned'} versions:", flush=True)
         pytest = [str(python), "-m", "pytest", "-q", "-p", "no:cacheprovider", "@tests/quick.txt"]
-        return subprocess.run(pytest, cwd=ROOT).returncode
+        # Another numba may be using the cache in the checkout at this moment.
+        return subprocess.run(pytest, cwd=ROOT, env={**os.environ, "NUMBA_CACHE_DIR": folder}).returncode
 
 
 if __name__ == "__main__":
