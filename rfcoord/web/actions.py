@@ -95,7 +95,7 @@ def routes(rounds: Rounds) -> APIRouter:
     def settle(id: str, request: Sender) -> Step | None:
         round = rounds[id].round
         progress = round.reader.view("progressOf", request.account)
-        return next_step(round.plan_settle(request.account), "Count the pledges", mark=progress)
+        return next_step(round.plan_settle(request.account), "Work out the result", mark=progress)
 
     @router.post("/rounds/{id}/payout")
     def payout(id: str, request: _Payout) -> Step | None:

@@ -1,5 +1,6 @@
 """Rounds as the server remembers them, so that a request reads and works out only what has changed."""
 
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -22,6 +23,7 @@ _Value = TypeVar("_Value")
 
 _REMEMBERED_ROUNDS = 128
 _READERS = 4
+_RECHECK_SECONDS = 600
 
 
 class _Latest(Generic[_Value]):
@@ -138,6 +140,7 @@ class CachedRound:
         self._forecast = _Latest[Forecast]()
         self._explanation = _Latest[Explanation | None]()
         self._verification = _Latest[Verification]()
+        self._retries, self._retry_at = 0, float("inf")
 
     def listing(self, head: Block) -> Listing:
         """What a list shows of the round. It is quick at any size, and one round's lost log must not hide the rest."""
@@ -171,11 +174,17 @@ class CachedRound:
         return self._explanation.has(_solved(look))
 
     def verification(self, look: Look) -> Verification:
-        return self._verification.get(self._checked(look), self.round.verify)
+        return self._verification.get(self._checked(look), self._verify)
 
     def known_verification(self, look: Look) -> Verification | None:
         """The verification if it has been made, for a page that must not wait for the reference solver."""
         return self._verification.last if self._verification.has(self._checked(look)) else None
+
+    def _verify(self) -> Verification:
+        found = self.round.verify()
+        # The node may be able to answer later what it could not now.
+        self._retry_at = time.monotonic() + (_RECHECK_SECONDS if found.unchecked else float("inf"))
+        return found
 
     def _checked(self, look: Look) -> object:
         """All that a verification depends on. A token can change what the coordinator holds at any time."""
@@ -184,7 +193,9 @@ class CachedRound:
         if token and (look.unpaid or not state.phase.final):
             with suppress(InputError):  # a token that has stopped answering must not hide the round
                 held = token_balance(self.round.chain, token, self.round.reader.coordinator)
-        return state.phase, state.total, state.owed, state.commitments, held
+        if time.monotonic() >= self._retry_at:
+            self._retries, self._retry_at = self._retries + 1, float("inf")
+        return state.phase, state.total, state.owed, state.commitments, held, self._retries
 
 
 class Rounds:

@@ -84,7 +84,7 @@ class Forecast:
         self.reactions = [commitment.reaction for commitment in state.commitments]
         self._state = state
         self.ladder: Ladder | None = _ladder(state.terms, self.reactions, earlier) if _sums(state.terms) else None
-        self._investments = () if self.ladder else greatest_fixed_point(state.scenario)
+        self._investments: Sequence[int] = () if self.ladder else self._solved()
         self.total = self.ladder.total if self.ladder else sum(self._investments)
 
     def amount(self, index: int) -> int:
@@ -100,12 +100,23 @@ class Forecast:
             ladder = self.ladder.plus([reaction])
             amount = ladder.amount(reaction)
             return Trial((ladder.total - amount + ladder.offset) // ladder.divisor, amount, ladder.total)
+        if self._reads_nothing(len(self.reactions) + 1) and isinstance(reaction, Reaction):
+            return Trial(0, reaction(0), self.total + reaction(0))
         before = self._state.scenario
         # In a named round the player is there already, as a member who invests nothing.
         players = [*(each for each in before.players if each.name != name), Player(name, reaction)]
         after = Scenario(players, before.basis, seats=before.seats)
         investments = greatest_fixed_point(after)
         return Trial(readings(after, investments)[-1], investments[-1], sum(investments))
+
+    def _solved(self) -> Sequence[int]:
+        if self._reads_nothing(len(self.reactions)):
+            return [reaction(0) if isinstance(reaction, Reaction) else 0 for reaction in self.reactions]
+        return greatest_fixed_point(self._state.scenario)
+
+    def _reads_nothing(self, players: int) -> bool:
+        """In a `minimum` round, everyone reads 0 for as long as a seat is empty."""
+        return self._state.terms.basis is Basis.MINIMUM and players < self._state.terms.seats
 
 
 def _sums(terms: Terms) -> bool:

@@ -6,7 +6,7 @@ from ipaddress import ip_address
 from urllib.parse import quote, unquote, urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_BODY = 2**18
@@ -73,6 +73,8 @@ class Guard:
             return unread.pop() if unread else await receive()
 
         scope = {**scope, "state": {"origins": origins}}
+        if self._prefix and scope["path"] == unquote(self._prefix):  # relative links need the last slash
+            return await RedirectResponse(f"{self._prefix}/")(scope, receive_again, send_with_headers)
         if not self._prefix or not scope["path"].startswith(f"{unquote(self._prefix)}/"):
             return await self._app(scope, receive_again, send_with_headers)
         # One proxy takes its sub-path off a request, and another leaves it on.

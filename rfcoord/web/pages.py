@@ -8,6 +8,7 @@ import segno
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from rfcoord.chain.actions.committing import owned
 from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
 from rfcoord.chain.node.chain import Block
 from rfcoord.core.errors import InputError
@@ -16,7 +17,7 @@ from rfcoord.web.campaign import campaign
 from rfcoord.web.paging import Paging
 from rfcoord.web.rendering import Renderer
 from rfcoord.web.schemas import Account
-from rfcoord.web.visitor import Visitor, visitor
+from rfcoord.web.visitor import Visitor, signed_by, visitor
 
 _ROUNDS_A_PAGE = 12
 _SEARCHED_A_PAGE = 50
@@ -55,8 +56,9 @@ def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callab
         def part_in(cached: CachedRound) -> tuple[Look, Visitor] | None:
             if not account or not cached.listing(head).readable:
                 return None
-            you = visitor(cached, look := cached.look_at(head, now), account)
-            return (look, you) if you.commitments or you.signed.unmade else None
+            state = (look := cached.look_at(head, now)).state
+            took_part = owned(state.commitments, account) or signed_by(cached, state, account).unmade
+            return (look, visitor(cached, look, account)) if took_part else None
 
         found = filter(None, rounds.each(paging.start, paging.end - paging.start, part_in)[::-1])
         return renderer.page(request, "pledges.html", account=account, found=list(found), paging=paging)

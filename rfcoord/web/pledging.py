@@ -5,14 +5,14 @@ from typing import Annotated, Any, Self
 from fastapi import APIRouter
 from pydantic import StringConstraints, model_validator
 
-from rfcoord.chain import CommitPlan, Round
+from rfcoord.chain import ChainError, CommitPlan, Round
 from rfcoord.chain.actions.committing import owned
-from rfcoord.chain.actions.relaying import RelayPlan
 from rfcoord.chain.actions.signing import signing_domain
 from rfcoord.chain.contract.abi import from_hex, to_hex
 from rfcoord.chain.contract.signed import SignedCommitment
 from rfcoord.chain.rounds import tokens, wording
 from rfcoord.core.errors import InputError
+from rfcoord.keeper.policy import least_deposit
 from rfcoord.web.attempts import Attempts
 from rfcoord.web.cache import CachedRound, Rounds
 from rfcoord.web.schemas import AnyReaction, Hash, Hex, Sender, Whole, to_reaction
@@ -103,8 +103,11 @@ def routes(rounds: Rounds) -> APIRouter:
     @router.post("/signed")
     def send_signed(id: str, request: _Signed) -> Step | None:
         """The call by which a person's own wallet submits what the relay dropped."""
-        plan = RelayPlan(rounds[id].round.reader, request.account, [SignedCommitment.from_json(request.signed)])
-        return next_step(plan, "Send your signed pledge in")
+        plan = rounds[id].round.plan_relay(request.account, [SignedCommitment.from_json(request.signed)])
+        step, (skipped,) = next_step(plan, "Send your signed pledge in"), plan.results
+        if skipped and skipped.index is None:
+            raise ChainError(f"this pledge can't be sent in: {skipped.cause}")
+        return step
 
     return router
 
@@ -127,6 +130,6 @@ def _relay(cached: CachedRound, plan: CommitPlan) -> tuple[dict[str, Any] | None
     offer = intake.offer(round)
     if not offer.accepts:
         return None, f"This site can't send it for you now: {offer.reason}."
-    if plan.deposit < offer.min_deposit:
-        return None, f"From {wording.money(round.terms, offer.min_deposit)} up, this site would pay that fee for you."
+    if plan.deposit < (least := least_deposit(offer.min_deposit, plan.content)):
+        return None, f"From {wording.money(round.terms, least)} up, this site would pay that fee for you."
     return {"domain": domain, "idle": not is_kept(offer)}, None

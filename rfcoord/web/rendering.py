@@ -88,7 +88,7 @@ class Renderer:
     def _in_full(self, text: str) -> Markup:
         def full(address: str) -> Markup:
             name = f" ({self._names[address]})" if address in self._names else ""
-            return Markup('<span class="hex">{}</span>{}').format(address, name)
+            return Markup('<span class="hex whole">{}</span>{}').format(address, name)
 
         return Markup(_ADDRESS.sub(lambda found: full(found[0]), str(escape(text))))
 

@@ -8,11 +8,14 @@ import pytest
 import requests
 
 from rfcoord import extras
+from tests.nodes import open_round
 
 
 def test_it_serves_a_coordinator_on_loopback_until_interrupted(on_anvil, anvil_url, monkeypatch):
     monkeypatch.setenv("ETH_RPC_URL", f"{anvil_url}/?key=0123456789")
     options = ["--coordinator", on_anvil.address, "--port", "0", "--allow-host", "fund.example", "--json"]
+    round, _ = open_round(on_anvil), open_round(on_anvil)
+    options += ["--round", round.id.upper()[2:], "--public-url", "HTTPS://Example.org:443/fund"]
     with subprocess.Popen(
         [sys.executable, "-m", "rfcoord", "serve", *options],
         stdout=subprocess.PIPE,
@@ -23,13 +26,16 @@ def test_it_serves_a_coordinator_on_loopback_until_interrupted(on_anvil, anvil_u
     ) as server:
         try:
             started = json.loads(server.stdout.readline())
-            listed = requests.get(f"{started['url']}/api/rounds?count=0", headers={"Host": "fund.example"}, timeout=60)
+            listed = requests.get(f"{started['url']}/api/rounds", headers={"Host": "fund.example"}, timeout=60)
+            home = requests.get(f"{started['url']}/fund", headers={"Host": "example.org"}, timeout=60)
             server.send_signal(signal.SIGINT)
             rest = server.communicate(timeout=60)
         finally:
             server.kill()
     assert started["url"].startswith("http://127.0.0.1:")
     assert started["coordinator"] == listed.json()["coordinator"] == on_anvil.address
+    assert [each["id"] for each in listed.json()["rounds"]] == [round.id]
+    assert f'<meta property="og:url" content="https://example.org/fund/rounds/{round.id}">' in home.text
     assert (server.returncode, rest) == (0, ("", ""))
 
 
@@ -38,6 +44,10 @@ def test_it_serves_a_coordinator_on_loopback_until_interrupted(on_anvil, anvil_u
     [
         (["--port", "0"], "no coordinator was given; pass --coordinator, or set RFCOORD_COORDINATOR"),
         (["--demo", "--rpc", "http://127.0.0.1:8545"], "--demo has a chain of its own"),
+        (["--demo", "--creator", "0x" + "11" * 20], "--demo has its own rounds and keeper"),
+        (["--demo", "--public-url", "example.org/fund"], "--public-url takes the site's whole address"),
+        (["--demo", "--public-url", "https://example.org/?a=b"], "--public-url takes the site's whole address"),
+        (["--demo", "--public-url", "https://example.org/rounds/"], "can't end in /rounds"),
         (["--demo", "--port", "70000"], "--port is 70,000, above the limit of 65,535"),
         (["--demo", "--allow-host", "https://fund.example"], "--allow-host takes a name alone"),
     ],

@@ -15,14 +15,19 @@ const contract = JSON.parse(readFileSync(new URL("../../rfcoord/chain/coordinato
 
 /** @type {Record<string, (...values: any[]) => unknown>} */
 const others = {
-  pledgeText: (reaction, words) => pledgeText(reaction, words, (units) => `${numbers.shown({ parts: units, places: 2 })} USD`),
+  pledgeText: (reaction, words) =>
+    pledgeText(reaction, words, (units) => `${numbers.shown({ parts: units, places: 2 })} USD`),
   readings: (text) => numbers.readings(text).map(numbers.typable),
-  permitHash: (pledge, domain, nonce) => viem.hashTypedData(/** @type {any} */ (requests.permitData(pledge, domain, nonce))),
-  authorizationHash: (pledge, domain, salt) => viem.hashTypedData(/** @type {any} */ (requests.authorizationData(pledge, domain, salt))),
+  permitHash: (pledge, domain, nonce) =>
+    viem.hashTypedData(/** @type {any} */ (requests.permitData(pledge, domain, nonce))),
+  authorizationHash: (pledge, domain, salt) =>
+    viem.hashTypedData(/** @type {any} */ (requests.authorizationData(pledge, domain, salt))),
   "viem.keccak": (hex) => viem.keccak256(hex),
   "viem.checksummed": (address) => viem.getAddress(address),
-  "viem.encode": (types, values) => viem.encodeAbiParameters(viem.parseAbiParameters(/** @type {string} */ (types)), values),
-  "viem.call": (functionName, ...args) => viem.encodeFunctionData({ abi: [...contract, ...viem.erc20Abi], functionName, args }),
+  "viem.encode": (types, values) =>
+    viem.encodeAbiParameters(viem.parseAbiParameters(/** @type {string} */ (types)), values),
+  "viem.call": (functionName, ...args) =>
+    viem.encodeFunctionData({ abi: [...contract, ...viem.erc20Abi], functionName, args }),
   "viem.hashTypedData": (data) => viem.hashTypedData(data),
   "viem.usdc": (chain) => Reflect.get(usdc.addresses, chain),
 };
@@ -31,7 +36,9 @@ const others = {
 const functions = { ...abi, ...numbers, ...reactions, ...requests, ...seals, ...others };
 
 /** @type {[string, ...unknown[]][]} */
-const calls = JSON.parse(readFileSync(0, "utf8"), (_, value) => (typeof value?.n === "string" ? BigInt(value.n) : value));
+const calls = JSON.parse(readFileSync(0, "utf8"), (_, value) =>
+  typeof value?.n === "string" ? BigInt(value.n) : value,
+);
 const results = calls.map(([name, ...values]) => {
   try {
     return functions[name](...values);

@@ -84,10 +84,10 @@ def test_every_state_of_a_round_is_accessible(on_anvil, site, page, wallet, tmp_
     refresh(page)
     expect(page.locator("#reveal-0")).to_be_visible()
     audit(page)
-    for button, done in ("Reveal", "is revealed"), ("Count the pledges", "are counted"):
+    for button, done in ("Reveal", "is revealed"), ("Work out the result", "result is in"):
         press(page, button)
         said(page, done)
-    expect(page.locator("#verification")).to_contain_text("agrees")
+    expect(page.locator("#verification")).to_contain_text("checks out")
     audit(page)
     for path in "/rounds", f"/pledges?account={wallet.address}", "/open":
         page.goto(site.url + path)

@@ -55,8 +55,8 @@ def test_from_the_story_to_a_round_of_seats_and_a_sealed_one(demo, new_tab, tmp_
         choose(page, "offer", amount, threshold)
         commit(page)
     # The seats are full. Ann's 200, the café's 150, the choir's 120 and the school's 110 hold; Bob reads only 140.
-    press(page, "Count the pledges")
-    expect(page.locator("#verification")).to_contain_text("A second count agrees")
+    press(page, "Work out the result")
+    expect(page.locator("#verification")).to_contain_text("The result checks out")
     press(page, "Pay everyone")
     said(page, "Everything has been paid")
     assert changes(demo, before) == {"Library": 580, "Ann": -200, "School": 90}
@@ -71,7 +71,11 @@ def test_from_the_story_to_a_round_of_seats_and_a_sealed_one(demo, new_tab, tmp_
     said(page, "come back to reveal")
     control(page, "Skip to the deadline")
     said(page, "The clock has moved on")
-    for button, done in ("Reveal", "is revealed"), ("Count the pledges", "are counted"), ("Pay everyone", "been paid"):
+    for button, done in (
+        ("Reveal", "is revealed"),
+        ("Work out the result", "result is in"),
+        ("Pay everyone", "been paid"),
+    ):
         press(page, button)
         said(page, done)
     assert chain.balance(demo.accounts["Flood wall"]) - before == (20 + 40 + 12 + 8) * 10**17

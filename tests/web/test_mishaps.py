@@ -258,7 +258,11 @@ def test_a_smart_wallets_hash_is_no_transactions(on_anvil, site, usdc, safe, pag
 
     close(round)
     refresh(page)
-    for button, done in ("Reveal", "is revealed"), ("Count the pledges", "are counted"), ("Pay everyone", "been paid"):
+    for button, done in (
+        ("Reveal", "is revealed"),
+        ("Work out the result", "result is in"),
+        ("Pay everyone", "been paid"),
+    ):
         press(page, button)
         said(page, done)
     assert (round.state().commitments[0].reaction, usdc.balance(safe.address)) == (Reaction.match(30), 100 * 10**6)

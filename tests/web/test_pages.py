@@ -2,16 +2,19 @@
 
 import html
 import re
+import time
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
+from playwright.sync_api import expect
 
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator
 from rfcoord.chain.contract.abi import calldata, from_hex, to_hex
 from rfcoord.chain.rounds import verification
 from rfcoord.core.scenario import Outcome
-from rfcoord.web import cache
+from rfcoord.web import cache, campaign
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 
@@ -61,13 +64,13 @@ def test_the_mark_is_worked_out_once_and_can_fail(on_anvil, site, monkeypatch):
     (key,) = commit_all(round, [Reaction([(0, 3)])])
     close(round)
     round.settle(key)
-    assert "Checking the contract's count" in words(site, f"/rounds/{round.id}")
+    assert "Checking the result" in words(site, f"/rounds/{round.id}")
     for _ in range(2):
         assert site.get(f"/api/rounds/{round.id}/verification").json()["verified"] is False
         on_anvil.chain._node.request("evm_mine")
     said = words(site, f"/rounds/{round.id}")
     assert "found differences. The contract's total is 3, and the reference solver's 2." in said
-    assert ("agrees" in said, solved) == (False, [1])
+    assert ("checks out" in said, solved) == (False, [1])
 
 
 @pytest.mark.parametrize(
@@ -79,7 +82,7 @@ def test_an_empty_round_in_each_phase(on_anvil, site, terms):
     round = open_round(on_anvil, roster=roster, **terms)
     assert "Nobody has pledged anything yet" in words(site, f"/rounds/{round.id}")
     close(round)
-    assert "Count the pledges" in words(site, f"/rounds/{round.id}")
+    assert "Work out the result" in words(site, f"/rounds/{round.id}")
     round.settle(on_anvil.chain.funded_account())
     assert "This round is finished Nobody pays anything." in words(site, f"/rounds/{round.id}")
 
@@ -90,7 +93,7 @@ def test_an_idle_nodes_clock_moves_the_phase_on(on_anvil, site):
     round.commit(key, Reaction([(0, 3)]))
     terms = round.terms
     assert "0.003 ETH held in sealed pledges" in words(site, f"/rounds/{round.id}")
-    for moment, heading in (terms.deadline, "Time to reveal"), (terms.reveals_end, "Waiting for the final count"):
+    for moment, heading in (terms.deadline, "Time to reveal"), (terms.reveals_end, "Waiting for the result"):
         chain._node.request("evm_setNextBlockTimestamp", moment)
         assert heading in words(site, f"/rounds/{round.id}")
     chain._node.request("evm_setNextBlockTimestamp", terms.void_at)
@@ -113,3 +116,35 @@ def test_the_list_is_paged_and_outlives_a_lost_log(on_anvil, anvil_url, serve):
         listed = [re.findall('href="./rounds/(0x[0-9a-f]+)"', site.get(f"/?page={page}").text) for page in (1, 2)]
         assert (listed[0], listed[1][0]) == (ids[:0:-1], ids[0])
         assert "has no log of the round's opening" in words(site, f"/rounds/{ids[12]}")
+
+
+def test_what_could_not_be_checked_is_no_mismatch_and_is_tried_again(on_anvil, anvil_url, serve, monkeypatch):
+    def no_logs(request, forward):
+        refused = request["method"] == "eth_getLogs"
+        return faults.refusal(request, "no logs on the plan of k3y") if refused else forward(request)
+
+    round = open_round(on_anvil)
+    (key,) = commit_all(round, [Reaction([(0, 3)])])
+    close(round)
+    round.settle(key)
+    with faults.proxy(anvil_url, no_logs) as node:
+        site = serve(Coordinator(Chain.connect(node.url, patient=False), on_anvil.address))
+        found = site.get(f"/api/rounds/{round.id}/verification").json()
+        assert (found["verdict"], found["verified"], found["differences"]) == ("incomplete", False, [])
+        said = words(site, f"/rounds/{round.id}")
+        assert "could not check everything. What it could check agrees. Could not check" in said
+        assert "k3y" not in said + str(found)
+
+        node.fault, later = faults.faultless, time.monotonic() + 600
+        monkeypatch.setattr(cache, "time", SimpleNamespace(monotonic=lambda: later))
+        assert site.get(f"/api/rounds/{round.id}/verification").json()["verdict"] == "verified"
+
+
+def test_a_large_round_is_explained_only_for_whoever_unfolds_that(on_anvil, site, page, monkeypatch):
+    monkeypatch.setattr(campaign, "_ALWAYS_EXPLAINED", 1)
+    round = open_round(on_anvil)
+    commit_all(round, [Reaction([(0, 1)]), Reaction([(3, 5)])])
+    page.goto(site.link(round))
+    expect(page.locator("#outcome")).to_contain_text("Working it out")
+    page.get_by_text("How the pledges add up").click()
+    expect(page.locator("#gift")).to_contain_text("A gift of 0.002 ETH would unlock 0.005 ETH more")

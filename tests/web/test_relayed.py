@@ -55,7 +55,7 @@ def test_four_taps_from_the_link_to_a_pledge_and_back_on_another_device(relay, u
     expect(laptop.locator("#yours .facts div")).to_have_text(paid)
 
 
-def test_a_dropped_pledge_says_why_and_can_be_sent_by_its_owner(relay, usdc, page, wallet):
+def test_a_dropped_pledge_says_why_and_can_be_sent_by_its_owner(relay, usdc, page, wallet, refused):
     round = relay.open()
     usdc.mint(wallet.address, 100 * USDC)
     connect(page, relay.site.link(round))
@@ -69,6 +69,9 @@ def test_a_dropped_pledge_says_why_and_can_be_sent_by_its_owner(relay, usdc, pag
     expect(page.locator("#yours")).to_contain_text("This pledge was not made, and took no money:")
     expect(page.locator("#yours")).to_contain_text("too little money: 0 USDC, where it needs 10 USDC")
 
+    refused.add(409)
+    press(page, "Send it myself, for a fee")
+    said(page, "This pledge can't be sent in: its signer has too little money")
     usdc.mint(wallet.address, 100 * USDC)
     press(page, "Send it myself, for a fee")
     said(page, "Your pledge is counted")
@@ -116,7 +119,7 @@ def test_without_the_relay_it_is_a_permit_or_else_an_approval(relay, usdc, page,
     choose(page, "give", "4")
     review(page)
     expect(page.locator("[data-route=wallet]")).to_have_text(
-        "Your wallet will ask you twice: to sign to allow exactly this amount, and then to send the pledge. "
+        "Your wallet will ask you twice: to allow exactly this amount, which is free, and then to send the pledge. "
         "You pay the network's fee in ETH. From 5 USDC up, this site would pay that fee for you."
     )
     sign(page)

@@ -68,8 +68,8 @@ def test_an_eth_round_through_a_wallet(on_anvil, site, page, wallet):
 
     close(round)
     wallet.become(ann, page)
-    press(page, "Count the pledges")
-    expect(page.locator("#verification")).to_contain_text("A second count agrees")
+    press(page, "Work out the result")
+    expect(page.locator("#verification")).to_contain_text("The result checks out")
     expect(page.locator("#owed")).to_have_text("0.005 ETH")
     press(page, "Withdraw mine")
     press(page, "Sign and withdraw")

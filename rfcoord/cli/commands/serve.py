@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import re
+import signal
 import sys
 from argparse import ArgumentParser, Namespace
 from ipaddress import ip_address
@@ -55,6 +56,7 @@ def run(args: Namespace) -> int:
             say(f"Serving {what} at {url}" + (f", for visitors at {public_url}" if public_url else ""))
         sys.stdout.flush()
         if args.demo:
+            signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it removes its folder then too
             note("Its money is made up, and all of it is forgotten when you stop it with Ctrl-C.")
         if not ip_address(listener.getsockname()[0]).is_loopback:
             note(
@@ -110,5 +112,7 @@ def _public_url(text: str) -> str:
         raise InputError(
             "--public-url takes the site's whole address in ASCII, such as https://example.org/fund, with no query"
         )
+    if found[3] in ("/api", "/rounds"):
+        raise InputError(f"--public-url can't end in {found[3]}, which the site uses itself; choose another sub-path")
     site, port = found[1].lower(), found[2] or ""
     return f"{site}{'' if port == (':443' if site.startswith('https:') else ':80') else port}{found[3]}/"

@@ -5,9 +5,9 @@ import { shown, typable } from "./pure/numbers.js";
 
 /**
  * Amounts are units as text, but `unit` is in the asset's smallest parts. See `settings` in rfcoord/web/campaign.py.
- * @type {{id: string, title: string, version: number, basis: string, sealed: boolean, deadline: number, token: string | null,
- *   symbol: string, decimals: number, roster: string[], words: import("./pure/words.js").Words, unit: string, goal: string,
- *   minDeposit: string, bond: string, amount: string, target: string, reach: string}}
+ * @type {{id: string, version: number, basis: string, sealed: boolean, deadline: number, token: string | null,
+ *   symbol: string, decimals: number, roster: string[], words: import("./pure/words.js").Words, unit: string,
+ *   goal: string, minDeposit: string, bond: string, amount: string, target: string, reach: string}}
  */
 export const round = given("round");
 

@@ -1,6 +1,6 @@
 // Never depositing twice.
 //
-// Before the wallet is asked for a deposit, the browser notes an attempt. While the note stands, no tab asks for another.
+// Before the wallet is asked for a deposit, the browser notes an attempt. While the note stands, no tab asks again.
 // It goes when the pledge appears, when the transaction is known to have failed or been declined, or when the person
 // says that their wallet has nothing waiting. The server is told too, so that it can warn the person's other browsers.
 
@@ -20,7 +20,8 @@ import { account } from "./wallet.js";
  */
 
 export const IN_DOUBT = "An earlier pledge may still be on its way, so no other was sent.";
-export const COUNTED = `Your pledge is counted. Thank you.${round.sealed ? " Keep your secret, and come back to reveal." : ""}`;
+const NEXT = round.sealed ? "Keep your secret, and come back to reveal." : "Thank you.";
+export const COUNTED = `Your pledge is counted. ${NEXT}`;
 
 /** @param {string} address */
 const keyOf = (address) => `attempt.${round.id}.${address.toLowerCase()}`;
@@ -68,7 +69,10 @@ export function landed(address, { known, content }) {
   const later = made.split(" ").filter(Boolean).slice(known);
   // A reveal changes a pledge's content, but only once the round has closed.
   const comparable = content && !(round.sealed && $("#you").dataset.phase !== "commit");
-  return shown.toLowerCase() === address.toLowerCase() && later.some((start) => !comparable || keccak(content).startsWith(start));
+  return (
+    shown.toLowerCase() === address.toLowerCase() &&
+    later.some((start) => !comparable || keccak(content).startsWith(start))
+  );
 }
 
 /** @param {boolean} doubtful */
@@ -90,7 +94,11 @@ export async function checkAttempt() {
   // A later attempt may have been noted while the server was asked.
   if (!(done || failed || closed) || inDoubt(address)?.hash !== attempt.hash) return;
   if (done) tell("good", COUNTED);
-  else tell("bad", failed ? REVERTED : "The round closed before your last pledge reached it, so that pledge took no money.");
+  else
+    tell(
+      "bad",
+      failed ? REVERTED : "The round closed before your last pledge reached it, so that pledge took no money.",
+    );
   await end(address);
 }
 

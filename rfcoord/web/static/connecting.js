@@ -16,7 +16,8 @@ const APPS = {
   MetaMask: (page) => `https://link.metamask.io/dapp/${page.replace(/^https:\/\//, "")}`,
   "Coinbase Wallet": (page) => `https://go.cb-w.com/dapp?cb_url=${encodeURIComponent(page)}`,
   "Trust Wallet": (page) => `https://link.trustwallet.com/open_url?coin_id=60&url=${encodeURIComponent(page)}`,
-  Phantom: (page) => `https://phantom.app/ul/browse/${encodeURIComponent(page)}?ref=${encodeURIComponent(location.origin)}`,
+  Phantom: (page) =>
+    `https://phantom.app/ul/browse/${encodeURIComponent(page)}?ref=${encodeURIComponent(location.origin)}`,
 };
 
 /** @type {Map<string, Wallet>} */
@@ -64,7 +65,9 @@ function listWallets() {
     state = `Connected as ${account()}.`;
   } else if (!wallets.length && onPhone) {
     state = "This browser has no wallet. Open the page in your wallet's app, or copy the link into its browser.";
-    options = Object.entries(APPS).map(([name, href]) => html("a", { class: "button", href: href(link()) }, `Open in ${name}`));
+    options = Object.entries(APPS).map(([name, href]) =>
+      html("a", { class: "button", href: href(link()) }, `Open in ${name}`),
+    );
   } else if (!wallets.length) {
     state = "This browser has no wallet. Use the one on your phone, or install one here and reload.";
   }

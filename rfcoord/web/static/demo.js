@@ -26,7 +26,10 @@ export function startDemo() {
     use(provider, [choice.value]);
   }
 
-  choice.selectedIndex = Math.max(0, [...choice.options].findIndex(({ text }) => text === recall("demo-account")));
+  choice.selectedIndex = Math.max(
+    0,
+    [...choice.options].findIndex(({ text }) => text === recall("demo-account")),
+  );
   play();
   choice.addEventListener("change", play);
   onClick("[data-opens=demo]", () => {

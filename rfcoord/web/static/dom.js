@@ -13,21 +13,26 @@ export const $$ = (selector, within = document) => /** @type {Part[]} */ ([...wi
  */
 export const given = (id) => JSON.parse($(`script#${id}`).text);
 
-/** @type {{chainId: string, network: string, coin: string, coordinator: string, demo: boolean, names: Record<string, string>}} */
+/**
+ * @type {{chainId: string, network: string, coin: string, coordinator: string, demo: boolean,
+ *   names: Record<string, string>}}
+ */
 export const site = given("site");
 
 /** @typedef {(tag: string, attributes?: Record<string, any>, ...children: (Node | string)[]) => Part} Maker */
 
 /** @type {(create: (tag: string) => any) => Maker} */
-const maker = (create) => (tag, attributes = {}, ...children) => {
-  const node = create(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
-    else node.setAttribute(name, value);
-  }
-  node.append(...children);
-  return node;
-};
+const maker =
+  (create) =>
+  (tag, attributes = {}, ...children) => {
+    const node = create(tag);
+    for (const [name, value] of Object.entries(attributes)) {
+      if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+      else node.setAttribute(name, value);
+    }
+    node.append(...children);
+    return node;
+  };
 
 export const html = maker((tag) => document.createElement(tag));
 export const svg = maker((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
@@ -72,7 +77,13 @@ export function withAddresses(text, { short = false } = {}) {
 
 /** @param {number} seconds since 1970 */
 export function localTime(seconds) {
-  const parts = /** @type {const} */ ({ day: "numeric", month: "short", year: "numeric", hour: "2-digit", minute: "2-digit" });
+  const parts = /** @type {const} */ ({
+    day: "numeric",
+    month: "short",
+    year: "numeric",
+    hour: "2-digit",
+    minute: "2-digit",
+  });
   return new Date(1000 * seconds).toLocaleString("en-GB", { ...parts, timeZoneName: "short" });
 }
 

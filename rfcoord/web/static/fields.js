@@ -50,4 +50,5 @@ export function amountField(record, key, { caption, group, limit = MAX_AMOUNT, o
 export const smallButton = (label, onclick) => html("button", { type: "button", class: "small", onclick }, label);
 
 /** @type {(what: string, onclick: () => void) => import("./dom.js").Part} */
-export const removeButton = (what, onclick) => html("button", { type: "button", "aria-label": `Remove ${what}`, onclick }, "×");
+export const removeButton = (what, onclick) =>
+  html("button", { type: "button", "aria-label": `Remove ${what}`, onclick }, "×");

@@ -54,7 +54,8 @@ function swap(page) {
     changed.push(part.id);
   }
   // Someone on a keyboard keeps their place.
-  if (focused && !focused.isConnected) (document.getElementById(focused.id) ?? $("#main")).focus({ preventScroll: true });
+  if (focused && !focused.isConnected)
+    (document.getElementById(focused.id) ?? $("#main")).focus({ preventScroll: true });
   return changed;
 }
 
@@ -62,7 +63,8 @@ export async function stayCurrent() {
   localiseTimes();
   onAccount(refresh);
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
-  while (served.size) {
+  // A page that reads many rounds is read again only when its person changes or comes back.
+  while (served.size && !$("[data-still]")) {
     await pause($("[data-soon]") ? PAUSE / 4 : PAUSE);
     if (!document.hidden) await refresh();
   }

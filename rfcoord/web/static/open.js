@@ -29,7 +29,8 @@ function asLocalHour(seconds) {
   return `${new Date(time.getTime() - 60_000 * time.getTimezoneOffset()).toISOString().slice(0, 13)}:00`;
 }
 
-const save = () => remember(KEY, { salt, fields: Object.fromEntries($$("[name]", form).map(({ name, value }) => [name, value])) });
+const save = () =>
+  remember(KEY, { salt, fields: Object.fromEntries($$("[name]", form).map(({ name, value }) => [name, value])) });
 
 async function show() {
   for (const part of $$("[data-when]")) {
@@ -37,7 +38,8 @@ async function show() {
     part.hidden = part.disabled = !values.includes(form.elements[name].value);
   }
   const room = settings.maxDescription - bytesIn(typed("description"));
-  $("#room").textContent = room < 500 ? `${Math.abs(room).toLocaleString("en-US")} bytes ${room < 0 ? "too long" : "left"}.` : "";
+  $("#room").textContent =
+    room < 500 ? `${Math.abs(room).toLocaleString("en-US")} bytes ${room < 0 ? "too long" : "left"}.` : "";
   $("#preview h3").textContent = typed("title") || "Your title";
   $("#preview .story").textContent = typed("description");
   $("#closes").textContent = deadline() ? `Closes ${localTime(deadline())}` : "";
@@ -70,7 +72,9 @@ async function startReview() {
     /** @type {{round: string, terms: string[][], caveats: string[]}} */
     const plan = await post("_page/open", terms.request);
     review = { ...terms, id: plan.round };
-    $("#terms").replaceChildren(...plan.terms.flatMap(([label, text]) => [html("dt", {}, label), html("dd", {}, ...withAddresses(text))]));
+    $("#terms").replaceChildren(
+      ...plan.terms.flatMap(([label, text]) => [html("dt", {}, label), html("dd", {}, ...withAddresses(text))]),
+    );
     $("#caveats").replaceChildren(...plan.caveats.map((text) => html("li", {}, text)));
     dialog.showModal();
   } catch (problem) {
@@ -84,7 +88,10 @@ async function startReview() {
 
 async function open() {
   const { request, round, id } = review;
-  await perform(async () => (await post("_page/open", request)).step, () => [openCall(site.coordinator, round)]);
+  await perform(
+    async () => (await post("_page/open", request)).step,
+    () => [openCall(site.coordinator, round)],
+  );
   forget(KEY);
   location.assign(new URL(`rounds/${id}`, ROOT));
 }

@@ -2,17 +2,25 @@
 
 import { round } from "./amounts.js";
 import { COUNTED, amend, begin, end, landed, showDoubt } from "./attempts.js";
-import { $, messageOf, site } from "./dom.js";
+import { $, site } from "./dom.js";
 import { onRefresh, refresh } from "./live.js";
 import { tell } from "./notice.js";
 import { fixed } from "./pure/abi.js";
-import { approvals, authorizationData, commitCall, commitSignedCall, isCall, permitData, signedDocument } from "./pure/requests.js";
-import { follow, perform, reverted, sign } from "./sending.js";
+import {
+  approvals,
+  authorizationData,
+  commitCall,
+  commitSignedCall,
+  permitData,
+  signedDocument,
+} from "./pure/requests.js";
+import { checkStep, follow, isAmong, perform, reverted, sign } from "./sending.js";
 import { post } from "./server.js";
 import { recall, remember } from "./storage.js";
 import { WalletError, account, checkReady, signTyped } from "./wallet.js";
 
-/** @import { Domain, Pledge } from "./pure/requests.js" */
+/** @import { Expected } from "./attempts.js" */
+/** @import { Call, Domain, Pledge } from "./pure/requests.js" */
 /** @import { Step } from "./sending.js" */
 
 /**
@@ -28,8 +36,11 @@ import { WalletError, account, checkReady, signTyped } from "./wallet.js";
  */
 
 const PATH = `_page/rounds/${round.id}`;
+const LOWERED = "Your wallet allowed less than the pledge needs, so it was not sent.";
+const MAYBE_SENT = "It may have sent your pledge all the same.";
+const UNSEEN = "Your pledge has not appeared yet. Your wallet may have replaced it, or may still hold it.";
 
-/** @type {(import("./attempts.js").Expected & {player: string}) | null} */
+/** @type {(Expected & {player: string}) | null} */
 let relayed = null;
 
 /** @type {(pledge: Pledge, data: object, label: string, smart?: boolean) => Promise<string>} */
@@ -54,7 +65,9 @@ export async function byRelay(pledge, { relay, pledged, signed: waiting, smart }
     throw error;
   });
   if (entry.status === "mined" && !(await refresh().then(() => landed(pledge.player, { known: pledged })))) {
-    throw new Error("This same pledge has been counted before, so it was not made again. Change its amount to make another.");
+    throw new Error(
+      "This same pledge has been counted before, so it was not made again. Change its amount to make another.",
+    );
   }
   remember(`signed.${entry.id}`, signed);
   relayed = { player: pledge.player, known: pledged, content: pledge.content };
@@ -67,7 +80,8 @@ export async function byRelay(pledge, { relay, pledged, signed: waiting, smart }
 onRefresh(() => {
   if (!relayed || relayed.player !== $("#you").dataset.account?.toLowerCase()) return;
   if (landed(relayed.player, relayed)) tell("good", COUNTED);
-  else if ($("[data-status=dropped]") && !$("[data-status=waiting]")) tell("bad", "Your pledge was dropped, and took no money.");
+  else if ($("[data-status=dropped]") && !$("[data-status=waiting]"))
+    tell("bad", "Your pledge was dropped, and took no money.");
   else return;
   relayed = null;
 });
@@ -82,7 +96,10 @@ export const heldSigned = (entry) => recall(`signed.${entry}`);
 export async function sendSigned(entry) {
   const request = { account: account(), signed: JSON.stringify(heldSigned(entry)) };
   const before = Number($("#you").dataset.pledges);
-  await perform(() => post(`${PATH}/signed`, request), () => [commitSignedCall(site.coordinator, round.id)]);
+  await perform(
+    () => post(`${PATH}/signed`, request),
+    () => [commitSignedCall(site.coordinator, round.id)],
+  );
   if (Number($("#you").dataset.pledges) > before) tell("good", COUNTED);
 }
 
@@ -94,61 +111,63 @@ export async function byWallet(pledge, plan, route, { proceed, close }) {
   if (route === "permit" && plan.permit) {
     // The pledge must be able to follow, or the person would sign for nothing.
     await post(`${PATH}/commit`, plan.commit);
-    permit = await signature(pledge, permitData(pledge, plan.permit.domain, plan.permit.nonce), "Allow exactly this amount");
+    permit = await signature(
+      pledge,
+      permitData(pledge, plan.permit.domain, plan.permit.nonce),
+      "Allow exactly this amount",
+    );
   }
   /** @type {() => Promise<Step>} */
   const next = () => post(`${PATH}/commit`, { ...plan.commit, permit });
   // The server leaves a permit out if the allowance is already there.
   const deposits = [commitCall(pledge), commitCall(pledge, permit)];
   let step = await next();
-  if (!deposits.some((call) => isCall(call, step.transaction))) {
-    let rank = -1;
-    const allowing = approvals(pledge);
-    await perform(async () => {
-      step = await next();
-      return deposits.some((call) => isCall(call, step.transaction)) ? null : step;
-    }, (data) => {
-      // An allowance that was lowered in the wallet would start the approvals over.
-      const place = allowing.findIndex((call) => call.data === data);
-      if (place !== -1 && place <= rank) throw new Error("Your wallet allowed less than the pledge needs, so it was not sent.");
-      rank = place;
-      return allowing;
-    });
+  if (!isAmong(deposits, step)) {
+    await allow(pledge, () => next().then((found) => (isAmong(deposits, found) ? null : found)));
     await proceed();
+    step = await next();
   }
   const otherwise = await deposit(step, deposits, { known: plan.pledged, content: pledge.content }, next);
   close();
   conclude(pledge.player, otherwise);
 }
 
+/** @type {(pledge: Pledge, next: () => Promise<Step | null>) => Promise<void>} */
+function allow(pledge, next) {
+  const calls = approvals(pledge);
+  let asked = -1;
+  return perform(next, (data) => {
+    // An allowance that was lowered in the wallet would start the approvals over.
+    const place = calls.findIndex((call) => call.data === data);
+    if (place !== -1 && place <= asked) throw new Error(LOWERED);
+    asked = place;
+    return calls;
+  });
+}
+
 /**
  * Ask for the transaction that takes the money. Gives null once the pledge has appeared, or else what is known of it.
- * @type {(step: Step, allowed: import("./pure/requests.js").Call[], expected: import("./attempts.js").Expected,
- *   again: () => Promise<Step>) => Promise<string | null>}
+ * @type {(step: Step, allowed: Call[], expected: Expected, again: () => Promise<Step>) => Promise<string | null>}
  */
 async function deposit(step, allowed, expected, again) {
   const player = step.transaction.from;
-  /** @type {import("./attempts.js").Attempt} */
   const attempt = { ...expected, nonce: step.nonce, hash: null };
   const appeared = () => refresh().then(() => landed(player, expected));
-  let [noted, otherwise] = [false, "Your pledge has not appeared yet. Your wallet may have replaced it, or may still hold it."];
-  try {
-    attempt.hash = await sign(step, allowed, () => begin(player, attempt).then(() => void (noted = true)));
-  } catch (error) {
-    if (!noted) throw error;
-    if (error instanceof WalletError && error.unsent) {
-      await end(player);
-      throw error;
-    }
-    otherwise = `${messageOf(error)} It may have sent your pledge all the same.`;
-    noted = false;
-  }
-  amend(player, attempt);
-  if (noted && (await follow(step, attempt.hash, appeared)) === "failed") {
+  await checkStep(step, allowed);
+  await begin(player, attempt);
+  const reply = await sign(step).catch((error) => error);
+  if (reply instanceof WalletError && reply.unsent) {
     await end(player);
-    throw await reverted(again);
+    throw reply;
   }
-  if (!(await appeared())) return otherwise;
+  if (!(reply instanceof Error)) {
+    amend(player, { ...attempt, hash: reply });
+    if ((await follow(step, reply, appeared)) === "failed") {
+      await end(player);
+      throw await reverted(again);
+    }
+  }
+  if (!(await appeared())) return reply instanceof Error ? `${reply.message} ${MAYBE_SENT}` : UNSEEN;
   await end(player);
   return null;
 }

@@ -25,11 +25,13 @@ export async function previewOf(reaction, player = $("#you").dataset.account || 
 
 /** @param {Preview | null} preview */
 export function previewText(preview) {
-  if (!preview) return "Pledges are sealed, so nobody can tell yet what you will pay. Yours stays in this browser until you reveal it.";
+  if (!preview)
+    return "Pledges are sealed, so there is no preview. Your condition stays in this browser until you reveal it.";
   const { counts, adds, progress, goal_met: met } = preview;
   if (counts === "0") return "Your condition is not met yet, so if the round closed now you would pay nothing.";
   const unlocks = adds === "0" ? "" : ` and unlocks ${money(adds)} from others`;
-  if (!met) return `This counts for ${money(counts)}${unlocks}, leaving ${money(BigInt(round.goal) - BigInt(progress))} to go.`;
+  if (!met)
+    return `This counts for ${money(counts)}${unlocks}, leaving ${money(BigInt(round.goal) - BigInt(progress))} to go.`;
   const meets = preview.draws === adds ? "" : " Your pledge meets the goal.";
   return `If the round closed now, this gives ${money(counts)}${unlocks}.${meets}`;
 }
@@ -41,7 +43,10 @@ export function previewText(preview) {
 export function previewFigures(preview) {
   if (!preview) return { pays: ["Unknown", "while sealed"], unlocks: ["Unknown", "while sealed"] };
   if (preview.goal_met) return { pays: [money(preview.invests)], unlocks: [money(preview.draws)] };
-  return { pays: [money(0n), "goal not met yet"], unlocks: [money(preview.adds), preview.adds === "0" ? "" : "towards the goal"] };
+  return {
+    pays: [money(0n), "goal not met yet"],
+    unlocks: [money(preview.adds), preview.adds === "0" ? "" : "towards the goal"],
+  };
 }
 
 /** One request at a time, and only the answer for the latest reaction is shown. */
@@ -65,7 +70,7 @@ export class Previewer {
     if (this.#asking) return;
     this.#asking = true;
     $("#preview").ariaBusy = "true";
-    for (let asked = null; this.#latest && asked !== this.#latest; ) {
+    for (let asked = null; this.#latest && asked !== this.#latest;) {
       asked = this.#latest;
       try {
         const answer = await previewOf(asked);

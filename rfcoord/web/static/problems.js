@@ -23,14 +23,19 @@ export class Problem extends Error {
    * @param {Part} place
    */
   showIn(place) {
-    const buttons = this.meanings.map((meaning) => html("button", { type: "button", onclick: () => this.#mean(meaning) }, spoken(meaning)));
+    const buttons = this.meanings.map((meaning) =>
+      html("button", { type: "button", onclick: () => this.#mean(meaning) }, spoken(meaning)),
+    );
     this.input.setAttribute("aria-invalid", "true");
     this.input.setAttribute("aria-describedby", place.id);
     place.hidden = false;
     place.className = `note ${buttons.length ? "warning" : "bad"}`;
     // A refresh must not take a button from under a finger.
     if (place.firstChild?.textContent === this.message) return;
-    place.replaceChildren(html("p", {}, this.message), buttons.length ? html("div", { class: "buttons start" }, ...buttons) : "");
+    place.replaceChildren(
+      html("p", {}, this.message),
+      buttons.length ? html("div", { class: "buttons start" }, ...buttons) : "",
+    );
   }
 
   /** @param {Decimal} meaning */
@@ -57,7 +62,8 @@ function spoken(number) {
  */
 export function numberIn(input, name) {
   const found = readings(input.value);
-  if (found.length > 1) throw new Problem(`${name}: “${input.value.trim()}” could be read two ways. Which do you mean?`, input, found);
+  if (found.length > 1)
+    throw new Problem(`${name}: “${input.value.trim()}” could be read two ways. Which do you mean?`, input, found);
   if (!found.length) throw new Problem(`${name} must be a plain number, such as 25 or 0.5.`, input);
   return found[0];
 }

@@ -44,12 +44,20 @@ export function promisesForm(records, rebuild) {
   };
 }
 
-/** @type {(records: TypedPromise[], place: number, rebuild: (focus: string) => void) => {node: Node, read: () => Vow}} */
+/**
+ * @param {TypedPromise[]} records
+ * @param {number} place
+ * @param {(focus: string) => void} rebuild
+ */
 function promiseFields(records, place, rebuild) {
   const [record, name, id] = [records[place], `Promise ${place + 1}`, `promise-${place}`];
   const condition = { group: name, optional: true };
   const invest = amountField(record, "invest", { group: name, caption: "I give", positive: true });
-  const total = amountField(record, "total", { ...condition, caption: "if the others' total is", limit: MAX_THRESHOLD });
+  const total = amountField(record, "total", {
+    ...condition,
+    caption: "if the others' total is",
+    limit: MAX_THRESHOLD,
+  });
   const minimum = amountField(record, "minimum", { ...condition, caption: "and each gives" });
   const named = record.players.map((asked, index) =>
     playerFields(asked, name, () => {

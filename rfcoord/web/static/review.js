@@ -38,7 +38,8 @@ let review;
 const planOf = (request) => post(`_page/rounds/${round.id}/review`, request);
 
 /** @type {(plan: Plan) => Route[]} */
-const routesOf = (plan) => /** @type {Route[]} */ ([plan.relay && "relay", plan.permit && "permit", "plain"].filter(Boolean));
+const routesOf = (plan) =>
+  /** @type {Route[]} */ ([plan.relay && "relay", plan.permit && "permit", "plain"].filter(Boolean));
 
 async function startReview() {
   const chosen = wanted();
@@ -62,7 +63,8 @@ async function startReview() {
   const held = deposit + BigInt(round.bond);
   const terms = { deadline: round.deadline, token: round.token, seat: plan.seat, proof: plan.proof };
   const pledge = { ...place, ...terms, deposit, escrow: held * UNIT, content: secret?.seal ?? encoded };
-  review = { about, secret, downloaded: same && review.downloaded, request, pledge, plan, route: routesOf(plan)[0] };
+  const route = same && routesOf(plan).includes(review.route) ? review.route : routesOf(plan)[0];
+  review = { about, secret, downloaded: same && review.downloaded, request, pledge, plan, route };
 
   if (!same) $("form", dialog).reset();
   $("#sentence").replaceChildren(...withAddresses(`${words}.`));
@@ -81,11 +83,16 @@ const consents = () => (!review.secret || $("#saved").checked) && (!repeats().le
 function show() {
   const { plan, route, secret, downloaded } = review;
   for (const part of $$("[data-route]")) part.hidden = (part.dataset.route === "relay") !== (route === "relay");
-  const allowing = route === "permit" ? ["sign to allow exactly this amount"] : APPROVALS.slice(APPROVALS.length - plan.approvals);
+  const allowing =
+    route === "permit"
+      ? ["allow exactly this amount, which is free"]
+      : APPROVALS.slice(APPROVALS.length - plan.approvals);
   const count = allowing.length + 1;
-  $("#confirmations").textContent = `Your wallet will ask you ${["once", "twice", "three times"][count - 1]}${count > 1 ? ":" : "."}`;
+  $("#confirmations").textContent =
+    `Your wallet will ask you ${["once", "twice", "three times"][count - 1]}${count > 1 ? ":" : "."}`;
   const steps = count > 1 ? `to ${allowing.join(", to ")}, and then to send the pledge. ` : "";
-  $("#steps").textContent = `${steps}You pay the network's fee in ${site.coin}.${plan.no_relay ? ` ${plan.no_relay}` : ""}`;
+  $("#steps").textContent =
+    `${steps}You pay the network's fee in ${site.coin}.${plan.no_relay ? ` ${plan.no_relay}` : ""}`;
   $("#idle").hidden = route !== "relay" || !plan.relay?.idle;
   $("#other-route").hidden = routesOf(plan).length < 2;
   $("#other-route").textContent = OFFERS[nextRoute()];
@@ -125,7 +132,9 @@ async function sign() {
     await recheck();
   }
   const close = () => dialog.close();
-  await (route === "relay" ? byRelay(pledge, plan, { proceed, close }) : byWallet(pledge, plan, route, { proceed, close }));
+  await (route === "relay"
+    ? byRelay(pledge, plan, { proceed, close })
+    : byWallet(pledge, plan, route, { proceed, close }));
 }
 
 /** The button is never disabled: on a phone, what it waits for may be out of sight. */

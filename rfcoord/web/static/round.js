@@ -44,12 +44,19 @@ async function act(action, allowed, details = () => ({})) {
  */
 async function reveal(secret, relayed) {
   await refresh();
-  if ($("#you").dataset.phase !== "reveal") throw new Error("This is not the time to reveal, so your secret was not sent.");
+  if ($("#you").dataset.phase !== "reveal")
+    throw new Error("This is not the time to reveal, so your secret was not sent.");
   if (relayed) {
     await post(`api/rounds/${round.id}/relay/reveals`, JSON.parse(secret.text));
     await refresh();
     tell("good", "This site has your reveal, and will send it in. See that it is counted before the time is up.");
-  } else if (await act("reveal", (data) => [revealCall(parseSecret(secret.text), data)], () => ({ secret: secret.text }))) {
+  } else if (
+    await act(
+      "reveal",
+      (data) => [revealCall(parseSecret(secret.text), data)],
+      () => ({ secret: secret.text }),
+    )
+  ) {
     tell("good", `The pledge is revealed.${round.bond === "0" ? "" : " Its bond comes back with its refund."}`);
   }
 }
@@ -57,11 +64,18 @@ async function reveal(secret, relayed) {
 const relaysReveals = () => "relaysReveals" in $("#you").dataset;
 
 async function settle() {
-  if (await act("settle", () => FOR_ANYONE)) tell("good", "The pledges are counted.");
+  if (await act("settle", () => FOR_ANYONE)) tell("good", "The result is in.");
 }
 
 async function payout() {
-  if (!(await act("payout", () => FOR_ANYONE, (last) => ({ start: last?.resume ?? 0 })))) return;
+  if (
+    !(await act(
+      "payout",
+      () => FOR_ANYONE,
+      (last) => ({ start: last?.resume ?? 0 }),
+    ))
+  )
+    return;
   if (!$("#payout")) tell("good", "Everything has been paid.");
   else tell("bad", "Some payments were refused. They stay owed, and their owners can withdraw to another address.");
 }
@@ -80,7 +94,8 @@ async function useSecretFile(file) {
   const secret = await restore(file);
   showSecrets();
   // Anyone who has a secret may reveal it, and the page has no button for another account's pledge.
-  if ($("#you").dataset.phase === "reveal" && secret.player.toLowerCase() !== account()) await reveal(secret, relaysReveals());
+  if ($("#you").dataset.phase === "reveal" && secret.player.toLowerCase() !== account())
+    await reveal(secret, relaysReveals());
   else tell("good", `The secret is restored. It opens a pledge of ${secret.player}.`);
 }
 
@@ -110,7 +125,7 @@ const ACTIONS = {
   },
 };
 
-/** The second count can be slow, so the page comes first and the mark follows. */
+/** The check can be slow, so the page comes first and the mark follows. */
 async function verify() {
   if (verifying || !$("[data-unverified]")) return;
   verifying = true;

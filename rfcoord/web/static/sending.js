@@ -39,16 +39,25 @@ export function fate(account, nonce, hash) {
   return get(`_page/fate?${query}`).catch(() => "unread");
 }
 
+/** @type {(calls: Call[], step: Step) => boolean} */
+export const isAmong = (calls, step) => calls.some((call) => isCall(call, step.transaction));
+
 /**
- * Ask the wallet to sign the step, if it is one of the `allowed` calls, and give the hash that it returns.
- * @type {(step: Step, allowed: Call[], justBefore?: () => Promise<void>) => Promise<string | null>}
+ * Refuse unless the step is one of the `allowed` calls, and the wallet is ready for it.
+ * @type {(step: Step, allowed: Call[]) => Promise<void>}
  */
-export async function sign(step, allowed, justBefore) {
-  if (!allowed.some((call) => isCall(call, step.transaction))) {
+export async function checkStep(step, allowed) {
+  if (!isAmong(allowed, step)) {
     throw new Error("The server prepared something other than what you asked for, so your wallet was not asked.");
   }
   await checkReady(step.transaction.from);
-  await justBefore?.();
+}
+
+/**
+ * Ask the wallet to sign a step that has been checked, and give the hash that it returns.
+ * @param {Step} step
+ */
+export function sign(step) {
   tell("working", `${step.label}. Confirm it in your wallet.`);
   return send(step.transaction);
 }
@@ -87,12 +96,14 @@ const identity = (step) => step && `${step.transaction.data} ${step.mark}`;
  * Sign one step and see it through. Its effect is that `again()`, which planned it, no longer plans it.
  * @type {(step: Step, allowed: Call[], again: () => Promise<Step | null>) => Promise<void>}
  */
-export async function carryOut(step, allowed, again) {
-  const found = await follow(step, await sign(step, allowed), async () => identity(await again()) !== identity(step));
+async function carryOut(step, allowed, again) {
+  await checkStep(step, allowed);
+  const found = await follow(step, await sign(step), async () => identity(await again()) !== identity(step));
   await refresh();
   if (found === "failed") throw await reverted(again);
   if (found === "gone") throw new Error(NO_EFFECT);
-  if (found === "stopped") throw new Error("This page has stopped waiting. Your wallet may still send the transaction.");
+  if (found === "stopped")
+    throw new Error("This page has stopped waiting. Your wallet may still send the transaction.");
 }
 
 /**
@@ -100,7 +111,10 @@ export async function carryOut(step, allowed, again) {
  * @param {() => Promise<unknown>} again
  */
 export async function reverted(again) {
-  const why = await again().then(() => "", (error) => ` ${error.message}`);
+  const why = await again().then(
+    () => "",
+    (error) => ` ${error.message}`,
+  );
   return new Error(REVERTED + why);
 }
 

@@ -6,6 +6,7 @@ import { amountField } from "./fields.js";
 import { readings } from "./pure/numbers.js";
 import { MAX_STEPS, MAX_THRESHOLD, most, staircase } from "./pure/reactions.js";
 
+/** @import { Reaction, Step } from "./pure/reactions.js" */
 /** @typedef {{amount: string, target: string, rise: string, run: string}} Typed */
 
 const NAMED = round.basis === "named";
@@ -42,12 +43,14 @@ export function sentences(draft) {
 
 /**
  * A `named` round takes promises, in which a step's threshold is one of the two `condition`s.
- * @type {(steps: import("./pure/reactions.js").Step[], condition: "total" | "minimum") => import("./pure/reactions.js").Reaction}
+ * @type {(steps: Step[], condition: "total" | "minimum") => Reaction}
  */
 function fromSteps(steps, condition) {
   if (!NAMED) return { steps };
   const unconditional = { total: 0n, minimum: 0n, players: {} };
-  return { promises: steps.map(({ threshold, amount }) => ({ ...unconditional, invest: amount, [condition]: threshold })) };
+  return {
+    promises: steps.map(({ threshold, amount }) => ({ ...unconditional, invest: amount, [condition]: threshold })),
+  };
 }
 
 /** @param {{node: Node}[]} fields */
@@ -77,7 +80,8 @@ export const FORMS = {
     function read() {
       const cap = amount.units();
       if (!NAMED && round.version > 1) return { match: cap };
-      if (cap > STEPS) throw amount.problem(`can be ${money(STEPS)} in this round. For more, see “More ways to pledge”`);
+      if (cap > STEPS)
+        throw amount.problem(`can be ${money(STEPS)} in this round. For more, see “More ways to pledge”`);
       return fromSteps(staircase(cap), "minimum");
     }
     return { node: row(amount), read };
@@ -90,7 +94,8 @@ export const FORMS = {
     function read() {
       const [each, per, cap] = [rise.units(), run.units(), amount.units()];
       const enough = (cap + STEPS - 1n) / STEPS;
-      if (each < enough) throw rise.problem(`must be at least ${money(enough)} to get there in the ${STEPS} steps allowed`);
+      if (each < enough)
+        throw rise.problem(`must be at least ${money(enough)} to get there in the ${STEPS} steps allowed`);
       return fromSteps(staircase(cap, each, per), "minimum");
     }
     const hint = html("p", { class: "muted" }, `Your gift rises in equal steps as ${round.words.reading} does.`);

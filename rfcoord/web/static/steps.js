@@ -32,7 +32,7 @@ export function moved(steps, index, to) {
 export function stepsForm(records, rebuild) {
   const rows = records.map((record, place) => {
     const group = `Step ${place + 1}`;
-    const caption = `If ${round.words.reading} is`;
+    const caption = round.words.reading.replace(/^the (.)/, (_, first) => first.toUpperCase());
     const threshold = amountField(record, "threshold", { group, caption, limit: MAX_THRESHOLD });
     const amount = amountField(record, "amount", { group, caption: "I give" });
     const remove = removeButton(group.toLowerCase(), () => {
@@ -49,7 +49,9 @@ export function stepsForm(records, rebuild) {
       const before = steps[place - 1];
       if (threshold === before?.threshold) throw row.threshold.problem("is the same as another step's");
       if (amount < before?.amount) {
-        throw row.amount.problem(`must be at least ${money(before.amount)}, since you can't give less when others give more`);
+        throw row.amount.problem(
+          `must be at least ${money(before.amount)}, since you can't give less when others give more`,
+        );
       }
     }
     return steps.map(({ threshold, amount }) => ({ threshold, amount }));
@@ -74,5 +76,8 @@ export function stepsForm(records, rebuild) {
   Object.assign(add, { id: "add", disabled: records.length >= MAX_STEPS });
   const list = html("div", { class: "rows steps" }, ...rows.map(({ node }) => node));
   const count = html("span", { class: "muted" }, `${rows.length} step${rows.length === 1 ? "" : "s"} in all`);
-  return { node: html("div", { class: "rows" }, list, html("div", { class: "row" }, add, count)), read: () => ({ steps: read() }) };
+  return {
+    node: html("div", { class: "rows" }, list, html("div", { class: "row" }, add, count)),
+    read: () => ({ steps: read() }),
+  };
 }

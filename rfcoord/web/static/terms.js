@@ -50,7 +50,8 @@ export function partsIn(name, label, { symbol, decimals }) {
   if (!typed(name)) return 0n;
   const { parts, places } = numberIn(form.elements[name], label);
   const [top, bottom] = [parts * 10n ** BigInt(decimals), 10n ** BigInt(places)];
-  if (top % bottom) throw new Problem(`${label} is finer than ${symbol}, which has ${decimals} decimals.`, form.elements[name]);
+  if (top % bottom)
+    throw new Problem(`${label} is finer than ${symbol}, which has ${decimals} decimals.`, form.elements[name]);
   return top / bottom;
 }
 
@@ -67,14 +68,19 @@ export function defaultUnit(goal, decimals) {
 
 /** @type {(name: string, label: string) => number} */
 function countIn(name, label) {
-  if (!/^\d{1,10}$/.test(typed(name))) throw new Problem(`${label} must be a whole number, in digits alone.`, form.elements[name]);
+  if (!/^\d{1,10}$/.test(typed(name)))
+    throw new Problem(`${label} must be a whole number, in digits alone.`, form.elements[name]);
   return Number(typed(name));
 }
 
 /** @type {(name: string, label: string, limit: number) => string} */
 function textIn(name, label, limit) {
   const over = bytesIn(typed(name)) - limit;
-  if (over > 0) throw new Problem(`${label} is ${over.toLocaleString("en-US")} over the limit of ${limit} bytes.`, form.elements[name]);
+  if (over > 0)
+    throw new Problem(
+      `${label} is ${over.toLocaleString("en-US")} over the limit of ${limit} bytes.`,
+      form.elements[name],
+    );
   return typed(name);
 }
 
@@ -93,24 +99,38 @@ export function readTerms(account, asset, salt) {
   /** @type {(name: string, label: string) => bigint} */
   function unitsIn(name, label) {
     const parts = partsIn(name, label, asset);
-    if (parts % unit) throw new Problem(`${label} must be a multiple of the unit, ${unitText} ${asset.symbol}.`, form.elements[name]);
+    if (parts % unit)
+      throw new Problem(`${label} must be a multiple of the unit, ${unitText} ${asset.symbol}.`, form.elements[name]);
     return parts / unit;
   }
 
   const left = deadline() - settings.now - performance.now() / 1000;
-  if (!(left >= DAY && left <= 90 * DAY)) throw new Problem("The deadline must be 1 to 90 days from now.", form.elements.deadline);
+  if (!(left >= DAY && left <= 90 * DAY))
+    throw new Problem("The deadline must be 1 to 90 days from now.", form.elements.deadline);
   const sealed = typed("sealing") === "sealed";
-  const [title, description] = [textIn("title", "The title", settings.maxTitle), textIn("description", "The story", settings.maxDescription)];
+  const [title, description] = [
+    textIn("title", "The title", settings.maxTitle),
+    textIn("description", "The story", settings.maxDescription),
+  ];
   const [goal, least] = [unitsIn("goal", "The goal"), unitsIn("min_deposit", "The least pledge")];
   const bond = sealed && !typed("bond") ? 1n : unitsIn("bond", "The bond");
   const [basis, rounding, beneficiary] = [typed("basis"), typed("rounding") || "down", typed("beneficiary") || account];
   const roster = typed("roster").match(/[^\s,;]+/g) ?? [];
   const seats = typed("seats") ? countIn("seats", "The number of places") : null;
-  const settling = countIn("settle_window", "The days to count in");
+  const settling = countIn("settle_window", "The days to work out the result in");
   const revealing = sealed ? countIn("reveal_window", "The days to reveal in") : null;
 
   const rules = [seats ?? roster.length, least, BASES.indexOf(basis), ROUNDINGS.indexOf(rounding)];
-  const terms = [unit, deadline(), ...rules, beneficiary, settling * DAY, (revealing ?? 0) * DAY, bond, asset.token ?? 0];
+  const terms = [
+    unit,
+    deadline(),
+    ...rules,
+    beneficiary,
+    settling * DAY,
+    (revealing ?? 0) * DAY,
+    bond,
+    asset.token ?? 0,
+  ];
   const request = {
     ...{ account, salt, title, description, beneficiary, token: asset.token, unit: unitText, deadline: deadline() },
     ...{ goal: `${goal}`, min_deposit: `${least}`, bond: `${bond}`, basis, rounding, seats, roster },

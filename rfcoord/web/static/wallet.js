@@ -28,7 +28,9 @@ const REFUSALS = {
   [BUSY]:
     "Your wallet already has a request open, so nothing new was asked. " +
     "Open your wallet, unlock it, and approve or reject what is waiting there. Then try again.",
-  ...Object.fromEntries(UNSUPPORTED.map((code) => [code, "Your wallet does not support this request, so nothing was sent."])),
+  ...Object.fromEntries(
+    UNSUPPORTED.map((code) => [code, "Your wallet does not support this request, so nothing was sent."]),
+  ),
 };
 
 export class WalletError extends Error {
@@ -36,7 +38,9 @@ export class WalletError extends Error {
   constructor(error) {
     // MetaMask on a phone wraps the code that matters in an internal error.
     const code = [error?.data?.originalError?.code, error?.code].find((each) => each in REFUSALS);
-    const words = String(error?.message ?? error).slice(0, 200).replace(/\.$/, "");
+    const words = String(error?.message ?? error)
+      .slice(0, 200)
+      .replace(/\.$/, "");
     super(REFUSALS[code] ?? `Your wallet reported an error: “${words}”.`);
     this.code = code;
     /** Whether the wallet surely sent nothing. */
@@ -131,7 +135,8 @@ export async function send(transaction) {
  */
 export async function signTyped(from, data, smart) {
   const signature = String(await request("eth_signTypedData_v4", from, JSON.stringify(data))).toLowerCase();
-  if (!/^0x([0-9a-f]{2})*$/.test(signature)) throw new Error("Your wallet gave back no signature, so nothing was sent.");
+  if (!/^0x([0-9a-f]{2})*$/.test(signature))
+    throw new Error("Your wallet gave back no signature, so nothing was sent.");
   // Some hardware wallets end with 0 or 1 where tokens expect 27 or 28. A smart wallet's bytes are its own affair.
   if (smart) return signature;
   return signature.replace(/^(.{130})0([01])$/, (_, start, parity) => start + (27 + Number(parity)).toString(16));

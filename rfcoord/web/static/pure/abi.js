@@ -55,7 +55,14 @@ const isDynamic = (type) => /\b(bytes|string)\b|\[\]/.test(type);
 
 /** @type {(type: string, value: any) => string} */
 function encodeOne(type, value) {
-  if (type.endsWith("[]")) return joined([fixed(value.length, 32), sequence(value.map(() => type.slice(0, -2)), value)]);
+  if (type.endsWith("[]"))
+    return joined([
+      fixed(value.length, 32),
+      sequence(
+        value.map(() => type.slice(0, -2)),
+        value,
+      ),
+    ]);
   if (type.startsWith("(")) return encode(type.slice(1, -1), value);
   if (type === "string") return encodeOne("bytes", utf8(value));
   if (type !== "bytes") return fixed(value, 32);

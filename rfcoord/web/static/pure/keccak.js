@@ -28,7 +28,9 @@ const CONSTANTS = roundConstants();
 function permute(lanes) {
   for (const constant of CONSTANTS) {
     // Theta
-    const parities = [0, 1, 2, 3, 4].map((x) => lanes[x] ^ lanes[x + 5] ^ lanes[x + 10] ^ lanes[x + 15] ^ lanes[x + 20]);
+    const parities = [0, 1, 2, 3, 4].map(
+      (x) => lanes[x] ^ lanes[x + 5] ^ lanes[x + 10] ^ lanes[x + 15] ^ lanes[x + 20],
+    );
     const effects = parities.map((_, x) => parities[(x + 4) % 5] ^ rotated(parities[(x + 1) % 5], 1));
     for (let place = 0; place < 25; place++) lanes[place] ^= effects[place % 5];
     // Rho and pi

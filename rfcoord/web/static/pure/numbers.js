@@ -39,9 +39,7 @@ export function readings(typed) {
     .replace(/٫/g, ";")
     .replace(/[．。]/g, ".")
     .replace(/，/g, ",");
-  const spellings = new Set(
-    [".,", ",."].map(([point, mark]) => text.replaceAll(point, ";").replaceAll(mark, "_")),
-  );
+  const spellings = new Set([".,", ",."].map(([point, mark]) => text.replaceAll(point, ";").replaceAll(mark, "_")));
   return [...spellings]
     .flatMap((spelling) => {
       const [, whole = "", fraction = ""] = /^([\d_]*)(?:;(\d*))?$/.exec(spelling) ?? [];

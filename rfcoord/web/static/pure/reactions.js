@@ -5,6 +5,7 @@ import { fixed, joined } from "./abi.js";
 
 /**
  * All amounts are in units. Steps rise in threshold and never fall in amount. `match` is min(match, reading).
+ * A `Vow` is a promise in a `named` round, since JavaScript has taken that word.
  * @typedef {{threshold: bigint, amount: bigint}} Step
  * @typedef {{invest: bigint, total: bigint, minimum: bigint, players: Record<string, bigint>}} Vow
  * @typedef {{steps: Step[]} | {match: bigint} | {promises: Vow[]}} Reaction
@@ -24,7 +25,8 @@ export const most = (a, b) => (a > b ? a : b);
 /** @param {Reaction} reaction */
 export function largest(reaction) {
   if ("match" in reaction) return reaction.match;
-  const amounts = "steps" in reaction ? reaction.steps.map(({ amount }) => amount) : reaction.promises.map(({ invest }) => invest);
+  const amounts =
+    "steps" in reaction ? reaction.steps.map(({ amount }) => amount) : reaction.promises.map(({ invest }) => invest);
   return amounts.reduce(most, 0n);
 }
 
@@ -63,7 +65,9 @@ export function encodeReaction(given, { deposit, roster, version }) {
   if ("promises" in reaction) return joined(reaction.promises.map((promise) => encodePromise(promise, roster)));
   if ("match" in reaction && version > 1) return fixed(reaction.match, 4);
   const steps = "match" in reaction ? staircase(reaction.match) : reaction.steps;
-  return asTable(steps, deposit) ?? joined(steps.flatMap(({ threshold, amount }) => [fixed(threshold, 8), fixed(amount, 4)]));
+  return (
+    asTable(steps, deposit) ?? joined(steps.flatMap(({ threshold, amount }) => [fixed(threshold, 8), fixed(amount, 4)]))
+  );
 }
 
 /** @type {(steps: Step[], deposit: bigint) => string | null} */
@@ -92,6 +96,7 @@ function encodePromise({ invest, minimum, total, players }, roster) {
  * @param {Reaction} reaction
  */
 export function asDocument(reaction) {
-  const listed = "steps" in reaction ? { steps: reaction.steps.map((step) => [step.threshold, step.amount]) } : reaction;
+  const listed =
+    "steps" in reaction ? { steps: reaction.steps.map((step) => [step.threshold, step.amount]) } : reaction;
   return JSON.parse(JSON.stringify(listed, (_, value) => (typeof value === "bigint" ? `${value}` : value)));
 }

@@ -55,7 +55,10 @@ export function commitCall({ coordinator, round, deadline, token, deposit, escro
   const values = [round, deposit, content, seat, proof];
   if (!permit) return { to: coordinator, data: calldata(`commit(${COMMIT})`, ...values), value: token ? 0n : escrow };
   const parts = [deadline, `0x${permit.slice(130)}`, permit.slice(0, 66), `0x${permit.slice(66, 130)}`];
-  return { to: coordinator, data: calldata(`commitWithPermit(${COMMIT},(uint256,uint8,bytes32,bytes32))`, ...values, parts) };
+  return {
+    to: coordinator,
+    data: calldata(`commitWithPermit(${COMMIT},(uint256,uint8,bytes32,bytes32))`, ...values, parts),
+  };
 }
 
 /**
@@ -66,16 +69,22 @@ export const commitSignedCall = (coordinator, round) =>
   inRound(coordinator, "commitSigned(bytes32,(address,uint32,uint16,bytes32,bytes,bytes32[],bytes)[],uint32)", round);
 
 /** @type {(coordinator: string, signature: string, round: string) => Call} */
-const inRound = (coordinator, signature, round) => ({ to: coordinator, data: joined([selector(signature), round]), rest: true });
+const inRound = (coordinator, signature, round) => ({
+  to: coordinator,
+  data: joined([selector(signature), round]),
+  rest: true,
+});
 
 /**
  * Settling and paying out. Whatever their other arguments, they cost the sender only gas.
  * @type {(coordinator: string, round: string) => Call[]}
  */
 export const publicCalls = (coordinator, round) =>
-  ["settle(bytes32,uint256,bytes)", "payout(bytes32,uint256,uint256)", "payoutWithGas(bytes32,uint256,uint256,uint32)"].map(
-    (signature) => inRound(coordinator, signature, round),
-  );
+  [
+    "settle(bytes32,uint256,bytes)",
+    "payout(bytes32,uint256,uint256)",
+    "payoutWithGas(bytes32,uint256,uint256,uint32)",
+  ].map((signature) => inRound(coordinator, signature, round));
 
 /**
  * Revealing or withdrawing name a pledge by its place, which is the second argument of the server's `data`.
@@ -102,7 +111,8 @@ export const withdrawCalls = (coordinator, round, recipient, data) => [
  */
 export function openCall(coordinator, { terms, roster, salt, goal, title, description }) {
   const values = [terms, joined(roster.map((member) => member.toLowerCase()).sort()), salt];
-  if (!goal && !title && !description) return { to: coordinator, data: calldata(`open(${TERMS},bytes,bytes32)`, ...values) };
+  if (!goal && !title && !description)
+    return { to: coordinator, data: calldata(`open(${TERMS},bytes,bytes32)`, ...values) };
   const signature = `openCampaign(${TERMS},bytes,bytes32,uint64,bytes,bytes)`;
   return { to: coordinator, data: calldata(signature, ...values, goal, utf8(title), utf8(description)) };
 }
@@ -117,7 +127,10 @@ function typedData({ chainId, token }, { name, version }, primaryType, fields, v
   const domain = { name, version, chainId: Number(chainId), verifyingContract: token };
   const known = typed("string name,string version,uint256 chainId,address verifyingContract");
   return {
-    types: { EIP712Domain: known.filter((field) => Reflect.get(domain, field.name) !== undefined), [primaryType]: typed(fields) },
+    types: {
+      EIP712Domain: known.filter((field) => Reflect.get(domain, field.name) !== undefined),
+      [primaryType]: typed(fields),
+    },
     primaryType,
     domain,
     message: Object.fromEntries(typed(fields).map((field, place) => [field.name, `${values[place]}`])),
@@ -129,7 +142,13 @@ function typedData({ chainId, token }, { name, version }, primaryType, fields, v
  * @type {(pledge: Pledge, domain: Domain, nonce: string) => object}
  */
 export const permitData = (pledge, domain, nonce) =>
-  typedData(pledge, domain, "Permit", PERMIT, [pledge.player, pledge.coordinator, pledge.escrow, nonce, pledge.deadline]);
+  typedData(pledge, domain, "Permit", PERMIT, [
+    pledge.player,
+    pledge.coordinator,
+    pledge.escrow,
+    nonce,
+    pledge.deadline,
+  ]);
 
 /**
  * An ERC-3009 authorization that can make only this pledge, and only once for each `salt`.
@@ -140,7 +159,14 @@ export function authorizationData(pledge, domain, salt) {
   const hash = keccak(encode("bytes32,uint256,bytes32,bytes32", [round, deposit, keccak(content), salt]));
   // Some tokens read a nonce's last 8 bytes as a sequence number.
   const nonce = joined([hash.slice(0, 50), fixed(0, 8)]);
-  return typedData(pledge, domain, "ReceiveWithAuthorization", AUTHORIZATION, [player, coordinator, escrow, 0, deadline, nonce]);
+  return typedData(pledge, domain, "ReceiveWithAuthorization", AUTHORIZATION, [
+    player,
+    coordinator,
+    escrow,
+    0,
+    deadline,
+    nonce,
+  ]);
 }
 
 /**

@@ -4,7 +4,8 @@ import { checksummed, encode, keccak } from "./abi.js";
 
 /**
  * All that a seal is a hash of. `reaction` is encoded as the contract takes it.
- * @typedef {{chainId: bigint, coordinator: string, round: string, player: string, reaction: string, salt: string}} Secret
+ * @typedef {{chainId: bigint, coordinator: string, round: string, player: string, reaction: string,
+ *   salt: string}} Secret
  */
 
 const FORMAT = "rfcoord secret";

@@ -22,10 +22,17 @@ export function pledgeText(given, words, money) {
   const { threshold: run, amount: rise } = steps[0];
   if (steps.length === 1) return `Give ${money(cap)}${run ? offerText(run, cap, words, money) : ""}`;
   const even = BigInt(steps.length) === (cap + rise - 1n) / rise && steps.length > 2;
-  if (even && staircase(cap, rise, run).every((step, n) => step.threshold === steps[n].threshold && step.amount === steps[n].amount)) {
+  if (
+    even &&
+    staircase(cap, rise, run).every(
+      (step, n) => step.threshold === steps[n].threshold && step.amount === steps[n].amount,
+    )
+  ) {
     return `Give ${money(rise)} for every ${money(run)} of ${words.reading}, up to ${money(cap)}`;
   }
-  const parts = steps.map(({ threshold, amount }) => money(amount) + (threshold ? ` if ${words.reading} reaches ${money(threshold)}` : ""));
+  const parts = steps.map(
+    ({ threshold, amount }) => money(amount) + (threshold ? ` if ${words.reading} reaches ${money(threshold)}` : ""),
+  );
   return `Give ${parts.join(", rising to ")}`;
 }
 
@@ -41,7 +48,9 @@ function promisesText(promises, words, money) {
   );
   if (matches && promises.length > 1) return `Match ${words.matched}, up to ${money(promises[0].invest)}`;
   const parts = promises.map(({ invest, total, minimum, players }) => {
-    const named = Object.entries(players).filter(([, amount]) => amount).sort(([a], [b]) => (a < b ? -1 : 1));
+    const named = Object.entries(players)
+      .filter(([, amount]) => amount)
+      .sort(([a], [b]) => (a < b ? -1 : 1));
     const conditions = [
       ...(total ? [offerText(total, invest, words, money)] : []),
       ...(minimum ? [` if everyone else gives at least ${money(minimum)}`] : []),
