@@ -32,17 +32,20 @@ class Secret:
 
     @property
     def seal(self) -> bytes:
+        """The 32 bytes that stand for the reaction on the chain until it is revealed."""
         types = ["uint256", "address", "bytes32", "address", "bytes32", "bytes32"]
         place = [self.chain_id, self.coordinator, from_hex(self.round), self.player]
         return keccak(encode(types, [*place, keccak(self.reaction), self.salt]))
 
     def to_json(self) -> str:
+        """The text of the secret's file."""
         place = {"chain_id": self.chain_id, "coordinator": self.coordinator, "round": self.round, "player": self.player}
         hidden = {"reaction": to_hex(self.reaction), "salt": to_hex(self.salt)}
         return json.dumps({"format": _FORMAT, "version": VERSION, **place, **hidden}, indent=2) + "\n"
 
     @classmethod
     def from_json(cls, text: str) -> Self:
+        """The secret in a file's text. Raises `InputError` if it is damaged, or of a later version."""
         try:
             document = json.loads(text)
         except (ValueError, RecursionError):
