@@ -8,7 +8,7 @@ from rfcoord.web.app import create_app
 from rfcoord.web.demo import Demo
 from tests.nodes import new_address
 from tests.web.serving import Site, running
-from tests.web.wallet import choose, commit, press, review, said, save_secret, sign
+from tests.web.wallet import choose, commit, press, reveal_and_finish, review, said, save_secret, sign
 
 
 @pytest.fixture(scope="module")
@@ -71,13 +71,7 @@ def test_from_the_story_to_a_round_of_seats_and_a_sealed_one(demo, new_tab, tmp_
     said(page, "come back to reveal")
     control(page, "Skip to the deadline")
     said(page, "The clock has moved on")
-    for button, done in (
-        ("Reveal", "is revealed"),
-        ("Work out the result", "result is in"),
-        ("Pay everyone", "been paid"),
-    ):
-        press(page, button)
-        said(page, done)
+    reveal_and_finish(page)
     assert chain.balance(demo.accounts["Flood wall"]) - before == (20 + 40 + 12 + 8) * 10**17
 
 

@@ -22,6 +22,7 @@ from tests.web.wallet import (
     lose_the_request,
     press,
     refresh,
+    reveal_and_finish,
     review,
     said,
     save_secret,
@@ -258,13 +259,7 @@ def test_a_smart_wallets_hash_is_no_transactions(on_anvil, site, usdc, safe, pag
 
     close(round)
     refresh(page)
-    for button, done in (
-        ("Reveal", "is revealed"),
-        ("Work out the result", "result is in"),
-        ("Pay everyone", "been paid"),
-    ):
-        press(page, button)
-        said(page, done)
+    reveal_and_finish(page)
     assert (round.state().commitments[0].reaction, usdc.balance(safe.address)) == (Reaction.match(30), 100 * 10**6)
     assert len(wallet.asked) == 5
 

@@ -200,6 +200,12 @@ def commit(page):
     said(page, "Your pledge is counted")
 
 
+def reveal_and_finish(page):
+    for button, done in {"Reveal": "is revealed", "Work out the result": "is in", "Pay everyone": "been paid"}.items():
+        press(page, button)
+        said(page, done)
+
+
 def figures(page):
     return page.locator("#commit-dialog .facts dd")
 
