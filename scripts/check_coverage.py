@@ -20,6 +20,8 @@ PROBES = "contracts/Probes.sol"
 # The twins call the libraries directly, and all should be reached through the coordinator. The rest are only slow.
 SKIPPED = ("twins/*", "invariant/*", "unit/SettlingCost.t.sol", "hazards/EmptyCommitments.t.sol")
 FUZZ_RUNS = 16
+# Outcomes that no round can reach, each for the reason given at its place. A twin tests them.
+UNREACHABLE = {("contracts/libraries/Match.sol", "`matchers < spacing` being false")}
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ def find_conditions(file: str, source: bytes, tree: Any) -> Iterator[Condition]:
         for candidate in candidates:
             while candidate["nodeType"] == "TupleExpression":
                 candidate = candidate["components"][0]
-            if not is_logical(candidate):
+            if not is_logical(candidate) and candidate["nodeType"] != "Literal":
                 start, length, _ = map(int, candidate["src"].split(":"))
                 text = " ".join(source[start : start + length].decode().split())
                 yield Condition(file, source.count(b"\n", 0, start) + 1, start, start + length, text)
@@ -124,7 +126,8 @@ def read_report(lcov: str, conditions: list[Condition]) -> Iterator[Target]:
     for n, condition in enumerate(conditions, 1):
         for branch, outcome in enumerate(("true", "false")):
             detail = f"`{condition.text}` being {outcome}"
-            yield Target("condition outcomes", condition.file, condition.line, (n, branch) in taken, detail)
+            if (condition.file, detail) not in UNREACHABLE:
+                yield Target("condition outcomes", condition.file, condition.line, (n, branch) in taken, detail)
 
 
 def measure(project: Path) -> list[Target]:

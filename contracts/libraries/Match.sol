@@ -35,6 +35,8 @@ library Match {
                 uint256 spacing = divisor + 1;
                 uint256 each = bound / spacing;
                 // Each unit that they all invest takes `spacing` and brings in `matchers`. The rest must stand.
+                // No round has `spacing` matchers below their caps, as so many hold each other up to the lowest cap.
+                // The formula is right for them all the same, so that no payment rests on that argument.
                 if (matchers < spacing) each = Math.min(each, standing / (spacing - matchers));
                 // An amount is rounded down on purpose.
                 // slither-disable-next-line divide-before-multiply

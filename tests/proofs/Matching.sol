@@ -42,7 +42,9 @@ contract MatchingProofs {
         }
     }
 
-    /// @dev With two players, the lowest of the others is their total too.
+    /// @dev With two players, the lowest of the others is their total too. A matcher's lookup divides by
+    /// 2^32 + 1, for which Yices reports counterexamples that are none, so this one asks for z3.
+    /// @custom:halmos --solver-command z3
     function slowMinimumIsExactWithAMatcher() external {
         uint256[3] memory numbers = _commit(8);
         (bool exact, uint256 total) = this.settleMinimum("");

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {Coordinator} from "../../contracts/Coordinator.sol";
 import {CommitmentView, ICoordinator, SignedCommitment, Terms} from "../../contracts/ICoordinator.sol";
 import {sealOf} from "../contracts/support/Encoding.sol";
 import {any, any32, any64, both, each, implies, vm} from "./support/Symbols.sol";
@@ -47,8 +48,9 @@ contract MoneyProofs {
         (terms.unit, terms.deadline, terms.beneficiary, terms.settleWindow) = (1, DEADLINE, BENEFICIARY, 1 days);
     }
 
-    /// @dev A matcher and a step, any goal, and then a push.
+    /// @dev A matcher and a step, any goal, and then a push. This one runs on a fresh build, with the plain `min`.
     function slowSettledRoundOwesWhatCameIn() external {
+        vm.etch(address(COORDINATOR), type(Coordinator).runtimeCode);
         _open(8);
         _commit(ANN, any(8, "deposit"), abi.encodePacked(uint32(any(8, "cap"))));
         _commit(BOB, any(8, "deposit"), abi.encodePacked(uint64(any(8, "threshold")), uint32(any(8, "amount"))));

@@ -44,7 +44,6 @@ contract MatchingTest is Fixture {
         vm.assertEq(total(), 3 * uint256(MAX_AMOUNT));
     }
 
-    /// @dev Two matchers below their caps sustain any level, so only the bound from the first drop limits them.
     function test_theLowerCapLimitsBothMatchers() public {
         open();
         commit(ANN, 1000, matchUpTo(1000));
