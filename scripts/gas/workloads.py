@@ -81,7 +81,7 @@ def campaign(players: int, random: Random, *, met: bool = True) -> Scenario:
     """Six in ten give 5 to 100 dollars, one in a hundred matches up to 500 to 5,000, and the rest offer 10 to 250.
 
     An offer asks for a total of up to 120 a player, and most get it. A goal that is `met` is half of what is raised.
-    One that is missed is missed by a dollar, so that settling can't stop early.
+    One that is missed is missed by a dollar, so that settling has to find every offer that fails.
     """
     sponsors, gifts = -(-players // 100), players * 6 // 10
     reactions = [Reaction.match(random.randint(500, 5_000)) for _ in range(sponsors)]
