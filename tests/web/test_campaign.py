@@ -153,3 +153,11 @@ def test_a_token_that_only_calls_itself_usdc_is_marked(on_anvil, serve, usdc, mo
     pages = [site.get(f"/rounds/{open_round(on_anvil, token=token).id}").text for token in (usdc.address, false)]
     assert ["is not the usual token of that name" in page for page in pages] == [False, True]
     assert f'<option value="{usdc.address}">USDC</option>' in site.get("/open").text
+
+
+def test_before_its_scripts_come_the_page_can_be_read_and_invites_no_tap(on_anvil, site, new_tab):
+    page = new_tab(java_script_enabled=False)
+    page.goto(site.link(open_round(on_anvil, **STORY)))
+    expect(page.locator("#story")).to_be_visible()
+    for button in "#review", "#wallet":
+        expect(page.locator(button)).to_be_disabled()

@@ -56,6 +56,7 @@ def test_from_the_story_to_a_round_of_seats_and_a_sealed_one(demo, new_tab, tmp_
         commit(page)
     # The seats are full. Ann's 200, the café's 150, the choir's 120 and the school's 110 hold; Bob reads only 140.
     press(page, "Work out the result")
+    said(page, "The result is in")
     expect(page.locator("#verification")).to_contain_text("The result checks out")
     press(page, "Pay everyone")
     said(page, "Everything has been paid")

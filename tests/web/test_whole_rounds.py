@@ -69,6 +69,7 @@ def test_an_eth_round_through_a_wallet(on_anvil, site, page, wallet):
     close(round)
     wallet.become(ann, page)
     press(page, "Work out the result")
+    said(page, "The result is in")
     expect(page.locator("#verification")).to_contain_text("The result checks out")
     expect(page.locator("#owed")).to_have_text("0.005 ETH")
     press(page, "Withdraw mine")

@@ -2,7 +2,7 @@
 
 import { discover, link } from "./connecting.js";
 import { startDemo } from "./demo.js";
-import { $, onClick, site } from "./dom.js";
+import { $, $$, onClick, site } from "./dom.js";
 import { stayCurrent } from "./live.js";
 import { tell } from "./notice.js";
 
@@ -18,6 +18,9 @@ onClick("[data-share]", async (button) => {
     tell("good", `The link is ${link()}`);
   }
 });
+
+// On a slow connection the page comes long before its scripts, and a tap in between would be lost.
+for (const button of $$("[data-scripted]")) button.disabled = false;
 
 stayCurrent();
 if (site.demo) startDemo();
