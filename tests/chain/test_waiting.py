@@ -286,6 +286,12 @@ def test_a_rerun_of_an_opening_with_a_fixed_deadline(node, key):
     assert (second.id, node.chain.nonce(key.address)) == (first.id, 1)
 
 
+def test_a_fixed_deadline_must_be_a_day_off_too(node, key):
+    plan = node.coordinator.plan_open(key.address, beneficiary=key.address, unit="1", deadline=node.chain.now() + 600)
+    with pytest.raises(InputError, match="a round must run for a day or more"):
+        plan.calls()
+
+
 def test_a_rerun_on_a_node_that_has_not_seen_the_first_takes_the_same_nonce(node, round, key, monkeypatch):
     with node.held():
         _interrupted(round, key, monkeypatch)

@@ -14,7 +14,11 @@ from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.rounds.genuine import require_version_2
 from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.wording import moment
 from rfcoord.core.errors import InputError
+
+# A day, less an hour in which to review the terms.
+_LEAST_SECONDS = 23 * 3600
 
 
 class OpenPlan(Plan):
@@ -44,7 +48,11 @@ class OpenPlan(Plan):
         self._coordinator, self._version = coordinator, version
 
     def _calls(self) -> Sequence[Call]:
-        return [] if self._recognise(self.id, self.chain.head().number) else [self._call]
+        if self._recognise(self.id, self.chain.head().number):
+            return []
+        if self.terms.deadline < self.chain.now() + _LEAST_SECONDS:
+            raise InputError(f"a round must run for a day or more, and its deadline is {moment(self.terms.deadline)}")
+        return [self._call]
 
     def _result(self, call: Call) -> str:
         return self.id
