@@ -1,5 +1,7 @@
 """Each of the contract's errors as a plain sentence."""
 
+from typing import Any
+
 from eth_abi.abi import decode
 from eth_abi.exceptions import DecodingError
 from eth_utils.abi import get_abi_input_types
@@ -92,7 +94,7 @@ def reverted(data: bytes) -> Reverted:
             return Reverted(f"the call was refused: {decode(['string'], data[4:])[0]!r:.200}")
         entry = ERRORS[data[:4]]
         types = get_abi_input_types(entry)
-        values = {
+        values: dict[str, Any] = {
             field["name"]: checksummed(value) if kind == "address" else to_hex(value) if kind == "bytes32" else value
             for field, kind, value in zip(entry["inputs"], types, decode(types, data[4:]), strict=True)
         }
