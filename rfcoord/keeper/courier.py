@@ -38,16 +38,15 @@ class Courier:
     """Carries the entries of `queue` to the chain. An entry waits up to `wait` seconds for others to join it."""
 
     def __init__(self, chain: Chain, queue: Queue, purse: Purse, journal: Journal, wait: float) -> None:
-        self.wait = wait
+        self._wait = wait
         self._chain, self._queue, self._purse, self._journal = chain, queue, purse, journal
         self._doubts: dict[str, _Doubt] = {}
         self._unsaved: list[tuple[list[Fate], Block]] = []
         self._reported: dict[str, tuple[bool, float]] = {}
 
-    def next_try(self) -> float | None:
-        """The seconds until an entry that has failed is tried again, if any such waits."""
-        waits = (each.at - time.monotonic() for each in self._doubts.values())
-        return min((seconds for seconds in waits if seconds > 0), default=None)
+    def next_try(self, after: float) -> float | None:
+        """When an entry that has failed is next tried, if any is `after` this time. Both are `time.monotonic`'s."""
+        return min((each.at for each in self._doubts.values() if each.at > after), default=None)
 
     def backlog(self, rounds: set[str]) -> Backlog:
         """What waits for these rounds."""
@@ -158,8 +157,9 @@ class Courier:
         results = zip(batch, plan.results, strict=False)
         sent = {entry: result for entry, result in results if result and result.transaction}
         if receipt is None or not sent:
-            for entry in batch:  # they went bad a moment ago, so the next trial will say why
-                self._has_failed_enough(entry)
+            # They went bad a moment ago, so the next trial will say why.
+            if all(list(map(self._has_failed_enough, batch))):
+                raise ChainError("the node takes the same commitments one moment, and refuses them the next")
             return
         made = sum(result.cause is None for result in sent.values())
         self._journal.did(round.id, f"relayed {counted(made, 'commitment')} {mined_in(receipt)}", relayed=made)
@@ -173,7 +173,7 @@ class Courier:
             return []
         waited = time.time() - entries[0].received_at
         left = round.reader.stored_terms.deadline - max(self._chain.now(), time.time())
-        return entries if policy.is_due(count=len(entries), waited=waited, wait=self.wait, left=left) else []
+        return entries if policy.is_due(count=len(entries), waited=waited, wait=self._wait, left=left) else []
 
     def _waiting(self, round: Round, kind: Kind) -> Iterator[Entry]:
         """Oldest first, less those that await another try, and those whose fate only a full disk has kept out."""

@@ -93,9 +93,11 @@ class Keeper:
 
     def finish(self) -> None:
         """Do what is due, and stay until each entry that failed has had its further tries."""
+        began = time.monotonic()
         self.tend()
-        while self._courier and (seconds := self._courier.next_try()) is not None:
-            time.sleep(seconds)
+        while self._courier and (next_try := self._courier.next_try(after=began)):
+            time.sleep(max(0, next_try - time.monotonic()))
+            began = time.monotonic()
             self._take_turn()
 
     def tend(self) -> None:

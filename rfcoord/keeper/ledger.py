@@ -7,8 +7,9 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from rfcoord.core.errors import InputError, located
+from rfcoord.core.errors import located
 from rfcoord.core.limits import whole
+from rfcoord.files.stored import stored_document
 from rfcoord.files.text import read_text, write_bytes
 
 VERSION = 1
@@ -41,14 +42,7 @@ def load(path: Path) -> Ledger:
         return Ledger()
     text = read_text(path, _MAX_BYTES)
     with located(path):
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError):
-            document = None
-        if not isinstance(document, dict) or document.get("format") != _FORMAT:
-            raise InputError("this ledger is damaged; deleting it makes the keeper forget what it spent on the round")
-        if (version := whole(document.get("version"), "the ledger's version", 2**32, least=1)) > VERSION:
-            raise InputError(f"the ledger has version {version}, which needs a later rfcoord")
+        document = stored_document(text, _FORMAT, VERSION, "keeper's ledger")
         present = (name for name in asdict(Ledger()) if document.get(name) is not None)
         return Ledger(**{name: whole(document[name], f"the ledger's {name}", 2**256) for name in present})
 

@@ -232,7 +232,7 @@ def test_a_batch_that_a_fee_spike_strands_gets_a_higher_fee(campaign, keep):
     entries = campaign.queued(2)
     campaign.set_base_fee(GWEI)
     campaign.node("evm_setAutomine", False)
-    keeper = keep(campaign, "--once", "--budget", "0.5")
+    keeper = keep(campaign, "--once", "--budget", "0.5 ETH")
     eventually(lambda: campaign.chain.nonce(campaign.account.address, pending=True))
     campaign.set_base_fee(20 * GWEI)
     eventually(lambda: "Raised the fee" in keeper.output)

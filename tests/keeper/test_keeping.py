@@ -264,7 +264,7 @@ def test_the_ledger_has_a_version_and_a_damaged_one_is_named(tmp_path):
     ledger.save(path, kept)
     text = path.read_text()
     assert ledger.load(path) == kept
-    for damaged, said in ((text[:-5], "damaged"), (text.replace('"version": 1', '"version": 2'), "a later rfcoord")):
+    for damaged, said in ((text[:-5], "cut short"), (text.replace('"version": 1', '"version": 2'), "a later rfcoord")):
         path.write_text(damaged)
         with pytest.raises(InputError, match=f"ledger.json: .*{said}"):
             ledger.load(path)

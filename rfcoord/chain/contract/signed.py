@@ -13,6 +13,7 @@ from rfcoord.chain.contract.abi import from_hex, parse_address, to_hex
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import MAX_AMOUNT, whole
+from rfcoord.files.stored import stored_document
 from rfcoord.files.text import read_text
 
 VERSION = 1
@@ -65,19 +66,7 @@ class SignedCommitment:
 
         Raises `InputError` if the text is not a signed commitment of a version that this release knows.
         """
-        try:
-            document = json.loads(text)
-        except json.JSONDecodeError as error:
-            place = f"line {error.lineno}, column {error.colno}"
-            raise InputError(
-                f"this is not a signed commitment, or it is cut short: its JSON breaks at {place}"
-            ) from None
-        except (ValueError, RecursionError):
-            document = None
-        if not isinstance(document, dict) or document.get("format") != _FORMAT:
-            raise InputError(f'this is not a signed commitment, whose "format" is "{_FORMAT}"')
-        if (version := _number(document, "version", 2**32, least=1)) > VERSION:
-            raise InputError(f"the signed commitment has version {version}, which needs a later rfcoord")
+        document = stored_document(text, _FORMAT, VERSION, "signed commitment")
         if signature is None and (signature := document.get("signature")) is None:
             raise InputError("this commitment is not signed yet: have the player's wallet sign its typed_data")
         return cls(
@@ -134,14 +123,14 @@ def escrow_of(signed: SignedCommitment, terms: Terms) -> int:
     return (signed.deposit + terms.bond) * terms.unit
 
 
-def _number(document: Mapping[str, object], key: str, most: int, least: int = 0) -> int:
+def _number(document: Mapping[str, object], key: str, most: int) -> int:
     """JavaScript writes a large number as text, so either will do."""
     value = document.get(key)
     if value is None:
         raise InputError(f"the commitment's {key} is missing")
     if isinstance(value, str) and re.fullmatch("[0-9]{1,78}", value):
         value = int(value)
-    return whole(value, f"the commitment's {key}", most, least)
+    return whole(value, f"the commitment's {key}", most)
 
 
 def _bytes(text: object, key: str, most: int) -> bytes:

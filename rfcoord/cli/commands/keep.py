@@ -7,9 +7,9 @@ from argparse import ArgumentParser, Namespace
 from rfcoord.cli.connection import account_of, add_chain_options, coordinator_of
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.cli.render.wording import counted
-from rfcoord.core.errors import InputError
+from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import whole
-from rfcoord.core.scenario import positive_decimal
+from rfcoord.files.amounts import parse_in_asset
 from rfcoord.keeper import Keeper, Queue, Selection, policy
 
 _COUNTS = ("relayed", "revealed", "dropped", "settled", "paid")
@@ -32,11 +32,14 @@ def run(args: Namespace) -> int:
         raise InputError("name the rounds to keep, or their --creator; a keeper pays gas only for those")
     if args.once and args.every is not None:
         raise InputError("--once looks only once, so it takes no --every")
-    budget = None if args.budget is None else int(positive_decimal(args.budget, "--budget") * 10**18)
     # The next run of --once may be too late, so it leaves nothing to wait unless it is told to.
     wait = (0 if args.once else policy.WAIT) if args.wait is None else whole(args.wait, "--wait", 86_400)
     every = policy.EVERY if args.every is None else whole(args.every, "--every", policy.CUTOFF // 2, least=1)
     account, coordinator = account_of(args), coordinator_of(args)
+    with located("--budget"):
+        budget = (
+            None if args.budget is None else int(parse_in_asset(args.budget, coordinator.chain.coin.symbol) * 10**18)
+        )
     selection = Selection(coordinator, args.rounds, args.creator)
     with contextlib.ExitStack() as stack:
         queue = None if args.queue is None else stack.enter_context(contextlib.closing(Queue(args.queue, coordinator)))
