@@ -51,7 +51,8 @@ class Relay:
     def submit(self, route: str, document: str) -> dict[str, Any]:
         """Hand in `document` to "commitments" or "reveals". The entry gains the `url` that says what became of it."""
         entry = _shaped(self._ask("POST", f"/{route}", document.encode()), _ENTRY)
-        return entry | {"url": f"{self.url}/entries/{entry['id']:.66}"}
+        without_login = re.sub("//[^/]*@", "//", self.url, count=1)
+        return entry | {"url": f"{without_login}/entries/{entry['id']:.66}"}
 
     def _ask(self, method: str, path: str, body: bytes | None = None) -> object:
         for pause in (*_PAUSES, None):

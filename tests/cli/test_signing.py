@@ -101,9 +101,10 @@ def test_mistakes_are_refused_with_what_to_do(run, round, usdc):
         ("keep",): "name the rounds to keep, or their --creator",
         ("keep", "0x" + "12" * 32): "has no round",
         ("keep", "--creator", "ann"): "the creator must be an address",
-        ("keep", round.id, "--budget", "lots"): "--budget",
-        ("keep", round.id, "--budget", "5 USDC"): "an amount in ETH",
-        ("keep", round.id, "--budget=-1"): "--budget",
+        ("keep", round.id, "--once", "--budget", "lots"): "--budget",
+        ("keep", round.id, "--once", "--budget", "5 USDC"): "an amount in ETH",
+        ("keep", round.id, "--once", "--budget=-1"): "--budget",
+        ("keep", round.id, "--once", "--budget=-0.5"): "--budget",
         ("keep", round.id, "--every", 0): "--every must be at least 1",
         ("keep", round.id, "--once", "--queue", "nowhere/queue"): "nowhere/queue: can't be opened",
     }

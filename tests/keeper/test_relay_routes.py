@@ -217,9 +217,10 @@ def test_a_disk_that_is_really_full_loses_nothing_and_repeats_nothing(campaign, 
 
 def test_commit_hands_over_once_however_often_it_is_run(campaign, usdc, serve, as_player):
     server, ann = serve(campaign, "--min-deposit", 5), holder(usdc)
-    link = f"{server.url}/rounds/{campaign.round.id}"
+    link = f"{server.url.replace('//', '//ann:hunter2@')}/rounds/{campaign.round.id}"
     first, again = (as_player(campaign, ann, "commit", "--match", 9, "--relay", link, "--yes", "--json") for _ in "12")
     assert (first.returncode, again.stdout) == (0, first.stdout)
+    assert "hunter2" not in first.stdout + first.stderr
     assert "has not seen its keeper" in first.stderr
     assert "1 commitment waiting at the relay" in again.stderr
     campaign.keeper().tend()

@@ -4,6 +4,7 @@ import contextlib
 import signal
 from argparse import ArgumentParser, Namespace
 
+from rfcoord.chain import Asset
 from rfcoord.cli.connection import account_of, add_chain_options, coordinator_of
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.cli.render.wording import counted
@@ -36,10 +37,7 @@ def run(args: Namespace) -> int:
     wait = (0 if args.once else policy.WAIT) if args.wait is None else whole(args.wait, "--wait", 86_400)
     every = policy.EVERY if args.every is None else whole(args.every, "--every", policy.CUTOFF // 2, least=1)
     account, coordinator = account_of(args), coordinator_of(args)
-    with located("--budget"):
-        budget = (
-            None if args.budget is None else int(parse_in_asset(args.budget, coordinator.chain.coin.symbol) * 10**18)
-        )
+    budget = None if args.budget is None else _budget(args.budget, coordinator.chain.coin)
     selection = Selection(coordinator, args.rounds, args.creator)
     with contextlib.ExitStack() as stack:
         queue = None if args.queue is None else stack.enter_context(contextlib.closing(Queue(args.queue, coordinator)))
@@ -52,6 +50,14 @@ def run(args: Namespace) -> int:
             note(f"Keeping {' and '.join(kept)} on {coordinator.chain.name}, with gas from {account.address}.")
             _run_until_stopped(keeper, every)
     return _report(args, keeper, coordinator.chain.coin.format(keeper.journal.fee))
+
+
+def _budget(text: str, coin: Asset) -> int:
+    with located("--budget"):
+        wei = int(parse_in_asset(text, coin.symbol) * 10**coin.decimals)
+        if wei <= 0 or text.strip().startswith("-"):
+            raise InputError("it must be more than 0")
+    return wei
 
 
 def _run_until_stopped(keeper: Keeper, every: int) -> None:
