@@ -31,6 +31,8 @@ def parse_amount(text: str, unit: Decimal, symbol: str) -> int:
 def parse_in_asset(text: str, symbol: str) -> Fraction:
     """How much of the asset called `symbol` the text names, with or without that symbol after the number."""
     number = text.strip()
+    if number.startswith("-"):
+        raise InputError(f"{number!r:.60} is negative")
     if found := _IN_ASSET.fullmatch(number):
         number = found[1]
         if found[2].casefold() != symbol.casefold():

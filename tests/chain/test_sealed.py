@@ -143,7 +143,10 @@ def test_version_1_opens_however_it_was_saved(tmp_path, encoding):
     ("text", "message"),
     [
         (VERSION_1[:200], "this is not a sealed commitment's secret, or it is cut short"),
-        (json.dumps({**json.loads(VERSION_1), "version": 2}), "the secret has version 2, which needs a later rfcoord"),
+        (
+            json.dumps({**json.loads(VERSION_1), "version": 2}),
+            "the .*secret has version 2, which needs a later rfcoord",
+        ),
         (json.dumps({**json.loads(VERSION_1), "salt": "0x22"}), "the secret's salt has 1 bytes, not 32"),
         (json.dumps({**json.loads(VERSION_1), "reaction": None}), "the secret's reaction is missing"),
     ],

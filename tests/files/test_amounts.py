@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from rfcoord import InputError
-from rfcoord.files.amounts import parse_amount
+from rfcoord.files.amounts import parse_amount, parse_in_asset
 
 CENT = Decimal("0.01")
 
@@ -43,3 +43,9 @@ def test_an_amount_in_units_or_in_the_asset(text, units):
 def test_an_amount_is_never_guessed_or_rounded(text, message):
     with pytest.raises(InputError, match=message):
         parse_amount(text, CENT, "USDC")
+
+
+@pytest.mark.parametrize("text", ["-0.5", "-1.5", "-0.5 ETH", "-2"])
+def test_a_sign_is_never_lost(text):
+    with pytest.raises(InputError, match="is negative"):
+        parse_in_asset(text, "ETH")

@@ -12,6 +12,7 @@ from eth_utils.crypto import keccak
 from rfcoord.chain.contract.abi import from_hex, parse_address, to_hex
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import whole
+from rfcoord.files.stored import stored_document
 from rfcoord.files.text import read_text, write_bytes
 
 VERSION = 1
@@ -46,14 +47,7 @@ class Secret:
     @classmethod
     def from_json(cls, text: str) -> Self:
         """The secret in a file's text. Raises `InputError` if it is damaged, or of a later version."""
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError):
-            document = None
-        if not isinstance(document, dict) or document.get("format") != _FORMAT:
-            raise InputError("this is not a sealed commitment's secret, or it is cut short")
-        if (version := whole(document.get("version"), "the secret's version", 2**32, least=1)) > VERSION:
-            raise InputError(f"the secret has version {version}, which needs a later rfcoord")
+        document = stored_document(text, _FORMAT, VERSION, "sealed commitment's secret")
         return cls(
             chain_id=whole(document.get("chain_id"), "the secret's chain_id", 2**256 - 1),
             coordinator=parse_address(document.get("coordinator"), "the secret's coordinator"),

@@ -55,7 +55,7 @@ def run(args: Namespace) -> int:
 def _budget(text: str, coin: Asset) -> int:
     with located("--budget"):
         wei = int(parse_in_asset(text, coin.symbol) * 10**coin.decimals)
-        if wei <= 0 or text.strip().startswith("-"):
+        if wei <= 0:
             raise InputError("it must be more than 0")
     return wei
 
