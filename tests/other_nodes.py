@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import time
@@ -39,9 +40,10 @@ def _running(words, folder):
         port = free.getsockname()[1]
     # Where CI is set, Hardhat fetches no banner and reports no usage.
     env, log = {**os.environ, "CI": "true"}, folder / "log"
+    command = [node, *words, "--port", str(port)]
     with (
         log.open("w") as output,
-        subprocess.Popen([node, *words, "--port", str(port)], cwd=folder, env=env, stdout=output, stderr=output) as run,
+        subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=output, start_new_session=True) as run,
     ):
         try:
             while True:
@@ -51,4 +53,5 @@ def _running(words, folder):
                 time.sleep(0.1)
             yield f"http://127.0.0.1:{port}"
         finally:
-            run.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(run.pid, signal.SIGKILL)  # `node` may be a launcher, whose child would outlive it

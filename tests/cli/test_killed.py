@@ -115,7 +115,8 @@ def test_killed_at_each_request_and_run_again(own, cli, monkeypatch, action):
                 killer.sent = False
                 if not killer.run(words, nth):
                     killer.ask("evm_setAutomine", True)
-                    assert after_sending >= 4
+                    # At the least: at the broadcast, with and without a block in between, and at the receipt.
+                    assert after_sending >= 3
                     return
                 if not killer.sent:
                     # With no transaction and no record, a rerun is a first run, as the next is.

@@ -31,7 +31,7 @@ def test_each_example_plays_as_it_solves(cli, anvil_url, example):
 
 @pytest.mark.parametrize("json_flag", [[], ["--json"]])
 def test_a_wrong_result_is_caught(cli, monkeypatch, json_flag):
-    monkeypatch.setattr(verification, "solve_reference", lambda scenario: Outcome(scenario, (10, 9)))
+    monkeypatch.setattr(verification, "recheck", lambda scenario, *_: (Outcome(scenario, (10, 9)), "plain iteration"))
     result = cli("run", CASE, *json_flag)
     assert result.returncode == 1
     assert "MISMATCH: the contract's total is 9, and the reference solver's 19." in result.stderr

@@ -20,7 +20,7 @@ onClick("[data-share]", async (button) => {
 });
 
 // On a slow connection the page comes long before its scripts, and a tap in between would be lost.
-for (const button of $$("[data-scripted]")) button.disabled = false;
+for (const control of $$("[data-scripted]")) control.disabled = false;
 
 stayCurrent();
 if (site.demo) startDemo();
