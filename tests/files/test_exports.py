@@ -152,7 +152,7 @@ def test_r_row_names_are_no_part_of_the_table(read, text):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (gzip.compress(b"X\n"), "an R data file"),
+        (gzip.compress(b"X\n", mtime=0), "an R data file"),
         (b"$FL2@(#) IBM SPSS", "an SPSS file"),
         (b"<html><table>", "a web page or XML"),
         (bytes(range(256)), "neither text, nor an xlsx, xls or Stata file"),
