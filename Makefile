@@ -4,6 +4,8 @@ PYTHON ?= python3
 NEWEST_PYTHON ?= python3.14
 JOBS ?= 2
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
+# Many images set this. The tests start hundreds of processes, and each would compile the package afresh.
+unexport PYTHONDONTWRITEBYTECODE
 # npm installs the binary in a package named after the platform.
 FORGE = $(firstword $(wildcard node_modules/@foundry-rs/forge-*/bin/forge))
 SOLIDITY = contracts tests/contracts tests/proofs scripts rfcoord/web/DemoToken.sol

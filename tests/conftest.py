@@ -41,9 +41,12 @@ def cli(capsys):
     return run
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def anvil_url():
-    """An anvil node that tests share, each with keys and rounds of its own. Any of them may move its clock on."""
+    """An anvil node that a file's tests share, each with keys and rounds of its own. Any of them may move its clock on.
+
+    Each file gets a new one, because anvil copies its whole state for every block, and so slows as it fills.
+    """
     if find_anvil() is None:
         missing_tool("anvil")
     with anvil() as url:
@@ -60,44 +63,44 @@ def in_memory():
     return _deployed(Chain.in_memory())
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def on_anvil(anvil_url):
     """A coordinator on the shared anvil node."""
     return _deployed(Chain.connect(anvil_url))
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def _with_real_contracts(on_anvil):
     if not real_contracts.installed():
         missing_tool("node_modules")
     return on_anvil.chain
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def usdc(_with_real_contracts):
     """Circle's USDC on the shared anvil node. A test that pauses it must lift the pause."""
     return real_contracts.Usdc.deploy(_with_real_contracts)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def weth(_with_real_contracts):
     """WETH9 on the shared anvil node."""
     return real_contracts.Weth.deploy(_with_real_contracts)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def erc3009_token(_with_real_contracts):
     """OpenZeppelin's `ERC3009` on the shared anvil node."""
     return real_contracts.deploy_openzeppelin_token(_with_real_contracts, "Erc3009Token")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def keyed_nonce_token(_with_real_contracts):
     """OpenZeppelin's `ERC20TransferAuthorization` on the shared anvil node."""
     return real_contracts.deploy_openzeppelin_token(_with_real_contracts, "KeyedNonceToken")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def safes(_with_real_contracts):
     """What makes Safes on the shared anvil node."""
     return real_contracts.SafeFactory.deploy(_with_real_contracts)

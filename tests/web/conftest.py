@@ -12,7 +12,7 @@ from tests.web.wallet import Wallet
 expect.set_options(timeout=30_000)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def site(on_anvil):
     """A server for the coordinator on anvil. Tests share it, each with rounds of its own."""
     with running(create_app(on_anvil)) as url:
