@@ -33,7 +33,7 @@ test:
 quick:
 	@$(SIDE_BY_SIDE) test-quick $(LINTS)
 
-## Start anvil with a coordinator, USDC, a Safe and funded keystores, for docs/campaign.md and docs/real-chains.md.
+## Start anvil with a coordinator, USDC, a Safe and funded keystores, for docs/tutorials/organiser.md and docs/how-to/rosters.md.
 local: node_modules/.installed
 	.venv/bin/python -m scripts.deploy_local
 

@@ -21,6 +21,7 @@ extra_css: [site.css]
 
 plugins:
   - search
+  - literate-nav
   - mkdocstrings:
       handlers:
         python:
@@ -50,38 +51,11 @@ markdown_extensions:
       # The anchors that GitHub makes, so that a link works in both places.
       slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } }
 
+# A new page in one of these folders is listed without being named here.
 nav:
   - Home: index.md
-  - For contributors:
-      - giving.md
-      - keys.md
-  - For organisers:
-      - campaign.md
-      - real-chains.md
-      - web.md
-      - commands.md
-      - nodes.md
-  - For researchers:
-      - tutorial.md
-      - scenarios.md
-      - spreadsheets.md
-      - explaining.md
-      - games.md
-      - paper.md
-      - simulation.md
-  - For contract engineers:
-      - mechanism.md
-      - security.md
-      - proofs.md
-      - gas.md
-  - Reference:
-      - reference/command-line.md
-      - reference/rfcoord.md
-      - reference/rfcoord.chain.md
-      - reference/rfcoord.games.md
-      - reference/rfcoord.evolution.md
-      - reference/contract.md
-  - Working on rfcoord:
-      - code.md
-      - CONTRIBUTING.md
-      - SECURITY.md
+  - Tutorials: [tutorials/*.md]
+  - How to: [how-to/*.md]
+  - Explanation: [explanation/*.md, figures.md]
+  - Reference: [reference/*.md]
+  - For developers: [code.md, CONTRIBUTING.md, SECURITY.md]

@@ -1,4 +1,4 @@
-"""Measure the coordinator's gas on anvil, and write the tables and the plot of docs/gas.md.
+"""Measure the coordinator's gas on anvil, and write the tables and the plot of docs/figures.md.
 
 Every outcome is checked against a solver. It exits 1 if one is wrong, or if a target is missed.
 """

@@ -1,4 +1,4 @@
-"""Show which totals the simulation's games reach while the pools evolve, as the table in docs/simulation.md.
+"""Show which totals the simulation's games reach while the pools evolve, as in docs/explanation/simulation.md.
 
 python -m scripts.evolve_history [RUNS]
 """

@@ -1,4 +1,4 @@
-"""Show how the simulation's result moves with what the paper leaves open, as the table in docs/simulation.md.
+"""Show how the simulation's result moves with what the paper leaves open, as in docs/explanation/simulation.md.
 
 python -m scripts.evolve_sensitivity [RUNS]
 """

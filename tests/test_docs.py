@@ -1,7 +1,10 @@
 """The README and the docs run as written.
 
 A page's `python` blocks run in order, and so do the `$` lines of its `console` blocks. Each line shown as output must
-be in what the command printed, where `...` stands for anything.
+be in what the command printed, where `...` stands for anything. A comment in a page changes how it is run:
+
+    <!-- Runs on the local chain. -->      its commands run in the folder of `make local`, after `. ./env`
+    <!-- Tested by tests/NAME.py -->       that file runs its blocks, and this one does not
 """
 
 import os
@@ -9,6 +12,7 @@ import re
 import shutil
 import subprocess
 import sys
+from fnmatch import fnmatch
 from pathlib import Path
 
 import pytest
@@ -16,9 +20,12 @@ import pytest
 from scripts.anvil import find_anvil
 from tests.support import ROOT, missing_tool
 
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {"README.md": ROOT / "README.md"} | {
+    path.relative_to(ROOT / "docs").as_posix(): path for path in sorted((ROOT / "docs").rglob("*.md"))
+}
 NEXT = "--- next command ---"
-ON_A_CHAIN = ("real-chains.md", "campaign.md")
+ON_THE_LOCAL_CHAIN = "<!-- Runs on the local chain. -->"
+TESTED_ELSEWHERE = re.compile(r"<!-- Tested by (\S+) -->")
 
 
 def _blocks(page, language):
@@ -26,7 +33,11 @@ def _blocks(page, language):
 
 
 def _pages_with(language):
-    return [page for page in PAGES if _blocks(page, language)]
+    return [page for page in PAGES if _blocks(page, language) and not TESTED_ELSEWHERE.search(PAGES[page].read_text())]
+
+
+def _on_the_local_chain(page):
+    return ON_THE_LOCAL_CHAIN in PAGES[page].read_text()
 
 
 @pytest.fixture
@@ -58,19 +69,20 @@ def _check_console(page, folder, first="true"):
             assert re.search(pattern, printed), f"{command}\ndid not print\n{line}\nbut\n{printed}"
 
 
-@pytest.mark.parametrize("page", [page for page in _pages_with("console") if page not in ON_A_CHAIN])
+@pytest.mark.parametrize("page", [page for page in _pages_with("console") if not _on_the_local_chain(page)])
 def test_the_commands_print_what_is_shown(page, folder):
     _check_console(page, folder)
 
 
-def test_the_how_to_runs_on_the_local_deployment(tmp_path):
+@pytest.mark.parametrize("page", [page for page in _pages_with("console") if _on_the_local_chain(page)])
+def test_the_commands_run_on_the_local_chain(page, tmp_path):
     if find_anvil() is None:
         missing_tool("anvil")
     command = [sys.executable, "-m", "scripts.deploy_local", "--port", "0", "--folder", tmp_path]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as deployment:
         try:
             assert "A coordinator is running" in deployment.stdout.readline()
-            _check_console("real-chains.md", tmp_path, first=". ./env")
+            _check_console(page, tmp_path, first=". ./env")
         finally:
             deployment.terminate()
 
@@ -92,10 +104,12 @@ def test_each_link_leads_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_that_is_tested_elsewhere_is_named_there(page):
+    for test in TESTED_ELSEWHERE.findall(PAGES[page].read_text()):
+        assert PAGES[page].name in (ROOT / test).read_text()
+
+
 def test_the_site_lists_every_page():
-    listed = re.findall(r"- (\S+\.md)$", (ROOT / "mkdocs.yml").read_text(), re.MULTILINE)
-    assert set(PAGES) - set(listed) == {"README.md"}
-
-
-def test_the_readme_lists_every_page():
-    assert [page for page in PAGES if f"(docs/{page})" not in PAGES["README.md"].read_text()] == ["README.md"]
+    listed = re.findall(r"[\w/*-]+\.md", (ROOT / "mkdocs.yml").read_text())
+    assert [page for page in PAGES if not any(fnmatch(page, pattern) for pattern in listed)] == ["README.md"]

@@ -53,7 +53,7 @@ using SumSolver for SumState global;
 ///
 /// A reading is `(others' sum + offset) / divisor`, and a level is the grand total plus the offset. A step is in
 /// the outcome exactly when the outcome's level reaches its key, and that level is the highest that its steps sustain.
-/// docs/mechanism.md has the proof.
+/// docs/explanation/mechanism.md has the proof.
 ///
 /// So start with every step standing, and drop those whose key is above the level that the standing ones add up to.
 /// No step of the outcome is ever dropped, in whatever order that is done, and once none is left to drop, what stands

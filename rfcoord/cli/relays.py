@@ -1,4 +1,4 @@
-"""Talking to a server that relays: `rfcoord serve --queue`, as docs/campaign.md describes its routes."""
+"""Talking to a server that relays: `rfcoord serve --queue`, as docs/tutorials/organiser.md describes its routes."""
 
 import re
 import time

@@ -1,4 +1,4 @@
-"""Why a round came out as it did, and what would change it. docs/explaining.md gives the arguments."""
+"""Why a round came out as it did, and what would change it. docs/how-to/explain.md gives the arguments."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The fast solver. docs/mechanism.md shows why each reduction finds the greatest fixed point."""
+"""The fast solver. docs/explanation/mechanism.md shows why each reduction finds the greatest fixed point."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict

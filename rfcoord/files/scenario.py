@@ -1,4 +1,4 @@
-"""Scenarios and single commitments as TOML. docs/scenarios.md describes the format."""
+"""Scenarios and single commitments as TOML. docs/reference/scenarios.md describes the format."""
 
 import json
 import tomllib

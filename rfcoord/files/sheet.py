@@ -1,4 +1,4 @@
-"""Spreadsheets of tables or pledges as rounds. docs/spreadsheets.md describes what is read."""
+"""Spreadsheets of tables or pledges as rounds. docs/how-to/spreadsheets.md describes what is read."""
 
 import gc
 from collections import defaultdict

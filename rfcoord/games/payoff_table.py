@@ -1,4 +1,4 @@
-"""A game from a spreadsheet, in the layouts that docs/games.md shows. A layout that could mean two games is refused."""
+"""A game from a spreadsheet, in the layouts that docs/how-to/games.md shows. An ambiguous layout is refused."""
 
 import re
 import unicodedata

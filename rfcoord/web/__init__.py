@@ -1,1 +1,1 @@
-"""The contributors' web page. It has no public Python names: `rfcoord serve` runs it, and docs/web.md describes it."""
+"""The donors' web page, which `rfcoord serve` runs and docs/how-to/page.md describes. It has no public names."""

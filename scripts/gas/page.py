@@ -1,4 +1,4 @@
-"""A section's results, on the terminal and in docs/gas.md."""
+"""A section's results, on the terminal and in docs/figures.md."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from pathlib import Path
 from rfcoord.cli.render.output import say, say_table
 from scripts.anvil import ROOT
 
-PAGE = ROOT / "docs" / "gas.md"
+PAGE = ROOT / "docs" / "figures.md"
 PLOT = ROOT / "docs" / "images" / "gas.png"
 
 Row = Sequence[int | str]

@@ -18,9 +18,9 @@ _LANGUAGES = {".sol": "solidity", ".py": "python", ".toml": "toml", ".json": "js
 
 
 def main() -> None:
-    written = {f"docs/{page.name}": page.name for page in (ROOT / "docs").glob("*.md")} | _TOP_PAGES
+    written = [*_TOP_PAGES, *(page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))]
     linked: set[str] = set()
-    pages = {uri: _relinked(path, uri, linked) for path, uri in written.items()}
+    pages = {_uri_of(path): _relinked(path, linked) for path in written}
     pages |= {_uri_of(path): _listing(path) for path in linked}
     pages |= {f"reference/{name}.md": text for name, text in _reference()}
     folder = ROOT / "build" / "docs"
@@ -44,14 +44,14 @@ def _uri_of(path: str) -> str:
     return _TOP_PAGES.get(path) or f"source/{path.lstrip('.')}.md"
 
 
-def _relinked(path: str, uri: str, linked: set[str]) -> str:
+def _relinked(path: str, linked: set[str]) -> str:
     """A page with its links as the site needs them. The source files that they lead to are added to `linked`."""
 
     def moved(link: re.Match[str]) -> str:
         target = posixpath.normpath(posixpath.join(posixpath.dirname(path), link[2]))
         if _uri_of(target).startswith("source/") and (ROOT / target).exists():
             linked.add(target)
-        return link[1] + posixpath.relpath(_uri_of(target), posixpath.dirname(uri) or os.curdir)
+        return link[1] + posixpath.relpath(_uri_of(target), posixpath.dirname(_uri_of(path)) or os.curdir)
 
     # Every other piece is code, where brackets are no link.
     pieces = re.split(r"(^```.*?^```)", (ROOT / path).read_text(), flags=re.DOTALL | re.MULTILINE)

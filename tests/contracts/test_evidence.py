@@ -1,4 +1,4 @@
-"""The scripts that judge the Foundry tests can fail, and what they and docs/security.md name still exists."""
+"""The scripts that judge the Foundry tests can fail, and what they and the security page name still exists."""
 
 import re
 import shutil
@@ -12,7 +12,7 @@ from tests.support import ROOT, missing_tool
 
 CONTRACTS = ROOT / "contracts"
 TESTS = ROOT / "tests" / "contracts"
-SECURITY = ROOT / "docs" / "security.md"
+SECURITY = ROOT / "docs" / "explanation" / "security.md"
 
 # forge alone would call this fully covered by the tests below, which never double and never take the second operand.
 SCALE = """pragma solidity ^0.8.28;

@@ -115,4 +115,4 @@ def test_the_docs_report_the_published_numbers(repair, name, pools, column):
         medians = [float(row[column]) for row in csv.DictReader(file)]
     matches = sum(medians[reading] == reading // 3 for reading in range(45, 61))
     row = f"| `{repair}` | {pools} | {matches} of the 16 | {', '.join(f'{median:g}' for median in medians[::15])} |"
-    assert row in (ROOT / "docs" / "simulation.md").read_text(encoding="utf-8")
+    assert row in (ROOT / "docs" / "explanation" / "simulation.md").read_text(encoding="utf-8")

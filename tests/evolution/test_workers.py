@@ -48,7 +48,8 @@ def test_a_worker_killed_half_way_changes_nothing(tmp_path):
 
 
 def test_the_recipe_in_the_docs_listens_on_loopback_alone():
-    recipe = re.findall(r"^dask (.*) &$", (ROOT / "docs" / "simulation.md").read_text(encoding="utf-8"), re.MULTILINE)
+    page = (ROOT / "docs" / "explanation" / "simulation.md").read_text(encoding="utf-8")
+    recipe = re.findall(r"^dask (.*) &$", page, re.MULTILINE)
     assert ["--dashboard-address 127.0.0.1:" in line for line in recipe] == [True, True]
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = str(free.getsockname()[1])

@@ -1,4 +1,4 @@
-"""docs/campaign.md runs as written: its commands, its units and its proxy."""
+"""docs/tutorials/organiser.md runs as written: its commands, its units and its proxy."""
 
 import json
 import re
@@ -22,7 +22,7 @@ from tests.nodes import close
 from tests.signers import holder
 from tests.support import ROOT, missing_tool
 
-PAGE = (ROOT / "docs" / "campaign.md").read_text()
+PAGE = (ROOT / "docs" / "tutorials" / "organiser.md").read_text()
 FILES = dict(re.findall(r"^```(?:ini|nginx)\n# /\S*/(\S+)\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE))
 UNITS = ("rfcoord-serve.service", "rfcoord-keep.service")
 

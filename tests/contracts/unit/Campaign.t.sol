@@ -105,7 +105,7 @@ contract CampaignTest is Fixture {
         assertOwed(1, 5);
     }
 
-    /// @dev The example of docs/mechanism.md. The largest amounts add up to 145, and the outcome to 70.
+    /// @dev The example of docs/explanation/mechanism.md. The largest amounts add up to 145, and the outcome to 70.
     function _play(uint64 goal_) private {
         goal = goal_;
         open();

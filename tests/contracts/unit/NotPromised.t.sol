@@ -6,7 +6,7 @@ import {MATCH_20, always, step} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
-/// @dev Legal play that docs/security.md warns of, shown to be as bad as it says.
+/// @dev Legal play that docs/explanation/security.md warns of, shown to be as bad as it says.
 contract NotPromisedTest is Fixture {
     function test_aBeneficiaryCanMeetEveryConditionAndGetItsMoneyBack() public {
         open();
