@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rfcoord.evolution.chance import STEP, word
 from rfcoord.evolution.jit import Bytes, Counts, Words, compiled
 from rfcoord.evolution.kernel import INVESTED, LEVELS, PLAYED
+from rfcoord.evolution.random_numbers import STEP, word
 from rfcoord.evolution.settings import MAX_POOL, Repair, Settings
 
 _SORT, _RUNNING_MAX, _RUNNING_MIN, _NEUTRAL = range(4)

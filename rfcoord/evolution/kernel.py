@@ -21,10 +21,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rfcoord.core.payoffs import Game
-from rfcoord.evolution.chance import draw
 from rfcoord.evolution.jit import Bytes, Counts, Draws, Words, compiled
-from rfcoord.evolution.lanes import LANES, add, at_least, first_lane, load, lower, upper
+from rfcoord.evolution.random_numbers import draw
 from rfcoord.evolution.settings import Settings
+from rfcoord.evolution.simd import LANES, add, at_least, first_lane, load, lower, upper
 
 # The rows of a tally: for each table, the seats that it took, and the sums of its investments and of the levels.
 PLAYED, INVESTED, LEVELS = range(3)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rfcoord.evolution.chance import draw, new_stream
 from rfcoord.evolution.estimate import Estimate, estimate
 from rfcoord.evolution.jit import Bytes, Counts, Draws
 from rfcoord.evolution.kernel import Curves, new_curves, solve, trace
+from rfcoord.evolution.random_numbers import draw, new_stream
 from rfcoord.evolution.settings import MAX_POOL, MAX_RUNS, Settings
 
 MAX_TRIAL_GAMES = 10_000

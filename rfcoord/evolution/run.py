@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from rfcoord.evolution.breeding import Rules, breed, new_rules
-from rfcoord.evolution.chance import new_stream
 from rfcoord.evolution.jit import Bytes, Words, compiled
 from rfcoord.evolution.kernel import PLAYED, Curves, new_curves, play, trace
+from rfcoord.evolution.random_numbers import new_stream
 from rfcoord.evolution.settings import Settings
 
 # Goes up with any change to the numbers that a seed gives, so that runs of two versions are never mixed.
 VERSION = 1
 
 # Compiled code can't be interrupted, so it returns after about this many seats: some tens of milliseconds.
-_STRIDE_SEATS = 40_000_000
+_CHUNK_SEATS = 40_000_000
 
 
 class Run:
@@ -25,13 +25,13 @@ class Run:
         self._stream = new_stream(settings.seed, number)
         self.tables: Bytes = np.zeros((settings.pool, settings.readings), np.uint8)
 
-    def strides(self) -> Iterator[int]:
-        """Play the run, yielding the number of batches played after each short stretch."""
+    def play_in_chunks(self) -> Iterator[int]:
+        """Play the run, yielding the number of batches played in each short chunk."""
         settings = self._settings
         rules, curves = new_rules(settings), new_curves(settings, self.tables)
-        stride = max(1, _STRIDE_SEATS // (settings.games * settings.players + settings.pool * settings.readings))
-        for start in range(0, settings.batches, stride):
-            stop = min(start + stride, settings.batches)
+        chunk = max(1, _CHUNK_SEATS // (settings.games * settings.players + settings.pool * settings.readings))
+        for start in range(0, settings.batches, chunk):
+            stop = min(start + chunk, settings.batches)
             if settings.control:
                 _drift(rules, self.tables, self._stream, start, stop)
             else:

@@ -38,7 +38,7 @@ def play_on_threads(
 
     def work(number: int) -> Finished:
         run = Run(settings, number)
-        for batches in run.strides():
+        for batches in run.play_in_chunks():
             if abandoned.is_set():
                 break
             events.put(batches)
@@ -111,6 +111,6 @@ def _play_remotely(number: int, values: dict[str, Any], version: int) -> Finishe
             f"the worker has version {VERSION} of the simulation, not {version}; install the same rfcoord"
         )
     run = Run(Settings(**values), number)
-    for _ in run.strides():
+    for _ in run.play_in_chunks():
         pass
     return number, run.tables

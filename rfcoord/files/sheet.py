@@ -14,7 +14,7 @@ from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import MAX_AMOUNT, MAX_GOAL, MAX_PLAYERS, MAX_THRESHOLD, whole
 from rfcoord.core.reactions import Reaction
 from rfcoord.core.scenario import Basis, Player, Rounding, Scenario, choice, positive_decimal
-from rfcoord.files import doubts, ztree
+from rfcoord.files import sheet_warnings, ztree
 from rfcoord.files.amounts import parse_amount
 from rfcoord.files.cells import hidden_warning
 from rfcoord.files.grid import Grid, read_grid
@@ -171,13 +171,13 @@ def read_sheet(
         )
 
     warnings = [*labels.warnings, *hidden_warning(grid.page, reader.used), *reader.warnings]
-    warnings += doubts.about_names(grid, people)
+    warnings += sheet_warnings.about_names(grid, people)
     if not layout.pledges:
-        warnings += doubts.about_header(grid, layout)
-        warnings += doubts.about_last_column(grid, layout) if columns is None else ()
-        warnings += doubts.about_readings(layout, people, labels.texts) if levels is None else ()
+        warnings += sheet_warnings.about_header(grid, layout)
+        warnings += sheet_warnings.about_last_column(grid, layout) if columns is None else ()
+        warnings += sheet_warnings.about_readings(layout, people, labels.texts) if levels is None else ()
     elif basis is Basis.TOTAL and not includes_own:
-        warnings += doubts.about_offers(header.title(layout.columns[0]), rounds, scenarios)
+        warnings += sheet_warnings.about_offers(header.title(layout.columns[0]), rounds, scenarios)
     found = f"{len(people):,} player{'s' * (len(people) != 1)}, from {header.describe(layout)}"
     found += f" of the {grid.page.place}" * bool(grid.page.place) + f", where {conditions}" * bool(str(conditions))
     return Sheet(

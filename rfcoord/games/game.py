@@ -98,12 +98,12 @@ class Game:
         arrays = [np.asarray(each, dtype=None if isinstance(each, np.ndarray) else object) for each in payoffs]
         zero_sum = len(arrays) == 1 and arrays[0].ndim == 2
         shape = _common_shape(arrays * 2 if zero_sum else arrays)
-        ranked, doubts = [], []
+        ranked, messages = [], []
         for number, array in enumerate(arrays, 1):
             with located(f"player {number}"):
-                levels, places, own_doubts = rank_computed(array)
+                levels, places, own_messages = rank_computed(array)
             ranked.append((levels, places))
-            doubts += [f"player {number}: {doubt}" for doubt in own_doubts[:1]]
+            messages += [f"player {number}: {message}" for message in own_messages[:1]]
         if zero_sum:
             levels, places = ranked[0]
             ranked.append((tuple(-level for level in reversed(levels)), len(levels) - 1 - places))
@@ -122,8 +122,8 @@ class Game:
         object.__setattr__(self, "levels", tuple(levels for levels, _ in ranked))
         object.__setattr__(self, "ranks", np.stack([places for _, places in ranked]))
         self.ranks.flags.writeable = False
-        for doubt in doubts:
-            warn(doubt)
+        for message in messages:
+            warn(message)
 
     @classmethod
     def from_function(

@@ -197,9 +197,9 @@ class CommonValue(InvestmentGame):
         check_size(shape)
         with located("the common value"):
             values = np.fromiter(map(self.value, product(*map(range, shape))), dtype=object)
-            levels, places, doubts = rank_computed(values.reshape(shape))
-            if doubts:
-                warn(f"the common value: {doubts[0]}")
+            levels, places, messages = rank_computed(values.reshape(shape))
+            if messages:
+                warn(f"the common value: {messages[0]}")
             if any(isinstance(value, float) for value in values):
                 levels = tuple(map(simplest, levels))
             if pair := find_asymmetry(places):

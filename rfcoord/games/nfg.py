@@ -22,7 +22,7 @@ from rfcoord.core.limits import whole
 from rfcoord.files.text import read_text, write_bytes
 from rfcoord.games.exact import exact
 from rfcoord.games.game import MAX_PAYOFFS, MAX_PLAYERS, Game, check_size
-from rfcoord.games.noise import TYPED_DIGITS, doubt_of_text, warn
+from rfcoord.games.noise import TYPED_DIGITS, warn, warning_for_decimals
 
 MAX_NFG_BYTES = 64 * 2**20
 
@@ -60,8 +60,8 @@ def parse_nfg(text: str) -> Game:
         raise InputError(f"line {tokens.line}: {error}") from None
     if tokens.saw_long_decimal:
         for player, levels in enumerate(game.levels, 1):
-            if doubt := doubt_of_text(levels):
-                warn(f"player {player}: {doubt}")
+            if message := warning_for_decimals(levels):
+                warn(f"player {player}: {message}")
     return game
 
 

@@ -39,7 +39,7 @@ _LARGEST_DENOMINATOR = 1000
 
 
 def rank_computed(payoffs: NDArray[Any]) -> tuple[tuple[Fraction, ...], Integers, list[str]]:
-    """What `rank` gives once noise is taken out of the floats among `payoffs`, and any doubts about that."""
+    """What `rank` gives once noise is taken out of the floats among `payoffs`, and any warnings about that."""
     levels, places = rank(payoffs)
     kinds = set(map(type, payoffs.flat)) if payoffs.dtype == object else {payoffs.dtype.type}
     floats = [kind for kind in kinds if issubclass(kind, float | np.floating)]
@@ -55,16 +55,16 @@ def rank_computed(payoffs: NDArray[Any]) -> tuple[tuple[Fraction, ...], Integers
         return levels, places, []
 
     cleaned = list(levels)
-    doubts: list[str] = []
+    messages: list[str] = []
     for group in _groups(values, suspect, precision):
         low, high = values[group[0]], values[group[-1]]
         typed = [levels[place] for place in group if not suspect[place]]
         sure = high - low <= precision.noise * max(-low, high)
         if len(typed) > 1 or not (sure or _stands_clear(values, group, precision)):
-            doubts.insert(0, _kept_apart(values, suspect, group) + "round the payoffs, or compute them as Fractions")
+            messages.insert(0, _kept_apart(values, suspect, group) + "round the payoffs, or compute them as Fractions")
             continue
         if not sure:
-            doubts.append(
+            messages.append(
                 f"the payoffs {low!r} and {high!r} seem to differ by rounding noise alone, and count as equal; "
                 "if they do differ, give them as Fractions"
             )
@@ -73,11 +73,11 @@ def rank_computed(payoffs: NDArray[Any]) -> tuple[tuple[Fraction, ...], Integers
             cleaned[group.start : group.stop] = [levels[group[0]] if tie is None else tie] * len(group)
     rises = [after != before for before, after in zip([None, *cleaned], cleaned, strict=False)]
     kept = tuple(level for level, rose in zip(cleaned, rises, strict=True) if rose)
-    return kept, (np.cumsum(rises) - 1)[places], doubts
+    return kept, (np.cumsum(rises) - 1)[places], messages
 
 
-def doubt_of_text(levels: Sequence[Fraction]) -> str | None:
-    """Any doubt about `levels` that were read as decimals and are to stay exact."""
+def warning_for_decimals(levels: Sequence[Fraction]) -> str | None:
+    """Any warning about `levels` that were read as decimals and are to stay exact."""
     values = _floats(levels)
     suspect = [_is_long(value, _DOUBLE) for value in values]
     for group in _groups(values, suspect, _DOUBLE):
@@ -108,12 +108,12 @@ def simplest(number: Fraction) -> Fraction:
     return _shortest(value, value, _DOUBLE) or number
 
 
-def warn(doubt: str) -> None:
+def warn(message: str) -> None:
     """Give a `RoundingWarning` at the line that called into this package."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(doubt, RoundingWarning, stacklevel=level)
+    warnings.warn(message, RoundingWarning, stacklevel=level)
 
 
 def _floats(levels: Sequence[Fraction]) -> list[float]:

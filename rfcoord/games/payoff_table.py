@@ -31,7 +31,7 @@ def read_payoff_table(
 ) -> Game:
     """The game in a spreadsheet: a two-player table, or a list with a row for each outcome of any number of players.
 
-    Anything that is read or left out with a doubt, such as a hidden row, gives a `UserWarning`.
+    Anything that may have been read or left out wrongly, such as a hidden row, gives a `UserWarning`.
 
     Args:
         path: A CSV, TSV, xlsx, xls or Stata file.
@@ -46,7 +46,7 @@ def read_payoff_table(
     if matrix not in (None, "zero-sum", "symmetric"):
         raise InputError(f"the matrix must be 'zero-sum' or 'symmetric', not {matrix!r:.60}")
     cells = read_cells(path, sheet=sheet, encoding=encoding)
-    doubts = list(cells.warnings)
+    messages = list(cells.warnings)
     with located(path if cells.worksheet is None else f"{path}: worksheet {cells.worksheet!r}"):
         if len(cells.rows) * len(cells.rows[0][1]) > 3 * MAX_PAYOFFS:
             raise InputError(f"there are more cells than a game of {MAX_PAYOFFS:,} payoffs, the limit, can have")
@@ -55,17 +55,17 @@ def read_payoff_table(
             for row, texts in cells.rows
             if not texts[0].startswith("```")  # the fence around a table that was pasted from Markdown
         ]
-        game = _game(rows, matrix, doubts)
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+        game = _game(rows, matrix, messages)
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
     return game
 
 
-def _game(rows: Rows, matrix: Matrix | None, doubts: list[str]) -> Game:
-    above, rows, has_header = _find_table(rows, doubts)
+def _game(rows: Rows, matrix: Matrix | None, messages: list[str]) -> Game:
+    above, rows, has_header = _find_table(rows, messages)
     for row in above:
         if len(filled := _filled(row)) > 1:
-            doubts.append(f"Row {row[0].row}, {', '.join(_texts(filled))!r:.60}, is above the table and is left out.")
+            messages.append(f"Row {row[0].row}, {', '.join(_texts(filled))!r:.60}, is above the table and is left out.")
     players = ["Player 1", "Player 2"]
     # A textbook names the row player to the left of the table, and the column player above it.
     beside = _filled([row[0] for row in rows])
@@ -87,10 +87,10 @@ def _game(rows: Rows, matrix: Matrix | None, doubts: list[str]) -> Game:
             rows, second = halves
         elif listing := _as_list(rows):
             return _listed_game(listing, title)
-    actions, body = _labelled(rows, has_header, doubts)
+    actions, body = _labelled(rows, has_header, messages)
     for line, (*_, last) in zip(("row", "column"), actions, strict=True):
         if _SUMMARY.fullmatch(last):
-            doubts.append(f"The last {line}, {last!r}, is read as an action; if it sums up the others, delete it.")
+            messages.append(f"The last {line}, {last!r}, is read as an action; if it sums up the others, delete it.")
     shape = len(actions[0]), len(actions[1])
     check_size(shape)
     flat = [cell for row in body for cell in row]
@@ -135,7 +135,7 @@ def _texts(cells: Sequence[Cell]) -> list[str]:
     return [cell.text for cell in cells]
 
 
-def _find_table(rows: Rows, doubts: list[str]) -> tuple[Rows, Rows, bool]:
+def _find_table(rows: Rows, messages: list[str]) -> tuple[Rows, Rows, bool]:
     """The rows above the table, the table less its empty columns, and whether its first row names the columns."""
     rows = [row for row in rows if _filled(row)]
     start = next((at for at, row in enumerate(rows) if _holds_payoffs(row)), None)
@@ -143,7 +143,7 @@ def _find_table(rows: Rows, doubts: list[str]) -> tuple[Rows, Rows, bool]:
         raise InputError("this is neither a .nfg file, which starts with NFG 1 R, nor a table: no row holds payoffs")
     while len(rows) > start + 1 and _is_note(rows[-1], after=rows[-2]):
         note = _filled(rows.pop())[0]
-        doubts.append(f"Row {note.row}, {note.text!r:.60}, holds no payoffs and is left out.")
+        messages.append(f"Row {note.row}, {note.text!r:.60}, holds no payoffs and is left out.")
 
     first, top = _filled(rows[start]), start
     has_header = len(rows) > start + 1 and first[0].column > _filled(rows[-1])[0].column and not as_pair(first[-1].text)
@@ -195,7 +195,7 @@ def _names(rows: Rows) -> tuple[list[str], list[str]]:
     return [row[0].text for row in rows[1:]], _texts(rows[0][1:])
 
 
-def _labelled(rows: Rows, has_header: bool, doubts: list[str]) -> tuple[list[list[str]], Rows]:
+def _labelled(rows: Rows, has_header: bool, messages: list[str]) -> tuple[list[list[str]], Rows]:
     """Each player's actions, numbered from 1 if they have no names, and the cells that hold payoffs."""
     header, body = (rows[0], rows[1:]) if has_header else (None, rows)
     firsts = [row[0] for row in body]
@@ -215,7 +215,7 @@ def _labelled(rows: Rows, has_header: bool, doubts: list[str]) -> tuple[list[lis
     if has_labels:
         header, body = header and header[1:], [row[1:] for row in body]
     elif not header and len(body[0]) > 1 and _texts(body[0]) == list(map(str, range(len(body[0])))):
-        doubts.append(f"Row {firsts[0].row} is read as payoffs; if it numbers the columns, delete it.")
+        messages.append(f"Row {firsts[0].row} is read as payoffs; if it numbers the columns, delete it.")
 
     columns = _filled(header or [])
     if len(columns) % 2 == 0 and _texts(columns[::2]) == _texts(columns[1::2]):

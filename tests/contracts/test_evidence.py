@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
-from scripts import check_coverage, plant_faults
-from scripts.forge import find_forge, project_copy
-from scripts.plant_faults import Fault, TrialError
+from scripts.checks import check_coverage, plant_faults
+from scripts.checks.forge import find_forge, project_copy
+from scripts.checks.plant_faults import Fault, TrialError
 from tests.support import ROOT, missing_tool
 
 CONTRACTS = ROOT / "contracts"

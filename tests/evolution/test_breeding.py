@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from rfcoord.evolution import Repair, Settings
 from rfcoord.evolution.breeding import breed, mutate, new_rules, repair, schedule, select
-from rfcoord.evolution.chance import new_stream
+from rfcoord.evolution.random_numbers import new_stream
 
 RULES = new_rules(Settings())
 

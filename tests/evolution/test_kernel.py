@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from rfcoord import Player, Reaction, Scenario, solve_reference
 from rfcoord.evolution import Game, Settings, kernel
-from rfcoord.evolution.chance import draw, new_stream
-from rfcoord.evolution.textbook import play_textbook
+from rfcoord.evolution.random_numbers import draw, new_stream
+from scripts.benchmarks.textbook_loop import play_textbook
 
 
 def random_pool(study, seed):

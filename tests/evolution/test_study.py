@@ -10,8 +10,8 @@ import pytest
 from rfcoord import InputError, Scenario, solve
 from rfcoord.evolution import Settings, Study, evolve, run
 from rfcoord.evolution.breeding import breed, new_rules
-from rfcoord.evolution.chance import new_stream
-from rfcoord.evolution.textbook import play_textbook
+from rfcoord.evolution.random_numbers import new_stream
+from scripts.benchmarks.textbook_loop import play_textbook
 from tests.support import ROOT
 
 SMALL = {"runs": 5, "batches": 60, "games": 500}

@@ -9,12 +9,12 @@ import pytest
 from rfcoord import Outcome, solve
 from rfcoord.core.explainers.minimum_round import MinimumRound
 from rfcoord.core.explainers.sum_round import SumRound
-from scripts import bench_gas
-from scripts.gas import baselines, hostile, sections, workloads
-from scripts.gas.page import Report
-from scripts.gas.plot import save_plot
-from scripts.gas.stage import Bill, Stage, WrongOutcome
-from scripts.gas.usdc import escrow, play_signed
+from scripts.benchmarks import bench_gas
+from scripts.benchmarks.gas import baselines, hostile, sections, workloads
+from scripts.benchmarks.gas.page import Report
+from scripts.benchmarks.gas.plot import save_plot
+from scripts.benchmarks.gas.stage import Bill, Stage, WrongOutcome
+from scripts.benchmarks.gas.usdc import escrow, play_signed
 
 CHEAP = Bill(1, 100_000, [50_000], [], [2_000], [15_000])
 
@@ -58,7 +58,7 @@ def test_one_seed_that_misses_a_target_fails_the_run(monkeypatch, capsys, name, 
 
 def test_an_outcome_that_is_not_the_solvers_is_refused(stage, monkeypatch):
     for module in "stage", "baselines":
-        monkeypatch.setattr(f"scripts.gas.{module}.solve", lambda scenario: Outcome(scenario, (0, 1, 0)))
+        monkeypatch.setattr(f"scripts.benchmarks.gas.{module}.solve", lambda scenario: Outcome(scenario, (0, 1, 0)))
     for play in Stage.play, baselines.textbook:
         with pytest.raises(WrongOutcome, match="investments"):
             play(stage, workloads.domino(3, Random(1)))

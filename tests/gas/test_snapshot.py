@@ -5,8 +5,8 @@ import json
 import pytest
 
 from rfcoord.chain.contract.abi import DEPLOYED_CODE
-from scripts.gas.sections import MAX_CODE_BYTES
-from scripts.gas.snapshot import ROUNDS, SNAPSHOT, measure
+from scripts.benchmarks.gas.sections import MAX_CODE_BYTES
+from scripts.benchmarks.gas.snapshot import ROUNDS, SNAPSHOT, measure
 
 RECORDED = json.loads(SNAPSHOT.read_text())
 UPDATE = "if the change is meant, run `python -m scripts.gas.snapshot`"

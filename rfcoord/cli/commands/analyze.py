@@ -72,11 +72,11 @@ def run(args: Namespace) -> int:
 
     if args.plot is not None:
         check_writable(args.plot)
-    with warnings.catch_warnings(record=True) as doubts:
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         game = _load(args)
-    for doubt in doubts:
-        note(f"{args.game}: {doubt.message}")
+    for warning in caught:
+        note(f"{args.game}: {warning.message}")
     limit = TIME_LIMIT if args.time_limit is None else args.time_limit
     with located("--profile"):
         target = None if args.profile is None else game.outcome(map(_action, args.profile.split(",")))

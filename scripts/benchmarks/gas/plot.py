@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from scripts.gas.stage import Bill
+from scripts.benchmarks.gas.stage import Bill
 
 Bills = Mapping[int, Bill]
 

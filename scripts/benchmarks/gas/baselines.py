@@ -8,7 +8,7 @@ from rfcoord import Reaction, Scenario, solve
 from rfcoord.chain.contract.abi import checksummed, foreign_calldata, from_hex, to_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.core.fast import step_reactions
-from scripts.gas.stage import Bill, Stage, expect, gas_of
+from scripts.benchmarks.gas.stage import Bill, Stage, expect, gas_of
 
 _UNIT = 10**15
 
@@ -17,7 +17,9 @@ def textbook(stage: Stage, scenario: Scenario) -> Bill:
     """A `total` round, or an `average` one rounded down, on Textbook.sol."""
     beneficiary, keys = stage.address(), stage.keys(len(scenario.players))
     types = ["address", "uint256", "uint256"]
-    address = stage.deploy("scripts/gas/Textbook.sol", "Textbook", types, beneficiary, _UNIT, scenario.divisor)
+    address = stage.deploy(
+        "scripts/benchmarks/gas/Textbook.sol", "Textbook", types, beneficiary, _UNIT, scenario.divisor
+    )
 
     def view(name: str, kind: str) -> Any:
         return decode([kind], stage.chain.call(address, foreign_calldata(name)))[0]
@@ -45,7 +47,7 @@ def textbook(stage: Stage, scenario: Scenario) -> Bill:
 
 def escrow(stage: Stage, players: int) -> Bill:
     """Everyone deposits in Escrow.sol, its owner calls the campaign off, and everyone withdraws."""
-    address, keys = stage.deploy("scripts/gas/Escrow.sol", "Escrow"), stage.keys(players)
+    address, keys = stage.deploy("scripts/benchmarks/gas/Escrow.sol", "Escrow"), stage.keys(players)
     bill = Bill(players)
     bill.commit = gas_of(
         stage.send([(key, Call(address, foreign_calldata("deposit"), _UNIT, 100_000)) for key in keys])

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from scripts.forge import forge, project_copy
+from scripts.checks.forge import forge, project_copy
 
 PROBES = "contracts/Probes.sol"
 # The twins call the libraries directly, and all should be reached through the coordinator. The rest are only slow.

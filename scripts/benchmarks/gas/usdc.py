@@ -11,7 +11,7 @@ from rfcoord.chain.actions.relaying import BATCH
 from rfcoord.chain.actions.signing import _authorization
 from rfcoord.chain.contract.abi import foreign_calldata
 from rfcoord.chain.rounds import tokens
-from scripts.gas.stage import Bill, Stage, check_committed, commit_plans, expect, gas_of, token_call
+from scripts.benchmarks.gas.stage import Bill, Stage, check_committed, commit_plans, expect, gas_of, token_call
 from scripts.real_contracts import Usdc
 
 _HELD = 10**13
@@ -22,7 +22,7 @@ _TRANSFERS = 300
 def issue(stage: Stage, holders: Sequence[LocalAccount]) -> str:
     """USDC as an `Issuer`. One contract hands it out, since a transaction for each holder would take minutes."""
     usdc = Usdc.deploy(stage.chain)
-    spreader = stage.deploy("scripts/gas/Crowd.sol", "Crowd", ["bool"], False, tuned=False)
+    spreader = stage.deploy("scripts/benchmarks/gas/Crowd.sol", "Crowd", ["bool"], False, tuned=False)
     usdc.mint(spreader, _HELD * len(holders))
     transfers = [token_call(usdc.address, "transfer", key.address, _HELD).data for key in holders]
     for start in range(0, len(transfers), _TRANSFERS):
@@ -61,7 +61,9 @@ def escrow(stage: Stage, scenario: Scenario, *, signed: bool) -> Bill:
     """The same deposits in TokenEscrow.sol, whose owner then pushes the same refunds and the same total."""
     keys, beneficiary, unit = stage.keys(len(scenario.players)), stage.address(), int(scenario.unit * 10**6)
     token, deposits = issue(stage, keys), [player.deposit * unit for player in scenario.players]
-    address = stage.deploy("scripts/gas/TokenEscrow.sol", "TokenEscrow", ["address", "address"], token, beneficiary)
+    address = stage.deploy(
+        "scripts/benchmarks/gas/TokenEscrow.sol", "TokenEscrow", ["address", "address"], token, beneficiary
+    )
     bill, seats = Bill(len(keys)), list(range(len(keys)))
     if signed:
         signer, deadline, entries = _Signer(stage, token, address), stage.chain.now() + 86_400, []

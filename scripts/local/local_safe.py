@@ -11,7 +11,7 @@ from eth_account import Account
 
 from rfcoord import RfcoordError
 from rfcoord.chain import Chain
-from scripts.deploy_local import PASSWORD
+from scripts.local.deploy_local import PASSWORD
 from scripts.real_contracts import Safe, SafeFactory
 
 

@@ -6,9 +6,9 @@ two must give the same tally, and shares nothing else with it.
 
 import numpy as np
 
-from rfcoord.evolution.chance import STEP, two_below, word
 from rfcoord.evolution.jit import Bytes, Counts, Words, compiled
 from rfcoord.evolution.kernel import INVESTED, LEVELS, PLAYED
+from rfcoord.evolution.random_numbers import STEP, two_below, word
 
 
 @compiled

@@ -12,9 +12,9 @@ from tempfile import TemporaryDirectory
 from rfcoord import Scenario, solve, write_scenario
 from rfcoord.cli.render.output import note
 from scripts.anvil import anvil
-from scripts.gas.page import Report, Row
-from scripts.gas.stage import Bill, WrongOutcome, expect, forked_anvil
-from scripts.gas.workloads import TARGETED, tables
+from scripts.benchmarks.gas.page import Report, Row
+from scripts.benchmarks.gas.stage import Bill, WrongOutcome, expect, forked_anvil
+from scripts.benchmarks.gas.workloads import TARGETED, tables
 
 _MOST_SECONDS = {1_000: 60, 10_000: 600}
 _HUGE = 100_000

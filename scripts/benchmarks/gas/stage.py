@@ -146,7 +146,7 @@ class Stage:
 
     def prepare_as_crowd(self, scenario: Scenario, *, burns: bool = False) -> tuple[Round, Bill]:
         """The same, with every commitment made by one contract, as many to a transaction as fit."""
-        crowd = self.deploy("scripts/gas/Crowd.sol", "Crowd", ["bool"], burns, tuned=False)
+        crowd = self.deploy("scripts/benchmarks/gas/Crowd.sol", "Crowd", ["bool"], burns, tuned=False)
         round, bill = self.open(scenario, [])
         addresses = [crowd] * len(scenario.players)
         plans = commit_plans(round, scenario, addresses)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from rfcoord import Basis, Player, Promise, Promises, Reaction, Scenario
 from rfcoord.core.fast import step_reactions
 from rfcoord.core.limits import MAX_AMOUNT, MAX_NAMED_SEATS
-from scripts.gas import hostile
+from scripts.benchmarks.gas import hostile
 
 
 def _round(reactions: Iterable[Reaction | Promises], basis: Basis) -> Scenario:

@@ -9,8 +9,8 @@ from rfcoord import Basis
 from rfcoord.chain import Chain
 from rfcoord.chain.contract.abi import DEPLOYED_CODE
 from scripts.anvil import ROOT
-from scripts.gas import hostile, workloads
-from scripts.gas.stage import Bill, Stage, plain_token
+from scripts.benchmarks.gas import hostile, workloads
+from scripts.benchmarks.gas.stage import Bill, Stage, plain_token
 
 SNAPSHOT = ROOT / "tests" / "gas" / "snapshot.json"
 

@@ -27,10 +27,10 @@ from rfcoord.cli.render.report import round_document
 from rfcoord.core.explain import goal_gap
 from rfcoord.core.limits import MAX_STEPS
 from rfcoord.core.recheck import recheck
-from scripts.gas import workloads
-from scripts.hard_rounds import HARD_ROUNDS, ring
+from scripts.benchmarks.gas import workloads
+from scripts.benchmarks.hard_rounds import HARD_ROUNDS, ring
 
-EXAMPLE = Path(__file__).parent.parent / "examples" / "flood-wall.toml"
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "flood-wall.toml"
 MATCHERS_TARGET, VERIFY_TARGET = 2, 60
 
 

@@ -16,11 +16,11 @@ STAGES = 3
 
 
 def rows(settings: Settings) -> None:
-    """Pause the runs after each stride, let the pools play themselves, and average over each stage's pauses."""
+    """Pause the runs after each chunk, let the pools play themselves, and average over each stage's pauses."""
     runs = [Run(settings, number) for number in range(settings.runs)]
     batch, shares = 0, []
-    for strides in zip(*(run.strides() for run in runs), strict=True):
-        batch += strides[0]
+    for chunks in zip(*(run.play_in_chunks() for run in runs), strict=True):
+        batch += chunks[0]
         shares.append((batch, *measure(settings, np.stack([run.tables for run in runs])).reached))
     for stage in np.array_split(np.array(shares), STAGES):
         reached = stage[:, 1:].mean(axis=0)

@@ -14,9 +14,9 @@ from functools import partial
 import numpy as np
 
 from rfcoord.evolution import Game, Settings, evolve, kernel
-from rfcoord.evolution.chance import draw, new_stream
+from rfcoord.evolution.random_numbers import draw, new_stream
 from rfcoord.evolution.run import Run
-from rfcoord.evolution.textbook import play_textbook
+from scripts.benchmarks.textbook_loop import play_textbook
 
 REPEATS = 5
 GAMES = 200_000  # in one timed call: enough to hide the cost of calling compiled code from Python
@@ -33,7 +33,7 @@ def kernels(game: Game) -> None:
     settings = Settings(game=game)
     evolve(Settings(game=game, runs=1, batches=1))  # compiles
     run, start = Run(settings, 0), time.perf_counter()
-    pools = [run.tables.copy() for _ in run.strides()]
+    pools = [run.tables.copy() for _ in run.play_in_chunks()]
     whole_run = (time.perf_counter() - start) / (settings.batches * settings.games) * 1e9
 
     expected, tally = np.empty((2, 3, settings.pool), np.int64)

@@ -9,10 +9,10 @@ from rfcoord import Basis, Reaction, Scenario
 from rfcoord.chain.contract.abi import DEPLOYED_CODE
 from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
 from rfcoord.cli.render.output import note
-from scripts.gas import baselines, hostile, usdc, workloads
-from scripts.gas.page import PLOT, Report, Row
-from scripts.gas.stage import Bill, Stage, on_anvil, plain_token
-from scripts.gas.workloads import TARGETED
+from scripts.benchmarks.gas import baselines, hostile, usdc, workloads
+from scripts.benchmarks.gas.page import PLOT, Report, Row
+from scripts.benchmarks.gas.stage import Bill, Stage, on_anvil, plain_token
+from scripts.benchmarks.gas.workloads import TARGETED
 
 MAX_CODE_BYTES = 24_576  # EIP-170
 MATCHER_LIFETIME = 79_000
@@ -76,7 +76,7 @@ def reactions(report: Report, seed: int) -> None:
 
 def scale(report: Report, seed: int) -> None:
     """The four workloads at each size, against their targets and beside the baselines."""
-    from scripts.gas.plot import save_plot
+    from scripts.benchmarks.gas.plot import save_plot
 
     bills: dict[str, dict[int, list[Bill]]] = {name: {} for name in TARGETED}
     textbook: dict[str, dict[int, Bill]] = {name: {} for name in TARGETED}

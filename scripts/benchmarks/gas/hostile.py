@@ -8,7 +8,7 @@ than a transaction has hints, every read is cold.
 
 from rfcoord import Basis, Promise, Promises, Reaction, Scenario
 from rfcoord.core.limits import MAX_AMOUNT, MAX_NAMED_SEATS, MAX_PROMISES, MAX_SEATS, MAX_STEPS
-from scripts.gas.workloads import scenario_of
+from scripts.benchmarks.gas.workloads import scenario_of
 
 # Diagonals that leave no word of the saved tally empty, if a table can reach it at all.
 _TALLY_FILLERS = [

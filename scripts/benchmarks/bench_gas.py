@@ -7,9 +7,9 @@ import argparse
 import sys
 
 from rfcoord.cli.render.output import note, say
-from scripts.gas import sections, timing
-from scripts.gas.page import PAGE, Report
-from scripts.gas.stage import WrongOutcome
+from scripts.benchmarks.gas import sections, timing
+from scripts.benchmarks.gas.page import PAGE, Report
+from scripts.benchmarks.gas.stage import WrongOutcome
 
 SECTIONS = {
     "campaign": sections.campaign,

@@ -15,7 +15,7 @@ import numpy as np
 
 from rfcoord.games import Game, write_nfg
 
-SHARED_GAMES = Path(__file__).resolve().parents[2] / "shared" / "data" / "games"
+SHARED_GAMES = Path(__file__).resolve().parents[3] / "shared" / "data" / "games"
 # Each player's number of actions, the games of each kind to draw, and the target in seconds.
 SIZES = [((200, 200), 2, 5), ((6, 6, 6), 5, 10), ((6, 6, 2), 2, None), ((40, 40, 40), 1, None), ((2,) * 12, 1, None)]
 

@@ -11,7 +11,7 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-from scripts.forge import forge, project_copy
+from scripts.checks.forge import forge, project_copy
 
 FAULTS = Path(__file__).with_name("faults.toml")
 # These take most of the tests' time, so they run only against a fault that the others miss.

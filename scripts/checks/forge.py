@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 COPIED = ("contracts", "tests/contracts", "foundry.toml", "scripts/solc", "rfcoord/chain/coordinator.json")
 
 

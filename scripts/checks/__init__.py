@@ -1,0 +1,1 @@
+"""What judges the contracts and the package, beyond the tests."""
