@@ -1,6 +1,6 @@
 """The public surface of whichever rfcoord is on the path, as a set of facts that every later release must still have.
 
-To pin a release, check it out beside this file and run `PYTHONPATH=CHECKOUT python surface.py > surface.json`.
+To pin a release, check it out elsewhere and run `PYTHONPATH=CHECKOUT python surface.py > surface-COMMIT.json`.
 """
 
 import contextlib
@@ -18,7 +18,6 @@ from pathlib import Path
 from unittest import mock
 
 PACKAGES = ("rfcoord", "rfcoord.chain", "rfcoord.games", "rfcoord.evolution")
-COMMANDS = "solve run deploy open commit status reveal settle payout withdraw verify analyze check evolve serve"
 ROOT = Path(__file__).parent.parent.parent
 
 
@@ -67,6 +66,37 @@ def python():
                 yield from _parameters(name, value)
 
 
+def attributes():
+    """What a constructor sets, which a class alone does not show."""
+    from rfcoord import Reaction
+    from rfcoord.chain import Coordinator
+
+    with _campaign() as (round, key, _):
+        coordinator, gift = Coordinator(round.chain, round.reader.coordinator), Reaction([(0, 5)])
+        made = [round, round.chain, coordinator, coordinator.plan_deploy(round.chain, key.address)]
+        made += [coordinator.plan_open(key.address, beneficiary=key.address, unit="1"), round.plan_payout(key.address)]
+        made += [round.plan_commit(key.address, gift), round.plan_sign(key.address, gift)]
+        made += [round.plan_relay(key.address, []), round.plan_withdraw(key.address)]
+        return [f"{type(each).__name__}.{name}" for each in made for name in vars(each) if not name.startswith("_")]
+
+
+@contextlib.contextmanager
+def _campaign():
+    """A round with a goal in Circle's USDC, a key that holds some, and a folder. The commands' variables name them."""
+    from rfcoord.chain import Chain, Coordinator
+    from scripts.real_contracts import Usdc
+
+    chain = Chain.in_memory()
+    key, usdc = chain.funded_account(), Usdc.deploy(chain)
+    usdc.mint(key.address, 10**9)
+    coordinator = Coordinator.deploy(chain, key)
+    round = coordinator.open(key, beneficiary=key.address, unit="1", token=usdc.address, goal=20, title="Roof")
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(Chain, "connect", lambda *_, **__: chain):
+        settings = {"RFCOORD_PRIVATE_KEY": key.key.hex(), "ETH_RPC_URL": "http://127.0.0.1", "RFCOORD_RECORDS": folder}
+        with mock.patch.dict(os.environ, settings | {"RFCOORD_COORDINATOR": coordinator.address}):
+            yield round, key, Path(folder)
+
+
 def _printed(*words):
     from rfcoord.cli import main
 
@@ -76,10 +106,12 @@ def _printed(*words):
 
 
 def flags():
-    for command in COMMANDS.split():
+    from rfcoord.cli.catalogue import COMMANDS
+
+    for command in COMMANDS:
         text = _printed(command, "--help")
         listed = re.findall(r"^  (-.*?)(?:  |$)", text, re.MULTILINE)
-        yield from (f"{command} {flag}" for line in listed for flag in re.findall(r"--[a-z][a-z-]*", line))
+        yield from (f"{command} {flag}" for line in listed for flag in re.findall(r"(?<!\S)--?[a-z][a-z-]*", line))
 
 
 def _keys(path, value):
@@ -118,6 +150,17 @@ def documents():
             run("status", round, "--explain")
             for command in ("settle", "withdraw", "payout", "verify"):
                 run(command, round)
+    with _campaign() as (round, key, folder):
+        run("commit", round.id, "--match", 9, "--unsigned", "--from", key.address)
+        run("commit", round.id, "--match", 9, "--sign", folder / "unsigned.json", "--unsigned", "--from", key.address)
+        run("commit", round.id, "--offers", "0:8", "--sign", folder / "signed.json", "--yes")
+        run("relay", folder / "signed.json", folder / "signed.json")
+        run("rounds", "--player", key.address)
+        run("status", round.id, "--explain")
+        round.chain.advance(timedelta(days=7))
+        run("keep", round.id, "--once")
+        for command in ("settle", "verify"):
+            run(command, round.id)
     for scenario in ("playground", "flood-wall", "office-coffee", "shared-library"):
         run("solve", examples / f"{scenario}.toml", "--explain")
     run("solve", examples / "tables.csv", "--repair", "lower", "--group-size", 3)
@@ -130,17 +173,18 @@ def documents():
 def routes():
     from fastapi.testclient import TestClient
 
-    from rfcoord.chain import Chain, Coordinator
+    from rfcoord.chain import Coordinator
+    from rfcoord.keeper import Intake, Queue, Selection
     from rfcoord.web.app import create_app
 
-    chain = Chain.in_memory()
-    key = chain.funded_account()
-    coordinator = Coordinator.deploy(chain, key)
-    id = coordinator.open(key, beneficiary=key.address, unit="1").id
-    client = TestClient(create_app(coordinator), base_url="http://127.0.0.1")
-    for page in ("/", "/open", "/rounds/ID", "/api/docs"):
-        yield f"GET {page} gives {client.get(page.replace('ID', id)).status_code}"
-    schema = client.get("/api/openapi.json").json()
+    with _campaign() as (round, _, folder):
+        coordinator = Coordinator(round.chain, round.reader.coordinator)
+        with contextlib.closing(Queue(folder / "queue", coordinator)) as queue:
+            intake = Intake(Selection(coordinator, [round.id]), queue)
+            client = TestClient(create_app(coordinator, intake=intake), base_url="http://127.0.0.1")
+            for page in ("/", "/open", "/pledges", "/rounds", "/rounds/ID", "/api/docs"):
+                yield f"GET {page} gives {client.get(page.replace('ID', round.id)).status_code}"
+            schema = client.get("/api/openapi.json").json()
     for path, methods in schema["paths"].items():
         for method, operation in methods.items():
             yield f"{method.upper()} {path}"
@@ -157,7 +201,7 @@ def contract():
     return [json.dumps(entry, sort_keys=True) for entry in artifact["abi"]]
 
 
-PARTS = {part.__name__: part for part in (python, flags, documents, routes, contract)}
+PARTS = {part.__name__: part for part in (python, attributes, flags, documents, routes, contract)}
 
 if __name__ == "__main__":
     print(json.dumps({name: sorted(set(part())) for name, part in PARTS.items()}, indent=1))
