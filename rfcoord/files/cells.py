@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
@@ -15,28 +14,6 @@ from rfcoord.files.text import MAX_FILE_BYTES
 _MAX_CELLS = 2**24
 _ERROR = re.compile(r"#(?:N/A|NV|NO SAVED VALUE|[A-Z][A-Z/0_]{1,15}[!?])|Err:5[0-9]{2}")
 _LISTED = 5
-
-
-@dataclass(frozen=True, slots=True)
-class Cells:
-    """The rows that are not empty, each with its number. Cells have no spaces around them, and rows have one width."""
-
-    rows: tuple[Row, ...]
-    worksheet: str | None
-    warnings: tuple[str, ...]
-    """Sentences for the user, such as that hidden rows were read."""
-
-
-def read_cells(path: str | Path, *, sheet: str | None = None, encoding: str | None = None) -> Cells:
-    """The cells of a text, xlsx, xls or Stata file. `sheet` names the worksheet, where several hold something.
-
-    A workbook's numbers have 15 digits at most, and `fault` explains its errors and uncalculated formulas. An
-    `InputError` names the file and the cause.
-    """
-    page = read_page(path, sheet, encoding)
-    with located(path), page.located():
-        rows = grid_of(page)
-    return Cells(rows, page.name, tuple(hidden_warning(page, [number for number, _ in rows])))
 
 
 def read_page(path: str | Path, sheet: str | None, encoding: str | None, limit: int = MAX_FILE_BYTES) -> Page:
@@ -51,7 +28,11 @@ def read_page(path: str | Path, sheet: str | None, encoding: str | None, limit: 
 
 
 def grid_of(page: Page) -> tuple[Row, ...]:
-    """The page's rows, split by the separator that gives the most rows one width."""
+    """The rows that are not empty, split by the separator that gives the most rows one width.
+
+    Cells have no spaces around them, and rows have one width. A workbook's numbers have 15 digits at most, and `fault`
+    explains its errors and uncalculated formulas.
+    """
     said = re.match(r"sep=([,;\t]) *\n", page.text)  # Excel's way to name the separator
     separator = said[1] if said else max(reversed(page.separators), key=lambda each: _agreement(page, each))
     rows, width = [], 0

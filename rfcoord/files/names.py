@@ -33,6 +33,11 @@ def identity(name: str) -> str:
     return normalize("NFC", " ".join(visible.translate(_MARKS).split()))
 
 
+def set_apart(name: str) -> str:
+    """A name as it stands in a list. One that holds a comma, as the ids of `--id session,subject` do, gets brackets."""
+    return f"({name})" if ", " in name else name
+
+
 def lookalikes(names: Iterable[tuple[str, int]], what: str) -> list[str]:
     """A sentence, if any of these distinct names, each with its row, may be slips for one another."""
     first: dict[str, tuple[str, int]] = {}

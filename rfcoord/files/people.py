@@ -12,12 +12,10 @@ from rfcoord.core.errors import InputError
 from rfcoord.core.limits import MAX_AMOUNT, MAX_THRESHOLD, whole
 from rfcoord.files.cells import fault, listed
 from rfcoord.files.layout import Header, Layout
-from rfcoord.files.names import identity, tidy
+from rfcoord.files.names import identity, set_apart, tidy
+from rfcoord.files.numbering import OCCASION
 from rfcoord.files.numbers import is_missing, parse_whole
 from rfcoord.files.pages import Row, fold
-
-_OCCASION = re.compile(r"period|round|wave|stage|phase|treatment|session")
-_PERSON = re.compile(r"name|who|id|(id_?)?(subj(ect)?|participant)([._ ]?(id|code))?|player_?id|responseid")
 
 
 class Person(NamedTuple):
@@ -81,7 +79,9 @@ class People:
             found = listed(self._merged.values())
             self.warnings.append(f"Taken as one, since they differ only in invisible characters or marks: {found}.")
         if self.groups and (several := [name for name, n in Counter(p.name for p in people).items() if n > 1]):
-            self.warnings.append(f"Some players are in more than one group, and play in each: {listed(several)}.")
+            self.warnings.append(
+                f"Some players are in more than one group, and play in each: {listed(map(set_apart, several))}."
+            )
         return people
 
     def _table_writers(self, rows: Iterable[Row]) -> list[Person]:
@@ -92,7 +92,7 @@ class People:
         repeated: set[str] = set()
         blank: dict[tuple[str | int, str], Unfinished] = {}
         pick = itemgetter(*columns, columns[0])  # twice, so that a table of one column gives a tuple too
-        occasions = [at for at, title in enumerate(self.header.titles) if _OCCASION.search(fold(title))][:32]
+        occasions = [at for at, title in enumerate(self.header.titles) if OCCASION.search(fold(title))][:32]
         for row, cells, label in self._labelled(rows):
             try:
                 amounts = tuple(map(numbers.__getitem__, pick(cells)[:-1]))
@@ -137,9 +137,6 @@ class People:
         )
 
     def _pledgers(self, rows: Iterable[Row]) -> list[Person]:
-        if not self.ids and not self.header.has("name"):
-            raise InputError("pledges need a column 'name', or --id COLUMN to say who made each")
-        self.ids = self.ids or (self.header.column("name"),)
         thresholds, amounts = _Numbers("the threshold", MAX_THRESHOLD), _Numbers("the amount", MAX_AMOUNT)
         people: dict[tuple[str, str], tuple[Person, dict[int, tuple[int, int]]]] = {}
         for row, cells in rows:
@@ -192,23 +189,13 @@ class People:
         if self.ids:
             yield from ((row, cells, None) for row, cells in rows)
             return
-        header = self.header
-        names = header.column("name") if header.has("name") else None
-        likely = next((at for at, title in enumerate(header.titles) if _PERSON.fullmatch(fold(title))), None)
-        seen: dict[str, int] = {}
+        names = self.header.column("name") if self.header.has("name") else None
         taken: set[str] = set()
         for place, (row, cells) in enumerate(rows, start=1):
             name = (names is not None and tidy(cells[names])) or f"player-{place}"
             while name in taken:
                 name += f" (player-{place})"
             taken.add(name)
-            who = "" if likely is None else identity(tidy(cells[likely]))
-            if likely is not None and who and seen.setdefault(who, row) != row:
-                self.warnings.append(
-                    f"Each row is a player, though rows {seen[who]} and {row} have the same {header.title(likely)}; "
-                    f"--id {quote(header.title(likely))} makes such rows one player."
-                )
-                likely = None
             yield row, cells, name
 
     def _key(self, row: int, cells: list[str], columns: tuple[int, ...], *, needed: bool = True) -> str:

@@ -1,10 +1,11 @@
 """A roster: a list with one address to a line, or one column of a spreadsheet."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.scenario import suggestion
@@ -16,7 +17,8 @@ from rfcoord.files.where import Conditions, Where
 _MAX_BYTES = 2**22
 _LIKE_AN_ADDRESS = re.compile(r"\b0[xX]\w*|\b[0-9a-fA-F]{38,}\b")
 _ADDRESS_BOOK = re.compile(r'(?im)^(?=.*\bchain ?id\b)(?:.*[,;\t])?[ "]*address[ "]*(?:[,;\t]|\r?$)')
-_NO_ADDRESS = "there is no address, which is 0x and 40 hex digits"
+_NAME = re.compile(r"(?:[^\s.@/]++\.)++[A-Za-z]{2,}")
+_TOKEN = re.compile(r"token[ _]?(address|contract)?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,35 +64,105 @@ def read_roster(
             raise InputError(f"{found}; delete the repeats, or name the column with --roster-column to count each once")
     if repeats:
         found = listed(f"row {at} repeats row {first}" for at, first, _ in repeats)
-        warnings.append(f"The roster has {len(rows):,} addresses, each counted once: {found}.")
+        size = "1 address," if len(rows) == 1 else f"{len(rows):,} addresses, each"
+        warnings.append(f"The roster has {size} counted once: {found}.")
     warnings += hidden_warning(page, (numbers[0] for numbers in rows.values()))
     return Roster(tuple(rows), tuple(warnings))
 
 
-def _lines(page: Page, row: str) -> Iterator[tuple[int, str]]:
+class _Line(NamedTuple):
+    """A line of a list, less its comment. `column` is where among its `cells` its address stands."""
+
+    number: int
+    cells: list[str]
+    column: int
+    address: str
+
+
+def _lines(page: Page, row: str) -> list[tuple[int, str]]:
     """A line may hold other cells, such as a name. Comments, and headings above the first address, are passed over."""
-    if page.separators == ",":  # a workbook, whose cells may hold line breaks
-        lines = [(number, " , ".join(cells)) for number, cells in page.rows(",")]
-    else:
-        lines = list(enumerate(page.text.split("\n"), start=1))
-    found = False
-    for number, whole in lines:
-        line = re.sub(r"(^|\s)#.*", "", whole)
-        addresses = _LIKE_AN_ADDRESS.findall(line)
-        if len(addresses) > 1:
+    titles: list[str] = []
+    lines: list[_Line] = []
+    for number, written in _split(page):
+        whole = " , ".join(written)
+        cells = _without_comment(written)
+        found = [(at, address) for at, cell in enumerate(cells) for address in _LIKE_AN_ADDRESS.findall(cell)]
+        has_words = any(re.search(r"\w", cell) for cell in cells)
+        if len(found) > 1:
             raise InputError(
-                f"{row} {number}: there are {len(addresses)} addresses; "
+                f"{row} {number}: there are {len(found)} addresses; "
                 f"put one on each {row}, or name the column to read with --roster-column"
             )
-        if addresses:
-            found = True
-            yield number, addresses[0]
+        if found:
+            lines.append(_Line(number, cells, *found[0]))
         elif cause := next(filter(None, map(fault, re.split("[,;\t]", whole))), None):
             raise InputError(f"{row} {number}: {cause}")
-        elif re.search(r"\w", line) and _LIKE_AN_ADDRESS.search(whole):
+        elif has_words and _LIKE_AN_ADDRESS.search(whole):
             raise InputError(f"{row} {number}: the address follows a #, which starts a comment; try --roster-column")
-        elif (found and re.search(r"\w", line)) or re.search(r"\w\.eth\b", line):
-            raise InputError(f"{row} {number}: {_NO_ADDRESS}")
+        elif has_words and (lines or any(re.search(r"(?i)\w\.eth\b", cell) for cell in cells)):
+            raise InputError(f"{row} {number}: {_no_address(cells)}")
+        elif has_words:
+            titles = cells
+    _check_one_column(lines, titles, row)
+    return [(line.number, line.address) for line in lines]
+
+
+def _split(page: Page) -> Iterable[Row]:
+    """A list is no CSV, so a stray quote in a name is only a quote."""
+    if page.separators == ",":  # a workbook, whose cells may hold line breaks
+        return page.rows(",")
+    lines = page.text.split("\n")
+    separator = max("\t;,", key=lambda each: sum(each in line for line in lines))
+    cell = re.compile(rf'{separator}( *"[^"]*+"[^{separator}]*|[^{separator}]*)')
+    return ((number, cell.findall(separator + line)) for number, line in enumerate(lines, start=1))
+
+
+def _without_comment(cells: list[str]) -> list[str]:
+    for at, cell in enumerate(cells):
+        if comment := re.search(r"(^|\s)#", cell):
+            kept = [*cells[:at], cell[: comment.start()]]
+            while kept and not kept[-1].strip():
+                kept.pop()
+            return kept
+    return cells
+
+
+def _check_one_column(lines: list[_Line], titles: list[str], row: str) -> None:
+    """The addresses of a table stand in one column. One that stands elsewhere is something else, such as a token."""
+    lines = [line for line in lines if len(line.cells) > 1 or len(titles) > 1]
+    columns = Counter(line.column for line in lines)
+
+    def place(line: _Line, column: int) -> str:
+        title = titles[column].strip(' "') if len(titles) > max(column, 1) else ""
+        return f"{row} {line.number}, column {title or str(column + 1):.60}"
+
+    for line in lines:
+        is_token = line.column < len(titles) > 1 and _TOKEN.fullmatch(fold(titles[line.column]).strip('"'))
+        for column, cell in enumerate(line.cells):
+            if column != line.column and (column in columns or is_token) and _name_in([cell]):
+                raise InputError(f"{place(line, column)}: {_no_address([cell])}")
+        if is_token:
+            raise InputError(f"{place(line, line.column)}: this is a token; name the roster's with --roster-column")
+    # A name before the address may hold a comma.
+    if all(line.column == len(line.cells) - 1 for line in lines):
+        return
+    ((usual, _),) = columns.most_common(1)
+    for line in lines:
+        if line.column != usual:
+            raise InputError(
+                f"{place(line, usual)}: there is no address here, where other {row}s have theirs; "
+                "put every address in one column"
+            )
+
+
+def _name_in(cells: Iterable[str]) -> str | None:
+    return next((word for cell in cells for word in cell.strip(' "').split() if _NAME.fullmatch(word)), None)
+
+
+def _no_address(cells: Iterable[str]) -> str:
+    name = _name_in(cells)
+    advice = f"; {name!r:.80} is a name, and names are not looked up" if name else ""
+    return f"there is no address, which is 0x and 40 hex digits{advice}"
 
 
 def _column(page: Page, title: str, where: Where) -> tuple[Iterator[tuple[int, str]], list[str]]:
@@ -115,6 +187,7 @@ def _address(row: Row, column: int, title: str) -> tuple[int, str]:
     number, cells = row
     addresses = _LIKE_AN_ADDRESS.findall(cells[column])
     if len(addresses) != 1:
-        cause = f"there are {len(addresses)} addresses" if addresses else fault(cells[column]) or _NO_ADDRESS
+        none = fault(cells[column]) or _no_address([cells[column]])
+        cause = f"there are {len(addresses)} addresses" if addresses else none
         raise InputError(f"row {number}, column {title}: {cause}")
     return number, addresses[0]

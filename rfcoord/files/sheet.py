@@ -19,6 +19,8 @@ from rfcoord.files.amounts import parse_amount
 from rfcoord.files.cells import hidden_warning
 from rfcoord.files.grid import Grid, read_grid
 from rfcoord.files.labels import Labels
+from rfcoord.files.layout import Layout
+from rfcoord.files.numbering import Numbering
 from rfcoord.files.numbers import parse_readings
 from rfcoord.files.people import People, Person, Unfinished
 from rfcoord.files.where import Conditions, Where
@@ -155,9 +157,10 @@ def read_sheet(
         if includes_own and not (layout.pledges and basis is Basis.TOTAL):
             raise InputError("--includes-own is for pledges on the basis 'total'")
         labels = Labels(grid, layout)
-        ids = header.columns(_subjects(grid) if id is None else id)
-        reader = People(header, layout, ids, header.columns(group), gaps=remedy is not None and not layout.pledges)
-        people = reader.read(labels.watched(conditions.rows(header, labels.rows())))
+        ids, groups = header.columns(_default_id(grid, layout) if id is None else id), header.columns(group)
+        numbering = Numbering(header, ids, groups)
+        reader = People(header, layout, ids, groups, gaps=remedy is not None and not layout.pledges)
+        people = reader.read(numbering.watched(labels.watched(conditions.rows(header, labels.rows()))))
         if not people:
             for column, rows in reader.lacking.most_common(1):
                 raise InputError(f"every row is unfinished: the column {header.title(column)} has no value in {rows:,}")
@@ -170,7 +173,7 @@ def read_sheet(
             Scenario(map(players.of, members), basis, rounding=rounding, unit=unit, goal=goal) for members in rounds
         )
 
-    warnings = [*labels.warnings, *hidden_warning(grid.page, reader.used), *reader.warnings]
+    warnings = [*labels.warnings, *hidden_warning(grid.page, reader.used), *reader.warnings, *numbering.warnings()]
     warnings += sheet_warnings.about_names(grid, people)
     if not layout.pledges:
         warnings += sheet_warnings.about_header(grid, layout)
@@ -210,9 +213,13 @@ def _readings(given: Iterable[int] | str, unit: Decimal) -> tuple[int, ...]:
     return readings
 
 
-def _subjects(grid: Grid) -> str | None:
-    """z-Tree writes a subject's row again in each period, so there the rows are never taken for a player each."""
-    return "Subject" if grid.page.kind == ztree.KIND and grid.header.has("Subject") else None
+def _default_id(grid: Grid, layout: Layout) -> str | None:
+    """The column that names the players, in a file whose rows are never taken for a player each."""
+    if grid.page.kind == ztree.KIND and grid.header.has("Subject"):  # z-Tree writes a subject's row in each period
+        return "Subject"
+    if layout.pledges and not grid.header.has("name"):
+        raise InputError("pledges need a column 'name', or --id COLUMN to say who made each")
+    return "name" if layout.pledges else None
 
 
 def _repaired(people: list[Person], remedy: Repair | None, *, pledges: bool) -> tuple[list[Person], tuple[Flaw, ...]]:

@@ -11,7 +11,7 @@ from rfcoord.core.scenario import Player, Scenario
 from rfcoord.files.cells import fault, listed
 from rfcoord.files.grid import Grid
 from rfcoord.files.layout import Layout, numbers_in, spelt
-from rfcoord.files.names import lookalikes
+from rfcoord.files.names import lookalikes, set_apart
 from rfcoord.files.numbers import is_missing
 from rfcoord.files.people import Person
 
@@ -65,8 +65,9 @@ def about_names(grid: Grid, people: Sequence[Person]) -> Iterator[str]:
     yield from lookalikes(reversed(groups.items()), "group")
     odd = [name for name in reversed(names) if not name.isascii() or "\\x" in name] if grid.page.guessed else []
     if odd:
+        found = listed(map(set_apart, odd), 3)
         yield (
-            f"Text that is not Unicode was taken for Windows-1252. If names look wrong ({listed(odd, 3):.200}), "
+            f"Text that is not Unicode was taken for Windows-1252. If names look wrong ({found:.200}), "
             "give the code page with --encoding."
         )
     for group, row in groups.items():

@@ -52,7 +52,7 @@ def as_pair(text: str) -> tuple[str, str] | None:
 
 def is_payoff(text: str) -> bool:
     """Whether `text` is a number, a pair, or the part of "(3, 1)" that a comma left in a cell."""
-    return is_one(text.strip("()")) or as_pair(text) is not None
+    return is_one(text.strip("()[]")) or as_pair(text) is not None
 
 
 def split_pair(cell: Cell) -> list[Cell]:

@@ -11,9 +11,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rfcoord.core.errors import InputError, located
-from rfcoord.files.cells import fault, listed, read_cells
+from rfcoord.files.cells import fault, grid_of, hidden_warning, listed, read_page
+from rfcoord.files.pages import Row
 from rfcoord.games.game import MAX_PAYOFFS, Game, check_size
 from rfcoord.games.payoff_cells import Cell, as_pair, is_one, is_payoff, numbers, split_pair
+from rfcoord.games.payoff_text import MAX_CELLS, typed_rows
 
 Rows: TypeAlias = list[list[Cell]]
 Matrix: TypeAlias = Literal["zero-sum", "symmetric"]
@@ -34,7 +36,7 @@ def read_payoff_table(
     Anything that may have been read or left out wrongly, such as a hidden row, gives a `UserWarning`.
 
     Args:
-        path: A CSV, TSV, xlsx, xls or Stata file.
+        path: A CSV, TSV, xlsx, xls or Stata file, or text with spaces between its cells.
         matrix: For a table with one number in each cell, which is the row player's payoff: whether the column player
             gets its negative ("zero-sum"), or what the row player would get in their place ("symmetric").
         sheet: The worksheet's name, if several hold something.
@@ -45,20 +47,26 @@ def read_payoff_table(
     """
     if matrix not in (None, "zero-sum", "symmetric"):
         raise InputError(f"the matrix must be 'zero-sum' or 'symmetric', not {matrix!r:.60}")
-    cells = read_cells(path, sheet=sheet, encoding=encoding)
-    messages = list(cells.warnings)
-    with located(path if cells.worksheet is None else f"{path}: worksheet {cells.worksheet!r}"):
-        if len(cells.rows) * len(cells.rows[0][1]) > 3 * MAX_PAYOFFS:
+    page = read_page(path, sheet, encoding)
+    with located(path), page.located():
+        rows = grid_of(page)
+        if len(rows) * len(rows[0][1]) > MAX_CELLS:
             raise InputError(f"there are more cells than a game of {MAX_PAYOFFS:,} payoffs, the limit, can have")
-        rows = [
-            [Cell(_plain(text), row, at) for at, text in enumerate(texts)]
-            for row, texts in cells.rows
-            if not texts[0].startswith("```")  # the fence around a table that was pasted from Markdown
-        ]
-        game = _game(rows, matrix, messages)
-    for message in messages:
+        messages: list[str] = []
+        try:
+            game = _game(_cells(rows), matrix, messages)
+        except InputError:
+            if (typed := typed_rows(page, pairs=matrix is None)) is None:
+                raise
+            messages.clear()
+            game = _game(_cells(typed), matrix, messages)
+    for message in (*hidden_warning(page, [number for number, _ in rows]), *messages):
         warnings.warn(message, stacklevel=2)
     return game
+
+
+def _cells(rows: Sequence[Row]) -> Rows:
+    return [[Cell(_plain(text), row, at) for at, text in enumerate(texts)] for row, texts in rows]
 
 
 def _game(rows: Rows, matrix: Matrix | None, messages: list[str]) -> Game:
@@ -108,7 +116,7 @@ def _game(rows: Rows, matrix: Matrix | None, messages: list[str]) -> Game:
         ]
     elif len(body[0]) != shape[1]:
         flat = [
-            cell._replace(text=cell.text.rstrip(")") if at % 2 else cell.text.lstrip("("))
+            cell._replace(text=cell.text.rstrip(")]") if at % 2 else cell.text.lstrip("(["))
             for at, cell in enumerate(flat)
         ]
     elif all(is_one(cell.text) for cell in flat) and not all(as_pair(cell.text) for cell in flat):
@@ -118,6 +126,11 @@ def _game(rows: Rows, matrix: Matrix | None, messages: list[str]) -> Game:
         )
     else:
         flat = [half for cell in flat for half in split_pair(cell)]
+        if len(rows[0]) == 1 and len(rows) > 1:
+            messages.append(
+                "Each row is read as one pair, so the column player has one action; if the rows are a matrix, write "
+                "them without brackets and add --matrix zero-sum or --matrix symmetric."
+            )
     both = np.array(numbers(flat), dtype=object).reshape(*shape, 2)
     return Game(both[..., 0], both[..., 1], players=players, actions=actions, title=title)
 
@@ -210,6 +223,8 @@ def _labelled(rows: Rows, has_header: bool, messages: list[str]) -> tuple[list[l
             "it is not clear whether the first row and column hold actions or payoffs; name the actions along the top "
             "and down the side, and leave this corner empty"
         )
+    if header and header[0].text and any(as_pair(cell.text) for cell in header):
+        messages.append(f"Row {header[0].row} is read as the names of actions; if it holds payoffs, one is mistyped.")
     if has_labels and not _filled(firsts):
         raise firsts[0].refusal("the first column is empty; name the row player's actions in it")
     if has_labels:

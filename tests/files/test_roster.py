@@ -10,6 +10,7 @@ from tests.support import ROOT
 CASES = ROOT / "tests" / "cases" / "sheets"
 FIVE = tuple(f"0x{digit * 40}" for digit in "12345")
 ANN, BOB, CY = FIVE[:3]
+NO_ADDRESS = "there is no address, which is 0x and 40 hex digits"
 BOOK = f'address,name,chainId\n{ANN},"Ann, was {CY}",1\n{BOB},Safe #2,1\n{ANN},Ann,8453\n'
 
 
@@ -68,9 +69,36 @@ def test_a_workbook_with_a_hidden_row(tmp_path, column):
         (f"wallet\n{ANN}", {"column": "walet"}, "there is no column 'walet'; did you mean 'wallet'?"),
         (f"{ANN}\n#REF!\n{BOB}", {}, "line 2: the cell holds the error #REF!"),
         (f"Safe #1,{ANN}\nBob,{BOB}", {}, "line 1: the address follows a #"),
+        (f"{ANN}\nbob.cb.id", {}, f"line 2: {NO_ADDRESS}; 'bob.cb.id' is a name, and names are not looked up"),
+        (f"token,to\n,{ANN}\n{CY},bob.eth", {}, f"line 3, column to: {NO_ADDRESS}; 'bob.eth' is a name"),
+        (f"asset,to\n{CY},bob.eth\n,{ANN}", {}, f"line 2, column to: {NO_ADDRESS}; 'bob.eth' is a name"),
+        (f"to;asset\n{ANN}\nbob.eth;{CY}", {}, f"line 3, column to: {NO_ADDRESS}; 'bob.eth' is a name"),
+        (f"erc20,{CY},bob.eth,5\nnative,,{ANN},1,", {}, f"line 1, column 3: {NO_ADDRESS}; 'bob.eth' is a name"),
+        (f"token_address,to\n{CY},bob.eth", {}, f"line 2, column to: {NO_ADDRESS}; 'bob.eth' is a name"),
+        (f"token_address,to\n{CY},", {}, "line 2, column token_address: this is a token"),
+        (f"asset,to\n,{ANN}\n{CY},\n,{BOB}", {}, "line 3, column to: there is no address here"),
         (ANN, {"where": "a=1"}, "--where needs --roster-column"),
     ],
 )
 def test_nobody_is_left_off_without_a_word(roster, text, options, message):
     with pytest.raises(InputError, match=re.escape(f"roster.csv: {message}")):
         roster(text, **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{ANN}\nBob,{BOB}",
+        f"Lee, Ann, {ANN}\nBob, {BOB}",
+        f'name,wallet,city\n"Lee, Ann",{ANN},Oslo\nBob "B,{BOB},Rome',
+        f"Lee, Ann;{ANN};1,5\nBob;{BOB};2",
+        f"ens,wallet\nann.eth,{ANN}\nbob.eth,{BOB}",
+        f"Ann\t\t{ANN}\t\t# the treasurer, since May\nBartholomew\t{BOB}",
+    ],
+)
+def test_names_may_stand_beside_the_addresses(roster, text):
+    assert roster(text).addresses == (ANN, BOB)
+
+
+def test_a_roster_of_one_is_told_in_the_singular(roster):
+    assert roster(f"to\n{ANN}\n{ANN}", column="to").warnings[0].startswith("The roster has 1 address, counted once")

@@ -36,6 +36,11 @@ LAYOUTS = {
     "pairs with no quotes": ",L,M,R\nup,(1,7),(2.5,8),(-3,9)\ndown,(4,-0.5),(5,11),(1/3,12)\n",
     "decimal commas": ";L;M;R\nup;1 7;2,5, 8;-3, 9\ndown;4 | -0,5;5,11;1/3, 12\n",
     "tabs": "\tL\tM\tR\nup\t1,7\t2.5,8\t-3,9\ndown\t4,-0.5\t5,11\t1/3,12\n",
+    "square brackets with no quotes": ",L,M,R\nup,[1,7],[2.5, 8],[-3,9]\ndown,[4,-0.5],[5,11],[1/3,12]\n",
+    "spaces": "L M R\nup 1,7 2.5,8 -3,9\ndown 4,-0.5 5,11 1/3,12\n",
+    "spaces within pairs": "      L        M      R\nup    1, 7     2.5; 8  -3 | 9\ndown  4, -0.5  5, 11 1/3, 12",
+    "spaces and brackets": "```\n L M R\nup (1, 7) (2.5, 8) [-3 9]\ndown (4, -0.5)(5, 11)\u00a0(1/3, 12)\n```",
+    "spaces and a title": "A price war\n\nfirm L M R\nup 1,7 2.5,8 -3,9\ndown 4,-0.5 5,11 1/3,12\n",
     "a word in the corner": "action" + PAIRS,
     "no corner, as R writes": PAIRS[1:],
     "a title and empty rows and columns": "Price war 2024\n\n" + "".join(f",{row}\n\n" for row in PAIRS.splitlines()),
@@ -69,6 +74,34 @@ def test_actions_without_names_are_numbered_and_numbers_can_be_names(read):
     for corner in ("", "quantity"):
         assert read(f"{corner},0,5\n0,1,2\n5,3,4", matrix="zero-sum") == Game([[1, 2], [3, 4]], actions=["05", "05"])
     assert read(',0,5\n1,"1,2","3,4"\n2,"5,6","7,8"').actions == (("1", "2"), ("0", "5"))
+
+
+@pytest.mark.parametrize(
+    ("text", "actions"),
+    [
+        ("1,7 2,8\n4,0 5,9", ["12", "12"]),
+        ("[1,7],[2,8]\n[4,0],[5,9]", ["12", "12"]),
+        ("(1, 7); (2, 8)\n(4, 0); (5, 9)", ["12", "12"]),
+        ("a,b\n[1,7],[2,8]\n[4,0],[5,9]", ["12", "ab"]),
+        ("0 5\n3 1,7 2,8\n6 4,0 5,9", ["36", "05"]),
+        ("fare 1  fare 2\nno ads 1,7 2,8\nads 4,0 5,9", [["no ads", "ads"], ["fare 1", "fare 2"]]),
+    ],
+)
+def test_typed_pairs_need_no_names_and_take_any(read, text, actions):
+    assert read(text) == Game([[1, 2], [4, 5]], [[7, 8], [0, 9]], actions=actions)
+
+
+@pytest.mark.parametrize(
+    ("text", "actions"),
+    [
+        ("1 -2\n1/2 3", ["12", "12"]),
+        ("  1  -2\n0,5   3\n", ["12", "12"]),
+        ("fare 1  fare 2\nx 1 -2\ny .5 3", ["xy", ["fare 1", "fare 2"]]),
+        ("  a  b\nx 1 -2\ny .5 3", ["xy", "ab"]),
+    ],
+)
+def test_a_matrix_is_typed_with_spaces(read, text, actions):
+    assert read(text, matrix="zero-sum") == Game([[1, -2], ["1/2", 3]], actions=actions)
 
 
 def test_one_matrix_is_zero_sum_or_symmetric_as_told(read):
@@ -112,6 +145,11 @@ def test_a_workbook_with_merged_names_and_a_hidden_row(tmp_path):
         ("0,1\n5,6\n7,8", {"matrix": "zero-sum"}, "Row 1 is read as payoffs; if it numbers the columns"),
         (FIRST + "Total,5,7.5,-8/3", {"matrix": "zero-sum"}, "The last row, 'Total', is read as an action"),
         (",a,Row min\nx,1,1\ny,2,2", {"matrix": "zero-sum"}, "The last column, 'Row min', is read as an action"),
+        ("1 -1\n-1 1", {}, "Each row is read as one pair, .* add --matrix"),
+        ("[1,-1]\n[-1,1]", {}, "Each row is read as one pair, .* add --matrix"),
+        ("1,7 2,8\n4,0 5,9\n\nFrom a survey", {}, "Row 4, 'From a survey', holds no payoffs"),
+        ("1,7 2,x\n4,0 5,1\n1,1 2,2", {}, "Row 1 is read as the names of actions"),
+        ("n/a,4 0,6\n6,0 2,2", {}, "Row 1 is read as the names of actions"),
         ("Made by,Ann\n" + PAIRS, {}, "Row 1, 'Made by, Ann', is above the table"),
     ],
 )
@@ -124,6 +162,12 @@ def test_nothing_doubtful_passes_without_a_word(read, text, options, doubt):
     ("text", "matrix", "cause"),
     [
         (FIRST, None, "one payoff each; add --matrix zero-sum or --matrix symmetric"),
+        ("0 -1 1\n1 0 -1", None, "one payoff each; add --matrix"),
+        ("0 -1 1\n1 0\n2 2 2", "zero-sum", "row 2, column C: a payoff is missing"),
+        ("0 -1\n1 0 3\n2 2 2", "zero-sum", "row 1, column C: a payoff is missing"),
+        ("1,7 2,8\n4,0 5,x\n1,1 2,2", None, "row 2, column B: expected two payoffs"),
+        ("1,7\n4,0 5,1\n1,1 2,2", None, "row 1, column B: the payoffs are missing"),
+        ("[1,7],[2,8]\n[4,0],[5,9", None, "row 1, column C: the payoffs are missing"),
         (FIRST, "symmetric", "a square table, and this one is 2 × 3"),
         (",a,b\nb,1,2\na,3,4", "symmetric", "in the same order"),
         (FIRST, "constant", "must be 'zero-sum' or 'symmetric'"),
