@@ -17,6 +17,8 @@ _MODULES = {
 class MissingExtra(RfcoordError, ImportError):
     """A feature needs packages that were not installed."""
 
+    code = "missing_extra"
+
 
 def require(extra: str) -> None:
     """Raise `MissingExtra`, with the install command, unless the packages of `extra` are installed."""

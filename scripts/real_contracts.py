@@ -16,9 +16,9 @@ from eth_account.signers.local import LocalAccount
 from eth_utils.crypto import keccak
 
 from rfcoord.chain import Chain, Receipt
+from rfcoord.chain.actions import development
 from rfcoord.chain.contract.abi import ZERO_ADDRESS, foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node import transactions
 from scripts.build_contract import SETTINGS, compile_contract
 
 _PACKAGES = Path(__file__).resolve().parent.parent / "node_modules"
@@ -37,7 +37,7 @@ def installed() -> bool:
 
 def send(chain: Chain, account: LocalAccount, to: str, signature: str, *arguments: object, value: int = 0) -> Receipt:
     """Call a function, given as in `mint(address,uint256)`, in a transaction. `value` is in wei."""
-    return transactions.send(chain, account, Call(to, _calldata(signature, *arguments), value))
+    return development.send(chain, account, Call(to, _calldata(signature, *arguments), value))
 
 
 def view(chain: Chain, to: str, signature: str, *arguments: object, returns: str = "uint256") -> Any:
@@ -213,4 +213,4 @@ def _hardhat_code(folder: Path, name: str, library: str = "") -> bytes:
 
 
 def _create(chain: Chain, account: LocalAccount, code: bytes) -> str:
-    return str(transactions.send(chain, account, Call(None, code))._created)
+    return str(development.send(chain, account, Call(None, code)).created)

@@ -11,7 +11,7 @@ from rfcoord.chain import Chain, Coordinator
 from rfcoord.cli import main
 from scripts import real_contracts
 from scripts.anvil import anvil, find_anvil
-from tests.support import ROOT, USER_HOME, missing_tool
+from tests.support import ROOT, USER_HOME, missing_tool, retrying
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -125,6 +125,7 @@ def _own_surroundings(tmp_path_factory):
     """Nothing depends on the settings, the folders or the terminal of whoever runs the tests."""
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(ROOT)
+        retrying(patch, lag=0.5)  # only a test of a node that is behind has one
         # `rfcoord` and `node` are beside the interpreter, whether or not its environment was activated.
         patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
         for name in ("COLUMNS", "LINES", "FORCE_COLOR", "PYTHON_COLORS"):
@@ -140,9 +141,3 @@ def _own_surroundings(tmp_path_factory):
 def _own_settings(monkeypatch, tmp_path):
     """Each test has its own secrets and records, and starts with no node and no key."""
     _isolate(monkeypatch, tmp_path)
-
-
-@pytest.fixture(autouse=True)
-def _short_lag(monkeypatch):
-    """A node is waited for in case it is behind, and only a test of that has one that is."""
-    monkeypatch.setattr("rfcoord.chain.node.chain._LAG", 0.5)

@@ -6,11 +6,11 @@ from eth_abi.abi import encode
 from eth_account import Account
 
 from rfcoord.chain import Coordinator
+from rfcoord.chain.actions import development
 from rfcoord.chain.actions.deploying import launcher
+from rfcoord.chain.actions.development import send_all
 from rfcoord.chain.contract.abi import foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node import transactions
-from rfcoord.chain.node.crowds import send_all
 from rfcoord.chain.rounds.genuine import address_from, version_1_code
 from scripts.build_contract import SETTINGS, compile_contract
 
@@ -22,11 +22,11 @@ def compiled(source, name):
 
 
 def deploy(chain, account, source, name, types=(), *arguments):
-    return transactions.send(chain, account, Call(None, compiled(source, name) + encode(types, arguments)))._created
+    return development.send(chain, account, Call(None, compiled(source, name) + encode(types, arguments))).created
 
 
 def send(chain, account, to, function, types=(), *arguments, value=0):
-    return transactions.send(chain, account, Call(to, foreign_calldata(function, types, *arguments), value))
+    return development.send(chain, account, Call(to, foreign_calldata(function, types, *arguments), value))
 
 
 def deploy_token(chain, account, name="PlainToken", symbol="USD", decimals=6, holders=(), each=10**12):
@@ -57,8 +57,8 @@ def commit_all(round, reactions):
 
 def move_to(chain, timestamp):
     """Mine a block at this second."""
-    chain._node.request("evm_setNextBlockTimestamp", timestamp)
-    chain._node.request("evm_mine")
+    chain.node.request("evm_setNextBlockTimestamp", timestamp)
+    chain.node.request("evm_mine")
 
 
 def close(round):
@@ -68,5 +68,5 @@ def close(round):
 def deploy_version_1(chain):
     """A coordinator of the bytecode that commit 8cd4042 released, deployed as that commit did it."""
     creation = version_1_code()[0]
-    deployer = transactions.send(chain, chain.funded_account(), Call(None, launcher(creation)))._created
+    deployer = development.send(chain, chain.funded_account(), Call(None, launcher(creation))).created
     return Coordinator(chain, address_from(deployer, creation))

@@ -2,11 +2,11 @@
 
 from rfcoord import solve_reference
 from rfcoord.chain import Phase
+from rfcoord.chain.actions.development import send_all
 from rfcoord.chain.actions.hints import Planner, Progress
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node.crowds import send_all
-from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS
 
 FULL = MAX_TRANSACTION_GAS * 7 // 8
 # Room for a few hints.

@@ -4,7 +4,7 @@ from eth_account import Account
 
 from rfcoord import Reaction
 from rfcoord.chain.contract.abi import to_hex
-from rfcoord.chain.node.quotes import offered_fees
+from rfcoord.chain.node.fees import offered_fees
 from rfcoord.chain.rounds import tokens
 from scripts.real_contracts import send
 from tests.nodes import deploy, open_round
@@ -60,7 +60,7 @@ def turn(token, wallet):
 def turn_into_burners(token, keys):
     """Have keys delegate (EIP-7702) to code that burns all of its gas. USDC then asks that code about signatures."""
     chain, burner = token.chain, Account.create().address
-    chain._node.request("anvil_setCode", burner, "0xfe")
+    chain.node.request("anvil_setCode", burner, "0xfe")
     delegation = {"chainId": chain.id, "address": burner, "nonce": 0}
     fields = {"chainId": chain.id, "nonce": chain.nonce(token.owner.address), "to": token.owner.address}
     fields |= {
@@ -68,7 +68,7 @@ def turn_into_burners(token, keys):
         **offered_fees(chain),
         "authorizationList": [key.sign_authorization(delegation) for key in keys],
     }
-    chain._node.request(
+    chain.node.request(
         "eth_sendRawTransactionSync", to_hex(bytes(token.owner.sign_transaction(fields).raw_transaction))
     )
 

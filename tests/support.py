@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,14 @@ needs_shared_data = pytest.mark.skipif(not SHARED_DATA.is_dir(), reason="other p
 def missing_tool(name):
     """Skip for want of a tool, except in CI, where that is a failure."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+
+
+def retrying(patch, **changes):
+    """Change the retry policy of every chain that is connected from now on. A server's is at most as patient."""
+    from rfcoord.chain.node import retries
+
+    patch.setattr(retries, "PATIENT", replace(retries.PATIENT, **changes))
+    patch.setattr(retries, "QUICK", replace(retries.QUICK, lag=retries.PATIENT.lag / 6))
 
 
 def rfcoord(*words, env=None, stdin="", cwd=None):

@@ -1,10 +1,12 @@
 """Imports point one way."""
 
 import ast
+import re
 import sys
 
 import pytest
 
+from rfcoord import chain
 from tests.support import ROOT
 
 MAY_IMPORT = {
@@ -13,11 +15,13 @@ MAY_IMPORT = {
     "chain": {"core", "files", "chain"},
     "games": {"core", "files", "games", "extras"},
     "evolution": {"core", "files", "evolution", "extras"},
-    "keeper": {"core", "files", "chain", "keeper"},
-    "web": {"core", "files", "chain", "keeper", "web", "extras"},
-    "hosting": {"core", "files", "chain", "keeper", "hosting", "extras"},
+    "reports": {"core", "files", "chain", "reports"},
+    "keeper": {"core", "files", "chain", "reports", "keeper"},
+    "web": {"core", "files", "chain", "reports", "keeper", "web", "extras"},
 }
-CHAIN_FROM_THE_BOTTOM = ["errors", "contract", "node", "rounds", "actions", "client"]
+CHAIN_FROM_THE_BOTTOM = ["errors", "contract", "formats", "node", "rounds", "actions", "client"]
+FRONT_ENDS = ["cli", "keeper", "reports", "web"]
+ITSELF = ("self", "cls", "super()", "twin")
 PUBLIC_IN_A_NAMED_TUPLE = ("_asdict", "_fields", "_make", "_replace")
 
 
@@ -51,7 +55,7 @@ def test_a_layer_imports_only_those_below_it(layer):
 def test_a_layer_of_the_client_imports_only_those_below_it(layer):
     names = _imported_names(ROOT / "rfcoord" / "chain" / layer)
     layers = {name.split(".")[2] for name in names if name.startswith("rfcoord.chain.")}
-    assert layer in layers
+    assert layers
     assert layers <= set(CHAIN_FROM_THE_BOTTOM[: CHAIN_FROM_THE_BOTTOM.index(layer) + 1])
 
 
@@ -67,7 +71,7 @@ def _private_reaches(source):
     """Each private name of another object or of another of rfcoord's modules, with its line."""
     for node in ast.walk(ast.parse(source)):
         names = []
-        if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "cls", "super()"):
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ITSELF:
             names = [] if node.attr in PUBLIC_IN_A_NAMED_TUPLE else [node.attr]
         elif isinstance(node, ast.ImportFrom) and node.module.startswith("rfcoord"):
             names = [alias.name for alias in node.names]
@@ -81,12 +85,42 @@ def test_a_reach_for_a_private_name_is_seen():
     assert sorted(_private_reaches(source)) == [(1, "_a"), (2, "_b"), (3, "_c")]
 
 
-@pytest.mark.parametrize("layer", ["cli", "keeper", "web"])
-def test_a_front_end_uses_only_what_an_outside_program_could(layer):
-    paths = sorted((ROOT / "rfcoord" / layer).rglob("*.py"))
+@pytest.mark.parametrize("layer", ["chain", *FRONT_ENDS])
+def test_no_object_uses_the_private_parts_of_another(layer):
+    assert _found(ROOT / "rfcoord" / layer, _private_reaches) == []
+
+
+def _inner_uses(source):
+    """Each import of an inner module of the client, and each use of a round's reader or a chain's node."""
+    for node in ast.walk(ast.parse(source)):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module == "rfcoord.chain":
+            names = [f"rfcoord.chain.{alias.name}" for alias in node.names if alias.name not in chain.__all__]
+        elif isinstance(node, ast.ImportFrom):
+            names = [node.module]
+        elif isinstance(node, ast.Attribute) and re.search(r"(\.reader|chain\.node)$", ast.unparse(node)):
+            yield node.lineno, ast.unparse(node)
+        inner = (name for name in names if name.startswith("rfcoord.chain.") and name != "rfcoord.chain.frontend")
+        yield from ((node.lineno, name) for name in inner)
+
+
+def test_a_use_of_the_inside_of_the_client_is_seen():
+    allowed = "from rfcoord.chain import Round, frontend\nfrom rfcoord.chain.frontend import errors\n"
+    inner = "from rfcoord.chain import node\nfrom rfcoord.chain.errors import NoLog\nround.reader.id\nround.chain.node"
+    assert [line for line, _ in sorted(_inner_uses(allowed + inner))] == [3, 4, 5, 6]
+
+
+@pytest.mark.parametrize("layer", FRONT_ENDS)
+def test_a_front_end_uses_only_the_public_client_and_the_module_for_front_ends(layer):
+    assert _found(ROOT / "rfcoord" / layer, _inner_uses) == []
+
+
+def _found(folder, search):
+    paths = sorted(folder.rglob("*.py"))
     assert paths
-    reaches = [f"{path.name}:{line} {name}" for path in paths for line, name in _private_reaches(path.read_text())]
-    assert reaches == []
+    return [f"{path.name}:{line} {name}" for path in paths for line, name in search(path.read_text())]
 
 
 def test_the_core_needs_only_the_standard_library():

@@ -9,8 +9,9 @@ from fastapi.testclient import TestClient
 
 from rfcoord import Reaction, RfcoordError
 from rfcoord.chain import Call, Chain, Coordinator
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import from_hex
-from rfcoord.chain.node.transactions import send, sign
+from rfcoord.chain.node.transactions import sign
 from rfcoord.web.app import create_app
 from tests import proxy as faults
 from tests.nodes import new_address, open_round
@@ -123,7 +124,7 @@ def too_few_tokens(world):
 def world(on_anvil, anvil_url, weth):
     chain, key = on_anvil.chain, on_anvil.chain.funded_account()
     weth.mint(key.address, 10**18)
-    round, ask = open_round(on_anvil, token=weth.address), chain._node.request
+    round, ask = open_round(on_anvil, token=weth.address), chain.node.request
     with faults.proxy(anvil_url) as front:
         yield SimpleNamespace(
             coordinator=on_anvil, chain=chain, ask=ask, key=key, weth=weth, round=round, front=front, meanwhile=bool

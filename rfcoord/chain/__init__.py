@@ -15,13 +15,13 @@ from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import Event
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.money import Asset
-from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.contract.signed import SignedCommitment
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError, Reverted, UnknownRound
-from rfcoord.chain.node.answers import Block, Mined
+from rfcoord.chain.formats.secrets import Secret
+from rfcoord.chain.formats.signed import SignedCommitment
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.responses import Block, Mined
 from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
 from rfcoord.chain.rounds.verification import Verification
 

@@ -10,10 +10,16 @@ from collections.abc import Sequence
 
 from rfcoord.cli.parsing import parse
 from rfcoord.cli.privacy import concealed
-from rfcoord.cli.render.output import note
+from rfcoord.cli.render.output import note, say_error
 from rfcoord.cli.streams import Guarded, command_streams, delivered
 from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.extras import MissingExtra
+
+
+class Interrupted(RfcoordError):
+    """The command was stopped with Ctrl-C."""
+
+    code = "interrupted"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,10 +43,10 @@ def _run(words: list[str]) -> int:
         args = parse(words)
         return int(args.run(args))
     except RfcoordError as error:
-        note(f"rfcoord: {concealed(str(error), args.words)}")
+        say_error(error.code, concealed(str(error), args.words), words)
         return 2 if isinstance(error, InputError | MissingExtra) else 1
     except KeyboardInterrupt as stop:
-        note(f"rfcoord: interrupted. {stop}" if stop.args else "rfcoord: interrupted")
+        say_error(Interrupted.code, f"interrupted. {stop}" if stop.args else "interrupted", words)
         return 130
 
 

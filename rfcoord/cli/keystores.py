@@ -9,7 +9,7 @@ from pathlib import Path
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain.node.keys import key_from_keystore, key_from_text
+from rfcoord.chain.frontend import key_from_keystore, key_from_text
 from rfcoord.cli.privacy import refuse_key_among
 from rfcoord.cli.render.output import note, printable, read_line
 from rfcoord.core.errors import InputError

@@ -10,7 +10,7 @@ from typing import NoReturn
 from rfcoord import __version__
 from rfcoord.cli.catalogue import COMMANDS, TASKS, Command
 from rfcoord.cli.privacy import SECRET_FLAGS, concealed
-from rfcoord.cli.render.output import printable
+from rfcoord.cli.render.output import printable, say_json_error
 from rfcoord.core.errors import InputError
 
 _EXAMPLES = "examples:\n"
@@ -28,7 +28,8 @@ class _Parser(argparse.ArgumentParser):
     words: Sequence[str] = ()
 
     def error(self, message: str) -> NoReturn:
-        super().error(printable(concealed(message, self.words)))
+        say_json_error(InputError.code, message := concealed(message, self.words), self.words)
+        super().error(printable(message))
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
@@ -65,13 +66,13 @@ def command_parser(command: Command) -> _Parser:
 def overview() -> str:
     """What `rfcoord --help` says of the commands."""
     return "\n\n".join(
-        f"{task}:\n" + "\n".join(f"  {command.name:10}{command.summary}" for command in commands)
+        f"{task}:\n" + "\n".join(f"  {command.name:12}{command.summary}" for command in commands)
         for task, commands in TASKS.items()
     )
 
 
 def _answer_without_command(words: Sequence[str]) -> NoReturn:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="rfcoord",
         usage="rfcoord [-h] [--version] COMMAND ...",
         description=f"Conditional commitments: invest only if others do.\n\n{overview()}",
@@ -79,6 +80,7 @@ def _answer_without_command(words: Sequence[str]) -> NoReturn:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    parser.words = words
     parser.add_argument("--version", action="version", version=f"rfcoord {__version__}")
     parser.parse_args([word for word in words if word in ("-h", "--help", "--version")])
     if not words:

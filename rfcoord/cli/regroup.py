@@ -5,12 +5,12 @@ from typing import Any
 
 from rfcoord.cli.render.output import note, progress, say, say_json
 from rfcoord.cli.render.report import check_report_options
-from rfcoord.cli.render.wording import counted
 from rfcoord.cli.sources import read_source, sheet_document
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.fast import solve
 from rfcoord.core.regroup import Regroupings, regroup
 from rfcoord.core.scenario import Scenario
+from rfcoord.core.words import counted
 from rfcoord.files.figures import write_figure
 from rfcoord.files.results import write_csv
 

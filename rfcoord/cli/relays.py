@@ -11,7 +11,7 @@ import requests
 from rfcoord.core.errors import InputError, RfcoordError
 
 _TIMEOUT = 60
-_PAUSES = (0.5, 2)
+PAUSES = (0.5, 2)
 """Seconds between tries. Each request is harmless to repeat."""
 _HEADERS = {"Content-Type": "application/json", "Accept": "application/json"}
 _OFFER = {"accepts": bool, "reason": str | None, "min_deposit": str, "keeper_seen_at": int | None}
@@ -20,6 +20,8 @@ _ENTRY = {"id": str, "kind": str, "status": str, "index": int | None}
 
 class Declined(RfcoordError):
     """The relay looked at what it was given, and will not take it."""
+
+    code = "relay_declined"
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +57,7 @@ class Relay:
         return entry | {"url": f"{without_login}/entries/{entry['id']:.66}"}
 
     def _ask(self, method: str, path: str, body: bytes | None = None) -> object:
-        for pause in (*_PAUSES, None):
+        for pause in (*PAUSES, None):
             try:
                 # A redirect would hand the signature to a server that nobody chose.
                 options: Any = {"timeout": _TIMEOUT, "allow_redirects": False}

@@ -11,13 +11,12 @@ from typing import Any
 from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain import Call, Plan, Receipt, Round
-from rfcoord.chain.contract.abi import parse_address, to_hex
-from rfcoord.chain.contract.safe import safe_batch
+from rfcoord.chain.frontend import parse_address, safe_batch, to_hex
 from rfcoord.cli.connection import account_of, add_chain_options
 from rfcoord.cli.render.output import note, say, say_json
-from rfcoord.cli.render.wording import counted
 from rfcoord.cli.streams import delivered
 from rfcoord.core.errors import InputError
+from rfcoord.core.words import counted
 from rfcoord.files.text import write_bytes
 
 
@@ -79,10 +78,10 @@ def carry_out(
     return 0
 
 
-def sent_document(round: Round, receipts: Sequence[Receipt]) -> dict[str, Any]:
-    """How the JSON document of each command that sends to a round begins."""
-    transactions = [receipt.transaction for receipt in receipts]
-    return {"round": round.id, "transactions": transactions, "gas": sum(receipt.gas for receipt in receipts)}
+def sent_document(receipts: Sequence[Receipt], round: Round | None = None) -> dict[str, Any]:
+    """How the JSON document of each command that sends begins."""
+    sent = {"transactions": [each.transaction for each in receipts], "gas": sum(each.gas for each in receipts)}
+    return {"round": round.id, **sent} if round else sent
 
 
 def _note_receipt(receipt: Receipt) -> None:

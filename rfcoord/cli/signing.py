@@ -8,25 +8,18 @@ from typing import Any
 
 from eth_utils.crypto import keccak
 
-from rfcoord.chain import CommitPlan, Phase, Round
-from rfcoord.chain.actions.committing import owned
-from rfcoord.chain.actions.phases import expect
-from rfcoord.chain.actions.signing import Signing
-from rfcoord.chain.contract import secrets as secret_files
-from rfcoord.chain.contract import signed as signed_files
-from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.contract.signed import SignedCommitment
-from rfcoord.chain.node import records
-from rfcoord.chain.rounds import wording
+from rfcoord.chain import CommitPlan, Phase, Round, Secret, SignedCommitment
+from rfcoord.chain.frontend import records, secrets, signed_files, signing_of, wrong_phase
 from rfcoord.cli.connection import round_of
 from rfcoord.cli.relays import Declined, Relay
 from rfcoord.cli.render.output import confirm, note, say, say_json
-from rfcoord.cli.render.wording import counted
 from rfcoord.cli.sending import Sender, sender_of
 from rfcoord.cli.streams import delivered
 from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.core.words import counted
 from rfcoord.files.text import check_writable, write_bytes
 from rfcoord.keeper.policy import least_deposit
+from rfcoord.reports import wording
 
 _KEEPER_AWAY = 900
 """Seconds after which a relay's keeper seems to have stopped."""
@@ -48,7 +41,7 @@ def commit_by_signature(
         note("An earlier run signed this and did not finish, so that is handed in again, and nothing new is signed.")
         return _deliver(args, round, signed_files.load(record), relay, record)
 
-    signing = Signing(round.reader, plan, repeatable=relay is not None)
+    signing = signing_of(round, plan, repeatable=relay is not None)
     plan.check()
     cautions = _check_relay(relay, round, plan) if relay else []
     describe()
@@ -110,7 +103,7 @@ def _reaction_of(plan: CommitPlan) -> bytes:
 
 
 def _document(args: Namespace, round: Round, made: CommitPlan | SignedCommitment) -> dict[str, Any]:
-    secret = secret_files.path_of(secret_files.folder_of(args.secrets), made.content) if round.terms.sealed else None
+    secret = secrets.path_of(secrets.folder_of(args.secrets), made.content) if round.terms.sealed else None
     player = made.sender if isinstance(made, CommitPlan) else made.player
     return {
         "round": round.id,
@@ -124,15 +117,15 @@ def _document(args: Namespace, round: Round, made: CommitPlan | SignedCommitment
 def reveal_by_relay(args: Namespace) -> int:
     if args.unsigned or args.safe is not None:
         raise InputError("--relay has the server's keeper send the reveal, so it takes neither --unsigned nor --safe")
-    source = secret_files.folder_of(args.secrets)
+    source = secrets.folder_of(args.secrets)
     player, round = None if source.is_file() else sender_of(args).address, round_of(args)
     relay = Relay.at(args.relay, round.id)
     if not round.terms.sealed:
         raise InputError("this round is not sealed, so there is nothing to reveal")
     if player is None:
         paths = [source]
-    elif own := owned(round.state().commitments, player):
-        paths = [secret_files.path_of(source, each.content) for each in own if each.reaction is None]
+    elif own := round.snapshot().commitments_of(player):
+        paths = [secrets.path_of(source, each.content) for each in own if each.reaction is None]
     else:
         raise InputError(f"{player} has not committed to this round")
 
@@ -140,7 +133,7 @@ def reveal_by_relay(args: Namespace) -> int:
     for path in paths:
         # One lost secret must not cost the other commitments their bonds.
         try:
-            entries.append(relay.submit("reveals", _showable(round, secret_files.load(path)).to_json()))
+            entries.append(relay.submit("reveals", _showable(round, secrets.load(path)).to_json()))
         except InputError as error:
             failures.append(str(error))
     if args.json:
@@ -163,7 +156,8 @@ def _showable(round: Round, secret: Secret) -> Secret:
     """The relay would refuse a secret that came early, or for another round, but it would have seen it."""
     if secret.round != round.id:
         raise InputError(f"this secret opens no sealed commitment of this round; it is for {secret.round}")
-    expect(round.reader, Phase.REVEAL, Phase.SETTLE, Phase.SETTLED, Phase.VOID)
+    if round.snapshot(logs=False).phase is Phase.COMMIT:
+        raise wrong_phase(Phase.COMMIT.number)
     return secret
 
 
@@ -211,7 +205,7 @@ def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
 def _warnings(round: Round, plan: CommitPlan) -> list[str]:
     terms = round.terms
     return [
-        f"You sign a payment of {terms.asset.format(plan.escrow)} to the coordinator {round.reader.coordinator}.",
+        f"You sign a payment of {terms.asset.format(plan.escrow)} to the coordinator {round.coordinator}.",
         "  A wallet shows that amount and that payee, but your reaction only as a nonce.",
         "  Whoever relays it can delay it or drop it, but can't change it.",
         f"  Until it is mined it binds nobody and counts for nothing. It expires at {wording.moment(terms.deadline)}.",

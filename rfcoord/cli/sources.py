@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from rfcoord.cli.render.output import note
-from rfcoord.cli.render.wording import counted, some
+from rfcoord.cli.render.wording import some
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Scenario
+from rfcoord.core.words import counted
 from rfcoord.files.pages import binary_kind
 from rfcoord.files.scenario import read_scenario
 from rfcoord.files.sheet import Flaw, Sheet, read_sheet

@@ -26,6 +26,8 @@ _NO_TABLE = re.compile(r"time.*#.*ok|unnamed: ?#.*|\.\.\.#")
 class NoColumns(InputError):
     """No row is a header with the columns that were looked for."""
 
+    code = "no_columns"
+
 
 @dataclass(frozen=True, slots=True)
 class Layout:

@@ -8,14 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from rfcoord.chain import ChainError, Phase, Round, Terms
-from rfcoord.chain.actions import trials
-from rfcoord.chain.actions.phases import phase_now
-from rfcoord.chain.actions.revealing import reveal_call
-from rfcoord.chain.actions.signing import require_signatures
-from rfcoord.chain.contract.abi import to_hex
-from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.contract.signed import SignedCommitment, check_place, escrow_of
+from rfcoord.chain import ChainError, Phase, Round, RoundState, Secret, SignedCommitment, Terms, frontend
+from rfcoord.chain.frontend import check_place, escrow_of, to_hex
 from rfcoord.core.errors import InputError, RfcoordError, located
 from rfcoord.keeper import policy
 from rfcoord.keeper.queue import Backlog, Entry, Kind, Queue, Status
@@ -26,6 +20,14 @@ _INSTEAD = "you can still commit with a transaction of your own"
 
 class Full(RfcoordError):
     """Too much is waiting. The same request may succeed later."""
+
+    code = "busy"
+
+
+class Closed(ChainError):
+    """The relay takes nothing of this kind for the round now."""
+
+    code = "relay_closed"
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,15 +66,16 @@ class Intake:
 
     def offer(self, round: Round) -> Offer:
         """What the relay would take for this round now."""
-        terms, reason, least = round.terms, None, 0
+        state, reason, least = round.snapshot(), None, 0
+        terms = state.terms
         try:
             least = self.min_deposit(terms)
-            self._check_open(round)
-            self._check_room(round, self.queue.backlog(), free_seats=self._free_seats(round, None))
-        except (InputError, _Closed, Full) as error:
+            self._check_open(round, state)
+            self._check_room(round, self.queue.backlog(), free_seats=_free_seats(state))
+        except (InputError, Closed, Full) as error:
             reason = str(error)
-        reveals = terms.sealed and least > 0 and _reveals_refusal(round) is None
-        seen_at = max((each.seen_at for each in self.queue.sightings(round.id)), default=None)
+        reveals = terms.sealed and least > 0 and _reveals_refusal(state) is None
+        seen_at = max((each.seen_at for each in self.queue.heartbeats(round.id)), default=None)
         return Offer(reason is None, reason, least, terms.deadline - policy.CUTOFF, reveals, seen_at)
 
     def take_commitments(self, round: Round, batch: Sequence[SignedCommitment]) -> list[Entry | RfcoordError]:
@@ -83,7 +86,7 @@ class Intake:
         answers: dict[SignedCommitment, Entry | RfcoordError] = {}
         for signed in batch:
             try:
-                check_place(signed, round.chain.id, round.reader.coordinator, round.id)
+                check_place(signed, round.chain.id, round.coordinator, round.id)
                 if (known := self.queue.get(signed.id)) and known.status is not Status.DROPPED:
                     answers[signed] = known
                 else:
@@ -93,29 +96,28 @@ class Intake:
         if fresh := [each for each in dict.fromkeys(batch) if each not in answers]:
             try:
                 answers |= self._take(round, fresh)
-            except (InputError, _Closed, Full) as error:
+            except (InputError, Closed, Full) as error:
                 answers |= dict.fromkeys(fresh, error)
         return [answers[each] for each in batch]
 
     def take_secret(self, round: Round, secret: Secret) -> Entry:
         """Store a secret for the keeper to reveal. Before the reveal phase it is refused, and nothing of it is kept."""
-        reader, terms = round.reader, round.terms
-        if (secret.chain_id, secret.coordinator, secret.round) != (reader.chain.id, reader.coordinator, round.id):
+        terms = round.terms
+        if (secret.chain_id, secret.coordinator, secret.round) != (round.chain.id, round.coordinator, round.id):
             raise InputError("this secret is for another round")
         if not terms.sealed:
             raise InputError("this round is not sealed, so there is nothing to reveal")
         id = to_hex(secret.seal)
         if (known := self.queue.get(id)) and known.status is not Status.DROPPED:
             return known
-        if refusal := _reveals_refusal(round):
-            raise _Closed(refusal)
-        state, sought = round.state(), (secret.player, secret.seal)
+        if refusal := _reveals_refusal(state := round.snapshot()):
+            raise Closed(refusal)
+        sought = secret.player, secret.seal
         found = next((each for each in state.commitments if (each.player, each.content) == sought), None)
         if found is None:
             raise InputError("this secret opens no commitment that is still sealed")
         self._check_deposit(terms, found.deposit, secret.reaction)
-        if state.phase is Phase.REVEAL:  # an idle node's last block may be from before
-            reader.chain.call(reader.coordinator, reveal_call(reader, found.index, secret).data, state.block)
+        frontend.check_reveal(round, found.index, secret, state.block)
         fields = (round.id, secret.player, terms.asset.token or "", found.deposit, 0, secret.to_json())
         entry = Entry(id, Kind.REVEAL, *fields, received_at=int(time.time()), block=state.block)
         with self.queue.writing():
@@ -125,13 +127,11 @@ class Intake:
         return entry
 
     def _take(self, round: Round, batch: list[SignedCommitment]) -> dict[SignedCommitment, Entry | RfcoordError]:
-        reader, terms = round.reader, round.terms
         self._check_room(round, self.queue.backlog(), free_seats=None)
-        self._check_open(round)
-        block = reader.chain.head().number
-        found = dict(zip(batch, trials.try_all(reader, batch, block), strict=True))
-        free_seats = self._free_seats(round, block)
-        held = trials.balances(reader, [each.player for each in batch], block)
+        self._check_open(round, state := round.snapshot())
+        terms, block, free_seats = state.terms, state.block, _free_seats(state)
+        found = dict(zip(batch, frontend.simulate(round, batch, block), strict=True))
+        held = frontend.token_balances(round, [each.player for each in batch], block)
         spent = self._spent(round, batch, block)
 
         answers: dict[SignedCommitment, Entry | RfcoordError] = {}
@@ -157,18 +157,18 @@ class Intake:
                 backlog[round.id, Kind.COMMITMENT] = backlog.get((round.id, Kind.COMMITMENT), 0) + 1
         return answers
 
-    def _check_open(self, round: Round) -> None:
+    def _check_open(self, round: Round, state: RoundState) -> None:
         if round.id not in self._signable:
-            require_signatures(round.reader)
+            frontend.signing_domain(round)
             self._signable.add(round.id)
-        if phase_now(round.reader) is not Phase.COMMIT:
-            raise _Closed("the round has stopped taking commitments")
-        if _now(round) >= round.terms.deadline - policy.CUTOFF:
+        if state.phase is not Phase.COMMIT:
+            raise Closed("the round has stopped taking commitments")
+        if _now(state) >= state.terms.deadline - policy.CUTOFF:
             minutes = policy.CUTOFF // 60
-            raise _Closed(f"the round closes within {minutes} minutes, too soon to be sure of relaying; {_INSTEAD}")
-        keepers = [each for each in self.queue.sightings(round.id) if each.seen_at > time.time() - policy.RECENT]
+            raise Closed(f"the round closes within {minutes} minutes, too soon to be sure of relaying; {_INSTEAD}")
+        keepers = [each for each in self.queue.heartbeats(round.id) if each.seen_at > time.time() - policy.RECENT]
         if keepers and all(each.short for each in keepers):
-            raise _Closed(f"the relay has no money to spare for gas; {_INSTEAD}")
+            raise Closed(f"the relay has no money to spare for gas; {_INSTEAD}")
 
     def _check_room(self, round: Round, backlog: Backlog, *, free_seats: int | None) -> None:
         if sum(count for (_, kind), count in backlog.items() if kind is Kind.COMMITMENT) >= self._size:
@@ -182,35 +182,31 @@ class Intake:
             amount, why = terms.asset.format(least * terms.unit), " for so long a reaction" * (least > usual)
             raise InputError(f"the relay pays the gas only for a deposit of {amount} or more{why}")
 
-    def _free_seats(self, round: Round, block: int | None) -> int | None:
-        """None where there is no race for seats: with a roster, each member has their own."""
-        terms = round.terms
-        return terms.seats - round.reader.summary(block).commitments if terms.seats and not terms.roster else None
-
     def _spent(self, round: Round, batch: list[SignedCommitment], block: int) -> set[str]:
         """The signers' waiting entries that were mined by `block`, though no keeper has said so yet."""
         players, is_unpaid = {each.player for each in batch}, partial(_unpaid, terms=round.terms, block=block)
         entries = [each for player in players for each in filter(is_unpaid, self.queue.of_player(None, player))]
-        used = trials.are_used(round.reader, [SignedCommitment.from_json(each.document) for each in entries], block)
+        used = frontend.are_used(round, [SignedCommitment.from_json(each.document) for each in entries], block)
         return {entry.id for entry, is_used in zip(entries, used, strict=True) if is_used}
 
 
-class _Closed(ChainError):
-    """The relay takes nothing of this kind for the round now."""
+def _free_seats(state: RoundState) -> int | None:
+    """None where there is no race for seats: with a roster, each member has their own."""
+    terms = state.terms
+    return terms.seats - len(state.commitments) if terms.seats and not terms.roster else None
 
 
-def _now(round: Round) -> float:
+def _now(state: RoundState) -> float:
     """A node that is behind would make it seem earlier than it is."""
-    return max(round.chain.now(), time.time())
+    return max(state.timestamp, time.time())
 
 
-def _reveals_refusal(round: Round) -> str | None:
-    phase = phase_now(round.reader)
-    if phase is Phase.COMMIT:
+def _reveals_refusal(state: RoundState) -> str | None:
+    if state.phase is Phase.COMMIT:
         return "the round is still taking commitments, so keep the secret to yourself until they close"
-    if phase is not Phase.REVEAL:
+    if state.phase is not Phase.REVEAL:
         return "the round has stopped taking reveals"
-    if _now(round) >= round.terms.reveals_end - policy.CUTOFF:
+    if _now(state) >= state.terms.reveals_end - policy.CUTOFF:
         return f"reveals end within {policy.CUTOFF // 60} minutes, too soon to be sure of relaying; send it yourself"
     return None
 

@@ -6,8 +6,7 @@ next look finds what is still to do.
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from threading import Event, Thread
@@ -15,34 +14,20 @@ from typing import TypeVar
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain import Phase, Round, RoundState
-from rfcoord.chain.actions.phases import phase_now
-from rfcoord.chain.errors import Unreachable
-from rfcoord.chain.node import records
-from rfcoord.chain.node.chain import Block
-from rfcoord.chain.rounds.wording import moment, roughly
+from rfcoord.chain import Block, Phase, Round, RoundState
+from rfcoord.chain.frontend import errors, records
 from rfcoord.core.errors import RfcoordError
-from rfcoord.keeper import policy
-from rfcoord.keeper.closer import Closer
-from rfcoord.keeper.courier import Courier
+from rfcoord.keeper import events, locks, policy
+from rfcoord.keeper.budget import Budget
 from rfcoord.keeper.journal import Journal
-from rfcoord.keeper.purse import Purse
 from rfcoord.keeper.queue import Backlog, Kind, Queue
+from rfcoord.keeper.relayer import Relayer
 from rfcoord.keeper.selection import Selection
-from rfcoord.keeper.turns import turn
+from rfcoord.keeper.settler import Settler
+from rfcoord.reports.wording import moment
 
 _Result = TypeVar("_Result")
-
-
-@dataclass(frozen=True, slots=True)
-class _Look:
-    """A round as it stands, in the `phase` that a transaction would find, and the gas that it has yet to take."""
-
-    round: Round
-    state: RoundState
-    phase: Phase
-    settling: int
-    finishing: int
+_Duty = tuple[Round, str, Callable[[], bool]]
 
 
 class Keeper:
@@ -50,7 +35,7 @@ class Keeper:
 
     `budget` is the most wei that it spends on those rounds, over all its runs. A signed commitment waits up to `wait`
     seconds for others to share its transaction. What it spent is kept in `folder`, by default with the records of
-    sent transactions.
+    sent transactions. Each of `listeners` gets every event, and so does its `journal`.
     """
 
     def __init__(
@@ -65,11 +50,15 @@ class Keeper:
     ) -> None:
         self.journal = Journal()
         self._selection, self._queue, self._chain = selection, queue, selection.coordinator.chain
+        self.listeners: list[events.Emit] = [self.journal.take]
         self._folder = Path(folder or records.folder())
-        self._purse = Purse(self._chain, account, budget, self._folder, self.journal)
-        self._courier = Courier(self._chain, queue, self._purse, self.journal, wait) if queue else None
-        self._closer = Closer(self._purse, self.journal)
-        self._resting: dict[tuple[str | None, str], tuple[float, str]] = {}
+        self._budget = Budget(self._chain, account, budget, self._folder, self._emit)
+        self._relayer = Relayer(self._chain, queue, self._budget, self._emit, wait) if queue else None
+        self._settler = Settler(self._budget, self._emit)
+        of_key = self._folder / f"keeper-{self._chain.id}-{account.address}.lock"
+        self._locks = [of_key, Path(f"{queue.path.resolve()}-lock")] if queue else [of_key]
+        self._resting: dict[tuple[str | None, str], tuple[float, RfcoordError]] = {}
+        self._phases: dict[str, Phase] = {}
         self._finished: set[str] = set()
         self._finished_at: Block | None = None
         self._stop = Event()
@@ -95,117 +84,113 @@ class Keeper:
         """Do what is due, and stay until each entry that failed has had its further tries."""
         began = time.monotonic()
         self.tend()
-        while self._courier and (next_try := self._courier.next_try(after=began)):
+        while self._relayer and (next_try := self._relayer.next_try(after=began)):
             time.sleep(max(0, next_try - time.monotonic()))
             began = time.monotonic()
-            self._take_turn()
+            self._work()
 
     def tend(self) -> None:
         """Do what is due, until nothing is. What could not be done is then in `journal.undone`."""
         self.journal.undone.clear()
-        self._take_turn()
+        self._work()
 
-    def _take_turn(self) -> None:
+    def _emit(self, event: events.Event) -> None:
+        for listener in self.listeners:
+            listener(event)
+
+    def _work(self) -> None:
         with suppress(OSError):  # saving a ledger says so
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        locks = [self._folder / f"keeper-{self._chain.id}-{self._purse.address}.lock"]
-        locks += [Path(f"{self._queue.path.resolve()}-lock")] if self._queue else []
-        with ExitStack() as stack:
-            signs_of_life = [stack.enter_context(turn(path)) for path in locks]
-            try:
-                while not self._stop.is_set() and self._step():
-                    for show_life in signs_of_life:
-                        show_life()
-            except RfcoordError as error:
-                self.journal.failed(None, "anything", f"nothing can be done for now: {error}")
-            else:
-                if self.journal.recovered(None, "anything"):
-                    self.journal.did(None, "The keeper is at work again")
+        try:
+            busy = True
+            while busy and not self._stop.is_set():
+                with locks.held(self._locks):
+                    busy = self._step()
+        except RfcoordError as error:
+            self._emit(events.Problem(None, "do anything", error, undone=True))
+        else:
+            self._emit(events.Recovered(None, "do anything"))
 
     def _step(self) -> bool:
         """Look at everything, and do the most pressing piece of work. False if there is none."""
         rounds = self._selection.rounds()
-        self._purse.open(round.id for round in rounds)
-        self._purse.recover()
+        self._budget.open(round.id for round in rounds)
+        self._budget.recover()
         backlog = self._attempt(None, "read the queue", partial(self._read_queue, rounds)) or {}
         if self._finished_at and self._chain.block(self._finished_at.number) != self._finished_at:
             self._finished.clear()
-        wanted = {round.id for round in rounds} - self._finished | {round for round, _ in backlog}
-        tried = [
-            self._attempt(round, "read the round", partial(self._look, round)) for round in rounds if round.id in wanted
-        ]
-        looks = sorted(filter(None, tried), key=lambda look: look.state.ends_at or 0)
-        return bool(looks) and any(self._attempt(*duty) for duty in self._duties(looks, backlog))
+        queued = {round for round, _ in backlog}
+        wanted = [round for round in rounds if round.id not in self._finished or round.id in queued]
+        looked = [(round, self._attempt(round, "read the round", partial(self._look, round))) for round in wanted]
+        states = sorted(((round, state) for round, state in looked if state), key=lambda pair: pair[1].ends_at or 0)
+        return bool(states) and any(self._attempt(*duty) for duty in self._duties(dict(states), backlog))
 
-    def _duties(self, looks: list[_Look], backlog: Backlog) -> Iterator[tuple[Round, str, Callable[[], bool]]]:
+    def _duties(self, states: dict[Round, RoundState], backlog: Backlog) -> Iterator[_Duty]:
         """What may be due, most pressing first. Each may spend only what is left once those above it are set aside."""
-        funds, price = self._purse.funds(), self._purse.price()
-        after_settling = funds - price * sum(look.settling for look in looks)
-        spare = after_settling - price * sum(look.finishing for look in looks)
-        for look in looks:
-            self._check_funds(look, funds, after_settling=after_settling, after_all=spare)
-            if self._courier:
-                self._courier.report(look.round, backlog, spare, price)
-        for look in looks:
-            if look.phase is Phase.SETTLE:
-                yield look.round, "settle", partial(self._closer.settle, look.round, look.state, funds, price)
-        for look in looks:
-            if self._courier and (look.round.id, Kind.REVEAL) in backlog:
-                yield look.round, "reveal", partial(self._courier.reveal, look.round, after_settling, price)
-            if self._courier and (look.round.id, Kind.COMMITMENT) in backlog:
-                yield look.round, "relay", partial(self._courier.relay, look.round, spare, price)
-        for look in looks:
-            if look.phase.final:
-                yield look.round, "pay out", partial(self._closer.pay, look.round, look.state, after_settling)
+        funds, price = self._budget.funds(), self._budget.price()
+        unfinished = [state for state in states.values() if state.id not in self._finished]
+        settling = price * sum(map(policy.settling_gas, unfinished))
+        finishing = price * sum(policy.finishing_gas(state, reveals=bool(self._queue)) for state in unfinished)
+        spare = funds - settling - finishing
+        for state in unfinished:
+            self._check_funds(state, funds, settling, finishing)
+        for state in states.values():
+            if self._relayer:
+                self._relayer.report(state, backlog, spare, price)
+        for round, state in states.items():
+            if state.phase is Phase.SETTLE:
+                yield round, "settle", partial(self._settler.settle, round, state, funds, price)
+        for round, state in states.items():
+            if self._relayer and (round.id, Kind.REVEAL) in backlog:
+                yield round, "reveal", partial(self._relayer.reveal, round, funds - settling, price)
+            if self._relayer and (round.id, Kind.COMMITMENT) in backlog:
+                yield round, "relay", partial(self._relayer.relay, round, state, spare, price)
+        for round, state in states.items():
+            if state.phase.final:
+                yield round, "pay out", partial(self._settler.pay, round, state, funds - settling)
 
     def _attempt(self, round: Round | None, duty: str, work: Callable[[], _Result]) -> _Result | None:
         """`work()`, or None if it fails: one round's trouble must not stop the keeper's other work."""
-        id, spent = round.id if round else None, self._purse.spent
-        until, cause = self._resting.get((id, duty), (0, ""))
-        if time.monotonic() < until:
-            self.journal.failed(id, duty, cause)
+        id, spent = round.id if round else None, self._budget.spent
+        until, cause = self._resting.get((id, duty), (0, None))
+        if cause and time.monotonic() < until:
+            self._emit(events.Problem(id, duty, cause, undone=True))
             return None
         try:
             result = work()
         except RfcoordError as error:
-            if isinstance(error, Unreachable) or self._purse.is_busy:
+            if isinstance(error, errors.Unreachable) or self._budget.is_busy:
                 raise
-            self.journal.failed(id, duty, cause := f"can't {duty}: {error}")
-            if self._purse.spent > spent:  # it passed its estimate and failed once mined, as it may again
-                self._resting[id, duty] = time.monotonic() + policy.REST, cause
+            self._emit(events.Problem(id, duty, error, undone=True))
+            if self._budget.spent > spent:  # it passed its estimate and failed once mined, as it may again
+                self._resting[id, duty] = time.monotonic() + policy.REST, error
             return None
-        self.journal.recovered(id, duty)
+        self._emit(events.Recovered(id, duty))
         return result
 
     def _read_queue(self, rounds: list[Round]) -> Backlog:
-        if self._courier is None:
+        if self._relayer is None:
             return {}
         ids = {round.id for round in rounds}
         # One that was killed may have left a transaction that does what this keeper would.
-        for address in self._courier.other_keepers(ids - self._finished):
-            self._purse.wait_for(address)
-        return self._courier.backlog(ids)
+        for address in self._relayer.other_keepers(ids - self._finished):
+            self._budget.wait_for(address)
+        return self._relayer.backlog(ids)
 
-    def _look(self, round: Round) -> _Look:
-        phase = phase_now(round.reader)
+    def _look(self, round: Round) -> RoundState:
         # Logs spare reading every sealed commitment again after each reveal. Nothing else may depend on them.
-        state = round.reader.state(logs=phase is Phase.REVEAL)
-        if self._closer.is_finished(state) and (block := self._chain.block(state.block)):
+        state = round.snapshot(logs=self._phases.get(round.id) is Phase.REVEAL)
+        self._phases[round.id] = state.phase
+        if self._settler.is_finished(state) and (block := self._chain.block(state.block)):
             self._finished.add(round.id)
             self._finished_at = block
-            return _Look(round, state, phase, 0, 0)
-        settling = 0 if phase.final else policy.settling_gas(state)
-        return _Look(round, state, phase, settling, policy.finishing_gas(state, reveals=self._queue is not None))
+        return state
 
-    def _check_funds(self, look: _Look, funds: int, *, after_settling: int, after_all: int) -> None:
-        """Warn from the first look on, while there is time to do something about it."""
-        id, amount = look.round.id, partial(roughly, self._chain.coin)
-        advice = f"and the keeper has {amount(funds)} to spend; fund {self._purse.address} or raise the budget"
-        if look.settling and after_settling < 0:
-            void = f"before the round goes void at {moment(look.state.terms.void_at)}"
-            self.journal.warn(
-                id, "settling funds", f"settling could cost {amount(funds - after_settling)}, {advice} {void}"
-            )
-        elif look.finishing and after_all < 0:
-            cost = amount(funds - after_all)
-            self.journal.warn(id, "paying funds", f"seeing everyone paid could cost {cost}, {advice}")
+    def _check_funds(self, state: RoundState, funds: int, settling: int, finishing: int) -> None:
+        """Warn from the first look on, while there is time to do something about it. All three are in wei."""
+        if not state.phase.final and settling > funds:
+            work = f"settling, before the round goes void at {moment(state.terms.void_at)},"
+            self._emit(events.Problem(state.id, "settling funds", self._budget.shortage(settling, funds, work)))
+        elif settling + finishing > funds:
+            shortage = self._budget.shortage(settling + finishing, funds, "seeing everyone paid")
+            self._emit(events.Problem(state.id, "paying funds", shortage))

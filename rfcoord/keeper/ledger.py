@@ -24,7 +24,7 @@ class Ledger:
     While a transaction is on its way, `balance` is what the key held before it, so its cost shows even after a crash,
     and `reserve` is what no rise in its fee may touch.
     `payouts` counts the passes over the payments, the last of which ended at `paid_at` with `unpaid` still owed.
-    The keeper is `wary` (1) of a round in which signers have made a whole batch run out of gas.
+    `wary` is 1 once signers have made a whole batch run out of gas, so that later batches are short.
     """
 
     spent: int = 0

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rfcoord.chain import Phase, RoundState, Terms
-from rfcoord.chain.actions.relaying import BATCH
+from rfcoord.chain.frontend import BATCH
 from rfcoord.core.scenario import Basis
 
 QUEUE_SIZE = 20_000

@@ -15,8 +15,7 @@ from pathlib import Path
 from threading import RLock
 from typing import Any, NamedTuple
 
-from rfcoord.chain import Coordinator
-from rfcoord.chain.node.chain import Block
+from rfcoord.chain import Block, Coordinator
 from rfcoord.core.errors import InputError, RfcoordError
 
 VERSION = 1
@@ -58,6 +57,8 @@ _SCHEMA = (
 
 class QueueError(RfcoordError):
     """The queue's file can't be read or written now, as on a full disk. What was stored before is safe."""
+
+    code = "queue_unavailable"
 
 
 class Kind(StrEnum):
@@ -107,7 +108,7 @@ _COLUMNS = {name: name for name in Entry.__match_args__} | {"index": "commitment
 
 
 @dataclass(frozen=True, slots=True)
-class Fate:
+class Resolution:
     """What became of entry `id`: it is commitment `index`, or was dropped for `cause`, perhaps having `wasted` gas."""
 
     id: str
@@ -117,7 +118,7 @@ class Fate:
     wasted: bool = False
 
 
-class Sighting(NamedTuple):
+class Heartbeat(NamedTuple):
     """When the keeper at `address` last looked at a round, and whether it was `short` of the gas to relay more."""
 
     address: str
@@ -134,7 +135,7 @@ class Queue:
     def __init__(self, path: str | Path, coordinator: Coordinator) -> None:
         self.path = Path(path)
         self._lock = RLock()
-        self._database = connect(self.path, _BUSY_SECONDS)
+        self._database = _connect(self.path)
         try:
             self._prepare(str(coordinator.chain.id), coordinator.address)
         except BaseException:
@@ -174,9 +175,9 @@ class Queue:
         rows = self._rows("SELECT round, kind, count(*) FROM entries WHERE status = 'waiting' GROUP BY round, kind")
         return {(round, Kind(kind)): count for round, kind, count in rows}
 
-    def sightings(self, round: str) -> list[Sighting]:
+    def heartbeats(self, round: str) -> list[Heartbeat]:
         rows = self._rows("SELECT address, seen_at, short FROM keepers WHERE round = ?", round)
-        return [Sighting(address, seen_at, bool(short)) for address, seen_at, short in rows]
+        return [Heartbeat(address, seen_at, bool(short)) for address, seen_at, short in rows]
 
     # What a keeper asks.
 
@@ -185,19 +186,19 @@ class Queue:
         wanted = "status = 'waiting' AND round = ? AND kind = ? AND number > ? ORDER BY number LIMIT ?"
         return self._select(wanted, round, kind, after, count)
 
-    def decide(self, fates: Iterable[Fate], block: Block) -> None:
+    def resolve(self, resolutions: Iterable[Resolution], block: Block) -> None:
         """Record what `block` shows to have become of waiting entries."""
         with self.writing():
-            for fate in fates:
-                status = Status.MINED if fate.cause is None else Status.DROPPED
+            for each in resolutions:
+                status = Status.MINED if each.cause is None else Status.DROPPED
                 self._database.execute(
                     "UPDATE entries SET status = ?, cause = ?, commitment = ?, mined_in = ?, wasted = wasted + ?, "
                     "block = ?, block_hash = ? WHERE id = ? AND status = 'waiting'",
-                    (status, fate.cause, fate.index, fate.transaction, fate.wasted, block.number, block.hash, fate.id),
+                    (status, each.cause, each.index, each.transaction, each.wasted, block.number, block.hash, each.id),
                 )
 
-    def last_decision(self) -> tuple[int, str] | None:
-        """The number and hash of the highest block on which the fate of an entry rests."""
+    def last_resolved(self) -> tuple[int, str] | None:
+        """The number and hash of the highest block on which the status of an entry rests."""
         rows = self._rows("SELECT block, block_hash FROM entries WHERE block_hash IS NOT NULL ORDER BY 1 DESC LIMIT 1")
         return (rows[0][0], rows[0][1]) if rows else None
 
@@ -262,12 +263,12 @@ def _entry(row: dict[str, Any]) -> Entry:
     return Entry(**row)
 
 
-def connect(path: Path, busy_seconds: float) -> sqlite3.Connection:
+def _connect(path: Path) -> sqlite3.Connection:
     """Open a SQLite file, or make one that a group may share if the umask allows: SQLite alone would not."""
     try:
         # Closing any descriptor of a file drops all of this process's locks on it, so one that exists is not opened.
         if not path.is_file():
             os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o660))
-        return sqlite3.connect(path, timeout=busy_seconds, isolation_level=None, check_same_thread=False)
+        return sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     except (OSError, sqlite3.Error) as error:
         raise InputError(f"{path}: can't be opened: {getattr(error, 'strerror', error)}") from None

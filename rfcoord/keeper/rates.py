@@ -6,7 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from ipaddress import IPv6Address, ip_address
 
-_REMEMBERED = 100_000
+MAX_CLIENTS = 100_000
 """Past this many clients in a minute the idlest are forgotten, so that a flood of addresses can't fill the memory."""
 
 
@@ -25,7 +25,7 @@ class Rates:
         left, then = self._left.pop(client, (self.per_minute, now))
         left = min(self.per_minute, left + (now - then) * self.per_minute / 60)
         self._left[client] = left - 1 if left >= 1 else left, now
-        while len(self._left) > _REMEMBERED or next(iter(self._left.values()))[1] < now - 60:
+        while len(self._left) > MAX_CLIENTS or next(iter(self._left.values()))[1] < now - 60:
             self._left.popitem(last=False)
         return 0 if left >= 1 else math.ceil((1 - left) * 60 / self.per_minute)
 

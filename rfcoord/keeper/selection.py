@@ -7,13 +7,12 @@ from collections.abc import Iterable
 from threading import RLock
 
 from rfcoord.chain import ChainError, Coordinator, Round, UnknownRound
-from rfcoord.chain.contract.abi import parse_address
-from rfcoord.chain.errors import Unreachable
+from rfcoord.chain.frontend import creator_of, errors, parse_address
 from rfcoord.core.errors import InputError
 
 _REREAD = 64
 """How many of the last rounds in the coordinator's list a reorg is taken to be able to change."""
-_ASK_AGAIN = 600
+ASK_AGAIN = 600
 """Seconds before the node is asked again who opened a round, if it could not say."""
 
 _log = logging.getLogger("rfcoord")
@@ -47,7 +46,7 @@ class Selection:
         """The round with this id. Raises `UnknownRound` unless it is one of those served."""
         id = "0x" + id.strip().lower().removeprefix("0x")
         if id not in self._chosen and self.creators and time.monotonic() >= self._passed_over_until.get(id, 0):
-            self._judge(self.coordinator.round(id))
+            self._consider(self.coordinator.round(id))
         if id not in self._chosen:
             raise UnknownRound("this is not one of the rounds that are served here")
         return self._chosen[id]
@@ -64,10 +63,10 @@ class Selection:
         """The rounds served as of now."""
         return [self._chosen[id] for id in (self.ids() if self.creators else self._chosen)]
 
-    def _judge(self, round: Round) -> None:
+    def _consider(self, round: Round) -> None:
         try:
-            creator = round.reader.creator
-        except Unreachable:
+            creator = creator_of(round)
+        except errors.Unreachable:
             raise
         except ChainError:  # a stranger's round must not be able to stop the work on the others
             creator = None
@@ -76,4 +75,4 @@ class Selection:
             return
         if creator is None and round.id not in self._passed_over_until:
             _log.warning(f"Warning: the node can't say who opened round {round.id}; if it is yours, name it by its id.")
-        self._passed_over_until[round.id] = math.inf if creator else time.monotonic() + _ASK_AGAIN
+        self._passed_over_until[round.id] = math.inf if creator else time.monotonic() + ASK_AGAIN

@@ -1,1 +1,1 @@
-"""The donors' web page, which `rfcoord serve` runs and docs/how-to/page.md describes. It has no public names."""
+"""The donors' web page. It has no public Python names: `rfcoord serve` runs it."""

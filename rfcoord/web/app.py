@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse, RedirectResponse
+from fastapi.responses import RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.middleware.gzip import GZipMiddleware
@@ -14,10 +14,15 @@ from rfcoord import __version__
 from rfcoord.chain import Coordinator
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import Intake, Selection
-from rfcoord.web import actions, api, demo, failures, pages, pledging, relay
+from rfcoord.web import failures
+from rfcoord.web.actions import closing, opening, pledging
+from rfcoord.web.api import relay
+from rfcoord.web.api import rounds as api
 from rfcoord.web.cache import Rounds
+from rfcoord.web.demo import world as demo
 from rfcoord.web.guard import Guard
-from rfcoord.web.rendering import STATIC, Renderer
+from rfcoord.web.pages import routes as pages
+from rfcoord.web.pages.rendering import STATIC, Renderer
 
 _DESCRIPTION = (
     "Read a coordinator's rounds, and try a reaction on one. Every amount is a whole number written as text, such as "
@@ -61,21 +66,21 @@ def create_app(
     app.include_router(api.routes(rounds))
     if intake:
         app.include_router(relay.routes(intake, rate=rate), responses=api.FAILURES)
-    app.include_router(pledging.routes(rounds))
-    app.include_router(actions.routes(rounds))
+    for actions in (opening, pledging, closing):
+        app.include_router(actions.routes(rounds))
     app.include_router(pages.routes(rounds, renderer, home, app.openapi))
     if playing:
         app.include_router(demo.routes(playing))
     app.mount("/_static", StaticFiles(directory=STATIC))
 
     def refuse(request: Request, error: Exception) -> Response:
-        status, sentence = failures.describe(error)
+        status, code, sentence = failures.describe(error)
         path = request.scope["raw_path"].decode("latin-1")
         if status == 404 and path.endswith("/") and (last := path.split("/")[-2]):
             # Starlette's own redirect names a whole address, which is not the one that a proxy's visitor used.
             return RedirectResponse(f"../{last}?{request.url.query}".removesuffix("?"))
         if path.startswith(("/api/", "/_")) or request.headers.get("accept") == "application/json":
-            return JSONResponse({"error": sentence}, status)
+            return failures.as_json(status, code, sentence)
         return renderer.page(request, "error.html", status, sentence=sentence)
 
     for kind in (RfcoordError, RequestValidationError, HTTPException, Exception):

@@ -1,37 +1,57 @@
-"""Whatever goes wrong, as a status and a sentence that a visitor may see."""
+"""Whatever goes wrong, as a status, a code and a sentence that a visitor may see."""
 
 import logging
+from collections.abc import Mapping
 
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse
 
 from rfcoord.chain import UnknownRound
-from rfcoord.chain.errors import NoLog, Refused, TooMuchGas, Unreachable
+from rfcoord.chain.frontend import errors
 from rfcoord.core.errors import InputError, RfcoordError
 
 _log = logging.getLogger(__name__)
 
+
+class BadRequest(InputError):
+    """The server takes no such request: its address, method, host, origin or size is wrong."""
+
+    code = "bad_request"
+
+    def __init__(self, status: int, sentence: str) -> None:
+        super().__init__(sentence)
+        self.status = status
+
+
 _BY_STATUS = {404: "there is nothing at this address", 405: "this address does not take that method"}
+# These may quote the node, and so its URL. Only the operator's log gets their own words.
+_FROM_THE_NODE: dict[type[RfcoordError], tuple[int, str]] = {
+    errors.Unreachable: (503, "this server's node is not answering; try again in a moment"),
+    errors.Refused: (503, "this server's node refused the request; try again in a moment"),
+    errors.NoLog: (409, "this server's node has no log of the round's opening; its operator can try another node"),
+    errors.TooMuchGas: (409, "the call needs more gas than the node allows"),
+}
 
 
-def describe(error: Exception) -> tuple[int, str]:
-    """A node's own words go only to the operator's log, since they might quote its URL."""
+def describe(error: Exception) -> tuple[int, str, str]:
+    """The status, the code and the sentence."""
     if isinstance(error, RequestValidationError):
-        return 400, _invalid(error)
-    if isinstance(error, HTTPException):
-        return error.status_code, _BY_STATUS.get(error.status_code, error.detail)
-    if isinstance(error, Unreachable | Refused | TooMuchGas):
-        _log.warning("rfcoord: %r", str(error))
-        if isinstance(error, TooMuchGas):
-            return 409, str(error).partition(": ")[0]
-        said = "is not answering" if isinstance(error, Unreachable) else "refused the request"
-        return 503, f"this server's node {said}; try again in a moment"
-    if isinstance(error, NoLog):
-        _log.warning("rfcoord: %r", str(error))
-        return 409, "this server's node has no log of the round's opening; its operator can try another node"
-    if isinstance(error, RfcoordError):
-        return 404 if isinstance(error, UnknownRound) else 400 if isinstance(error, InputError) else 409, str(error)
-    return 500, "the server failed in a way that it did not expect; its log has the cause"
+        error = InputError(_invalid(error))
+    elif isinstance(error, HTTPException):
+        error = BadRequest(error.status_code, _BY_STATUS.get(error.status_code, error.detail))
+    if not isinstance(error, RfcoordError):
+        return 500, RfcoordError.code, "the server failed in a way that it did not expect; its log has the cause"
+    for kind, (status, sentence) in _FROM_THE_NODE.items():
+        if isinstance(error, kind) and not isinstance(error, errors.FeeTooHigh):
+            _log.warning("rfcoord: %r", str(error))
+            return status, error.code, sentence
+    status = 404 if isinstance(error, UnknownRound) else 400 if isinstance(error, InputError) else 409
+    return error.status if isinstance(error, BadRequest) else status, error.code, str(error)
+
+
+def as_json(status: int, code: str, sentence: str, headers: Mapping[str, str] | None = None) -> JSONResponse:
+    return JSONResponse({"error": sentence, "code": code}, status, headers)
 
 
 def _invalid(error: RequestValidationError) -> str:

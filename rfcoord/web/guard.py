@@ -6,8 +6,10 @@ from ipaddress import ip_address
 from urllib.parse import quote, unquote, urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import JSONResponse, RedirectResponse
+from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from rfcoord.web.failures import BadRequest, as_json, describe
 
 MAX_BODY = 2**18
 """Room for the longest roster, and for the longest secret."""
@@ -30,11 +32,6 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-cache",
 }
-
-
-class _Refusal(Exception):
-    def __init__(self, status: int, sentence: str) -> None:
-        self.reply = JSONResponse({"error": sentence}, status)
 
 
 class Guard:
@@ -66,8 +63,8 @@ class Guard:
         try:
             origins = self._check(scope["method"], Headers(scope=scope))
             unread = [await _whole_body(receive)]
-        except _Refusal as refusal:
-            return await refusal.reply(scope, receive, send_with_headers)
+        except BadRequest as error:
+            return await as_json(*describe(error))(scope, receive, send_with_headers)
 
         async def receive_again() -> Message:
             return unread.pop() if unread else await receive()
@@ -96,12 +93,12 @@ class Guard:
             raise _too_large()
         return origins
 
-    def _misdirected(self, status: int, cause: str) -> _Refusal:
+    def _misdirected(self, status: int, cause: str) -> BadRequest:
         """A proxy that is set up wrongly looks just like an attack, so the operator is told what to set, once."""
         if not self._advised:
             self._advised = True
             _log.warning("rfcoord: a request was refused, since %s. If it was meant for it: %s.", cause, PROXY_ADVICE)
-        return _Refusal(status, f"{cause}; {PROXY_ADVICE}")
+        return BadRequest(status, f"{cause}; {PROXY_ADVICE}")
 
     def _answers_to(self, host: str) -> bool:
         try:
@@ -127,5 +124,5 @@ async def _whole_body(receive: Receive) -> Message:
     return message
 
 
-def _too_large() -> _Refusal:
-    return _Refusal(413, f"the request is above the limit of {MAX_BODY // 1024} KiB")
+def _too_large() -> BadRequest:
+    return BadRequest(413, f"the request is above the limit of {MAX_BODY // 1024} KiB")

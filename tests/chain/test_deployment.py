@@ -4,11 +4,11 @@ import pytest
 
 from rfcoord import InputError
 from rfcoord.chain import Chain, ChainError, Coordinator
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import CREATION_CODE, DEPLOYED_CODE, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node.transactions import send
 from rfcoord.chain.rounds.genuine import address_from
-from rfcoord.chain.rounds.reading import view
+from rfcoord.chain.rounds.views import view
 from scripts.anvil import anvil
 from tests.nodes import new_address
 
@@ -22,7 +22,7 @@ def _returning(code, first=b""):
 
 
 def _created(chain, constructor):
-    return send(chain, chain.funded_account(), Call(None, constructor))._created
+    return send(chain, chain.funded_account(), Call(None, constructor)).created
 
 
 def test_an_address_without_code(chain):
@@ -62,7 +62,7 @@ def test_a_chain_that_could_never_pay_out_refuses_the_contract():
 @pytest.mark.parametrize("nonce", [0, 1, 127, 128, 256, 2**32])
 def test_the_address_is_known_before_the_deployment_is_mined(on_anvil, nonce):
     chain, key = on_anvil.chain, on_anvil.chain.funded_account()
-    chain._node.request("anvil_setNonce", key.address, hex(nonce))
+    chain.node.request("anvil_setNonce", key.address, hex(nonce))
     (call,) = (plan := Coordinator.plan_deploy(chain, key.address)).calls()
     send(chain, key, call)
     assert Coordinator(chain, plan.address).round_count() == 0

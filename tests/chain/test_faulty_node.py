@@ -7,17 +7,17 @@ import pytest
 
 from rfcoord import Reaction
 from rfcoord.chain import ChainError, Phase
-from rfcoord.chain.node import transport as node
 from tests import proxy as faults
 from tests.nodes import close, commit_all, open_round
 from tests.proxy import proxy, through
+from tests.support import retrying
 
 UNIT = 10**15
 
 
 @pytest.fixture(autouse=True)
 def _short_pauses(monkeypatch):
-    monkeypatch.setattr(node, "_PAUSES", (0.01,) * len(node._PAUSES))
+    retrying(monkeypatch, pauses=(0.01,) * 9, longest_retry_after=0.36)
 
 
 def _domino(coordinator, players=120):
@@ -121,6 +121,6 @@ def test_a_node_that_names_an_absurd_price(on_anvil, anvil_url):
         )
 
     round = open_round(on_anvil)
-    with proxy(anvil_url, greedy) as front, pytest.raises(ChainError, match=r"above the maximum fee of 1$"):
+    with proxy(anvil_url, greedy) as front, pytest.raises(ChainError, match=r"above the maximum fee of 1 ETH$"):
         through(front.url, round).commit(on_anvil.chain.funded_account(), Reaction([(0, 3)]))
     assert not front.sent()

@@ -14,9 +14,9 @@ from rfcoord import Basis, Promise, Promises, Reaction, solve_reference
 from rfcoord.chain import Reverted
 from rfcoord.chain.actions import settling
 from rfcoord.chain.actions.hints import Batch
-from scripts.gas import hostile, workloads
-from scripts.gas.stage import Stage
-from scripts.gas.workloads import scenario_of
+from scripts.benchmarks.gas import hostile, workloads
+from scripts.benchmarks.gas.stage import Stage
+from scripts.benchmarks.gas.workloads import scenario_of
 from tests.nodes import close, move_to, open_round
 from tests.settling import FULL, SMALL, assert_exact, gas_of, is_settled, plan, progress_of, send_batch, settle_by_plan
 from tests.strategies import scenarios
@@ -81,7 +81,7 @@ def test_wrong_stale_and_hostile_hints_change_only_their_senders_bill(stage, bas
 
     def what_must_not_change():
         progress = progress_of(round, settler)
-        balances = stage.chain._balances([settler.address, stage.coordinator.address, round.terms.beneficiary])
+        balances = stage.chain.node.balances([settler.address, stage.coordinator.address, round.terms.beneficiary])
         return round.state().commitments, progress.walked, progress.last_rank, balances
 
     before, purse, bound = (

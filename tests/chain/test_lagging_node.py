@@ -6,18 +6,18 @@ import pytest
 
 from rfcoord import Reaction
 from rfcoord.chain import Chain, ChainError, Coordinator, Reverted, UnknownRound
+from rfcoord.chain.actions import quotes
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node import chain as chains
-from rfcoord.chain.node import quotes
 from tests import proxy as faults
 from tests.nodes import close, commit_all, deploy_token, new_address, open_round, send
 from tests.proxy import proxy, through
+from tests.support import retrying
 
 
 @pytest.fixture(autouse=True)
-def _real_lag(_short_lag, monkeypatch):
-    monkeypatch.setattr(chains, "_LAG", 12)
+def _real_lag(monkeypatch):
+    retrying(monkeypatch, lag=12)
 
 
 def _held(chain, seconds, *methods, **options):
@@ -59,7 +59,7 @@ def test_a_mistyped_id_fails_once_the_node_has_a_newer_block(on_anvil, anvil_url
         proxy(anvil_url, faults.edited("eth_getBlockByNumber", ticking)) as front,
         pytest.MonkeyPatch.context() as patch,
     ):
-        patch.setattr(chains, "_LAG", 3600)
+        retrying(patch, lag=3600)
         with pytest.raises(UnknownRound):
             Coordinator(Chain.connect(front.url), on_anvil.address).round("11" * 32)
         asked = front.count("eth_call")
@@ -69,7 +69,7 @@ def test_a_mistyped_id_fails_once_the_node_has_a_newer_block(on_anvil, anvil_url
 
 
 def test_a_node_that_stays_behind_says_that_the_transaction_was_mined(on_anvil, anvil_url, monkeypatch):
-    monkeypatch.setattr(chains, "_LAG", 0.1)
+    retrying(monkeypatch, lag=0.1)
     key = on_anvil.chain.funded_account()
     with proxy(anvil_url, faults.Behind(3600)) as front, pytest.raises(ChainError, match=r"0x\w{64} was mined in"):
         Coordinator(Chain.connect(front.url), on_anvil.address).open(key, beneficiary=key.address, unit="1").state()
@@ -105,10 +105,10 @@ def test_a_true_refusal_is_not_waited_for(on_anvil, anvil_url):
             quotes.estimate(Chain.connect(front.url), key.address, commit)
         # The last block allows the call, and the next one is too late for it.
         send(chain, key, token, "approve", ["address", "uint256"], on_anvil.address, 10**9)
-        chain._node.request("evm_setNextBlockTimestamp", round.terms.deadline)
+        chain.node.request("evm_setNextBlockTimestamp", round.terms.deadline)
         with pytest.raises(Reverted, match="the round has closed"):
             quotes.estimate(Chain.connect(front.url), key.address, commit)
-        chain._node.request("evm_mine")
+        chain.node.request("evm_mine")
     assert front.count("eth_estimateGas") == 2
 
 

@@ -7,11 +7,10 @@ import pytest
 
 from rfcoord import Player, Promise, Promises, Reaction, Scenario
 from rfcoord.chain import Chain, ChainError, Coordinator, play
+from rfcoord.chain.actions import quotes
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node import chain as chains
-from rfcoord.chain.node import quotes
-from rfcoord.chain.node.answers import fee_paid
+from rfcoord.chain.node.responses import fee_paid
 from rfcoord.chain.rounds.tokens import read_asset
 from scripts.anvil import anvil
 from tests import proxy as faults
@@ -19,6 +18,7 @@ from tests.nodes import close, commit_all, deploy_token, new_address, open_round
 from tests.other_nodes import glamsterdam, hardhat_op
 from tests.proxy import proxy, through
 from tests.renumbering import Arbitrum
+from tests.support import retrying
 
 UNIT = 10**15
 L1_BLOCK = "0x4200000000000000000000000000000000000015"
@@ -38,7 +38,7 @@ def test_no_command_calls_polygons_coin_eth(cli, on_anvil, monkeypatch):
     key, said = on_anvil.chain.funded_account(), []
     with anvil("--chain-id", "137") as url:
         chain = Chain.connect(url)
-        chain._node.request("anvil_setBalance", key.address, hex(10**19))
+        chain.node.request("anvil_setBalance", key.address, hex(10**19))
         monkeypatch.setenv("ETH_RPC_URL", url)
         monkeypatch.setenv("RFCOORD_PRIVATE_KEY", key.key.to_0x_hex())
         monkeypatch.setenv("RFCOORD_COORDINATOR", Coordinator.deploy(chain, key).address)
@@ -55,7 +55,7 @@ def test_no_command_calls_polygons_coin_eth(cli, on_anvil, monkeypatch):
         run(1, "commit", id, "--table", 1, "--yes", "--max-fee", "1e-9")
         run(0, "commit", id, "--table", 1, "--deposit", 2, "--yes")
         run(0, "status", id, "--explain")
-        chain._node.request("evm_increaseTime", 86_400)
+        chain.node.request("evm_increaseTime", 86_400)
         for command in ("settle", "withdraw", "verify"):
             run(0, command, id)
         assert read_asset(chain, deploy_token(chain, key, symbol="pol")).symbol == "POL-named tokens"
@@ -69,18 +69,18 @@ def on_op(tmp_path_factory):
         chain = Chain.connect(url)
         # The scalars of the base fee and the blob fee; and the operator's scalar and constant.
         for slot, word in ((3, 10**8 << 96 | 10**6 << 64), (8, 10**9 << 64 | 10**9)):
-            chain._node.request("hardhat_setStorageAt", L1_BLOCK, hex(slot), f"0x{word:064x}")
+            chain.node.request("hardhat_setStorageAt", L1_BLOCK, hex(slot), f"0x{word:064x}")
         yield Coordinator.deploy(chain, chain.funded_account()), url
 
 
 def test_the_op_stacks_fees_are_in_the_receipt_and_within_the_quote(on_op):
     round, chain = open_round(on_op[0]), on_op[0].chain
     key, reaction = chain.funded_account(10**18), Reaction([(step**3, step) for step in range(1, 60)])
-    quote = quotes.quote(chain, key.address, round.plan_commit(key.address, reaction).call)
+    quote = quotes.Quoter(chain, key.address).quote(round.plan_commit(key.address, reaction).call)
     receipt = round.commit(key, reaction)
     assert chain.balance(key.address) == 10**18 - 59 * UNIT - receipt.fee
     for_gas = receipt.gas * int(
-        chain._node.request("eth_getTransactionReceipt", receipt.transaction)["effectiveGasPrice"], 16
+        chain.node.request("eth_getTransactionReceipt", receipt.transaction)["effectiveGasPrice"], 16
     )
     assert quote.data_fee / 2 < receipt.fee - for_gas <= quote.data_fee
     assert receipt.fee <= quote.most
@@ -89,7 +89,7 @@ def test_the_op_stacks_fees_are_in_the_receipt_and_within_the_quote(on_op):
 def test_the_op_stacks_fees_count_against_the_funds_and_the_maximum_fee(on_op):
     (coordinator, url), reaction = on_op, Reaction([(0, 1)])
     round, rich = open_round(coordinator), coordinator.chain.funded_account()
-    quote = quotes.quote(coordinator.chain, rich.address, round.plan_commit(rich.address, reaction).call)
+    quote = quotes.Quoter(coordinator.chain, rich.address).quote(round.plan_commit(rich.address, reaction).call)
     for_gas = quote.most - quote.data_fee
     assert quote.data_fee > 2 * for_gas
     poor = coordinator.chain.funded_account(UNIT + 2 * for_gas)
@@ -121,10 +121,10 @@ def test_a_round_on_arbitrum(on_anvil, anvil_url, cap):
         round = through(front.url, opened)
         assert (set(round.terms.roster), round.terms.title) == (set(roster), "Roof")
         for key in keys:
-            on_anvil.chain._node.request("anvil_mine", 4)
+            on_anvil.chain.node.request("anvil_mine", 4)
             round.commit(key, Reaction([(2, 2)]), deposit=3)
         round.settle(keys[0])
-        on_anvil.chain._node.request("anvil_mine", 6)
+        on_anvil.chain.node.request("anvil_mine", 6)
         round.payout(keys[0])
         verification = round.verify()
     assert (verification.verified, verification.state.total) == (True, 4)
@@ -133,7 +133,7 @@ def test_a_round_on_arbitrum(on_anvil, anvil_url, cap):
 
 def test_on_arbitrum_settling_waits_for_the_parents_next_block(on_anvil, anvil_url, monkeypatch):
     """Many of its blocks show contracts the same number, so the next one would not do."""
-    monkeypatch.setattr(chains, "_LAG", 12)
+    retrying(monkeypatch, lag=12)
     round = open_round(on_anvil, basis="average", seats=2)
     key, _ = commit_all(round, [Reaction([(0, 1)])] * 2)
     closed = hex(round.reader.summary().changed_at)

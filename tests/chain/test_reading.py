@@ -8,7 +8,6 @@ from rfcoord import Promise, Promises, Reaction
 from rfcoord.chain import ChainError
 from rfcoord.chain.contract.abi import calldata, from_hex, to_hex
 from rfcoord.chain.errors import FalseTerms, NoLog
-from rfcoord.chain.rounds import origin
 from tests import proxy as faults
 from tests.nodes import close, commit_all, deploy_version_1, new_address, open_round
 from tests.proxy import proxy, through
@@ -51,7 +50,7 @@ def test_a_pruned_node_loses_the_story_and_never_the_goal(on_anvil, anvil_url, m
         assert (terms.goal, terms.title, terms.creator, reader.has_story) == (3, "", round.terms.creator, True)
         assert (reader.state().scenario.goal, front.count("eth_getLogs")) == (3, 1)
         front.fault = faults.faultless
-        monkeypatch.setattr(origin.time, "monotonic", lambda: 1e12)
+        monkeypatch.setattr(reader.chain.node.clock, "monotonic", lambda: 1e12)
         assert reader.state().terms == round.terms
 
 
@@ -101,7 +100,7 @@ def test_money_gets_out_with_no_request_for_logs(cli, either, anvil_url, basis, 
             through(front.url, round).state()
         front.seen.clear()
         # The node is idle, so its last block still shows the round open.
-        either.chain._node.request("evm_setNextBlockTimestamp", round.terms.deadline)
+        either.chain.node.request("evm_setNextBlockTimestamp", round.terms.deadline)
         for command in ("settle", "withdraw", "payout"):
             result = cli(command, round.id, "--rpc", front.url, "--coordinator", either.address)
             assert (result.returncode, front.count("eth_getLogs")) == (0, 0), (command, result.stderr)

@@ -5,10 +5,10 @@ from eth_abi.abi import encode
 from eth_utils.abi import get_abi_input_types
 
 from rfcoord.chain import Reverted
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import ERRORS, calldata, foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.reverts import SENTENCES, reverted
-from rfcoord.chain.node.transactions import send
 from tests.nodes import open_round
 
 

@@ -91,7 +91,7 @@ def test_an_idle_node_whose_last_block_is_behind_the_clock(coordinator, chain, s
     round = open_round(coordinator)
     (ann,) = commit_all(round, [Reaction([(1, 5)])])
     moment = round.terms.deadline if step == "settle" else round.terms.void_at
-    chain._node.request("evm_setNextBlockTimestamp", moment + 5)
+    chain.node.request("evm_setNextBlockTimestamp", moment + 5)
     getattr(round, step)(ann)
     assert round.state().phase is (Phase.SETTLED if step == "settle" else Phase.VOID)
     assert round.state().commitments[0].owed == (5 * UNIT if step == "settle" else 0)
@@ -108,7 +108,7 @@ def test_nothing_is_sent_too_early(coordinator, chain, step):
 @pytest.mark.parametrize(("second", "accepted"), [(-1, True), (0, False), (1, False)])
 def test_the_deadline_to_the_second(in_memory, second, accepted):
     round, key = open_round(in_memory), in_memory.chain.funded_account()
-    in_memory.chain._node.request("evm_setNextBlockTimestamp", round.terms.deadline + second)
+    in_memory.chain.node.request("evm_setNextBlockTimestamp", round.terms.deadline + second)
     if accepted:
         round.commit(key, Reaction.match(1))
     else:
@@ -179,7 +179,7 @@ def test_a_contract_wallet_as_beneficiary(on_anvil, mood):
 
 
 def test_a_reorg_shows_in_the_next_reading(on_anvil):
-    round, node = open_round(on_anvil), on_anvil.chain._node
+    round, node = open_round(on_anvil), on_anvil.chain.node
     (first,) = commit_all(round, [Reaction.match(1)])
     snapshot = node.request("evm_snapshot")
     commit_all(round, [Reaction.match(2)])
@@ -229,14 +229,14 @@ def test_a_transaction_that_fails_once_mined_gives_its_reason(on_anvil, anvil_ur
     round = open_round(on_anvil, basis="minimum", seats=2)
     late = Coordinator(Chain.connect(anvil_url), on_anvil.address).round(round.id)
     key = on_anvil.chain.funded_account()
-    request = late.chain._node.request
+    request = late.chain.node.request
 
     def overtaken(method, *params, **options):
         if method == "eth_sendRawTransaction":
             commit_all(round, [Reaction.match(1)] * 2)
         return request(method, *params, **options)
 
-    monkeypatch.setattr(late.chain._node, "request", overtaken)
+    monkeypatch.setattr(late.chain.node, "request", overtaken)
     with pytest.raises(Reverted, match="the round has closed"):
         late.commit(key, Reaction([(0, 10_000)]))
     assert on_anvil.chain.balance(key.address) > 99 * 10**18

@@ -7,7 +7,7 @@ import pytest
 
 from rfcoord import InputError, Promise, Promises, Reaction
 from rfcoord.chain import Chain, Coordinator, Phase, Reverted
-from rfcoord.chain.contract import secrets
+from rfcoord.chain.formats import secrets
 from rfcoord.chain.rounds.tokens import token_balance
 from tests.nodes import close, deploy_token, move_to, new_address, open_round
 from tests.proxy import proxy
@@ -77,7 +77,7 @@ def test_a_sealed_named_round_in_a_token_settles_at_the_last_reveal(on_anvil):
 
 
 def test_the_secret_is_on_disk_before_anything_is_sent(in_memory, tmp_path, monkeypatch):
-    round, ann, node = _sealed(in_memory), in_memory.chain.funded_account(), in_memory.chain._node
+    round, ann, node = _sealed(in_memory), in_memory.chain.funded_account(), in_memory.chain.node
     request, on_disk = node.request, []
 
     def watched(method, *params, **options):
@@ -88,7 +88,7 @@ def test_the_secret_is_on_disk_before_anything_is_sent(in_memory, tmp_path, monk
     monkeypatch.setattr(node, "request", watched)
     round.commit(ann, Reaction.match(2))
     (path,) = on_disk
-    assert secrets.load(path).seal == round.state().commitments[0]._content
+    assert secrets.load(path).seal == round.state().commitments[0].content
     assert (path.stat().st_mode & 0o777, path.parent.stat().st_mode & 0o777) == (0o600, 0o700)
 
 
@@ -105,7 +105,7 @@ def test_one_lost_secret_costs_only_its_own_bond(in_memory, tmp_path):
     round.commit(ann, Reaction.match(2), secrets=tmp_path / "lost")
     round.commit(ann, Reaction.match(2))
     first, second = round.state().commitments
-    assert first._content != second._content
+    assert first.content != second.content
     close(round)
     with pytest.raises(InputError, match=r"the secret of commitment 0 is not to be had: .*; 1 more were revealed"):
         round.reveal(ann)

@@ -8,7 +8,7 @@ from eth_utils.crypto import keccak
 
 from rfcoord import InputError
 from rfcoord.chain import SignedCommitment
-from rfcoord.chain.contract import signed as signed_files
+from rfcoord.chain.formats import signed as signed_files
 
 # Version 1 of the format, which must open for ever.
 STORED = {

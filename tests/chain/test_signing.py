@@ -10,7 +10,8 @@ from eth_account import Account
 from rfcoord import InputError, Promise, Promises, Reaction
 from rfcoord.chain import ChainError, Coordinator, Reverted, SignedCommitment
 from rfcoord.chain.actions import relaying
-from rfcoord.chain.actions.signing import Signing, signing_domain
+from rfcoord.chain.actions.signing import Signing
+from rfcoord.chain.frontend import errors, signing_domain
 from tests.nodes import close, deploy_token, deploy_version_1, open_round
 from tests.proxy import gas_cap, proxy, through
 from tests.signers import (
@@ -132,7 +133,8 @@ def test_a_round_that_takes_no_signatures_is_refused_before_anything_is_signed(o
         "version 1, whose rounds can't take signed commitments": token_round(deploy_version_1(chain), usdc),
     }
     for said, round in refusals.items():
-        assert signing_domain(round.reader) is None
+        with pytest.raises((errors.NoSignatures, errors.NeedsVersion2)):
+            signing_domain(round)
         with pytest.raises(InputError, match=f"{said}.*a transaction of your own"):
             round.sign(ann, gift(5))
     with pytest.raises(InputError, match="version 1"):
@@ -220,7 +222,7 @@ def test_a_signature_expires_with_the_commit_phase(on_anvil, usdc, relayer):
 
     round = token_round(on_anvil, usdc)
     late = round.sign(holder(usdc), gift(5))
-    on_anvil.chain._node.request("evm_setNextBlockTimestamp", round.terms.deadline)  # no block shows it yet
+    on_anvil.chain.node.request("evm_setNextBlockTimestamp", round.terms.deadline)  # no block shows it yet
     assert [(each.cause, each.transaction) for each in round.relay(relayer, [late])] == [(expired, None)]
 
 

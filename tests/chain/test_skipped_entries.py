@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.reverts import reverted
-from rfcoord.chain.node.transactions import send
 from tests.signers import DOLLAR, cancel, empty, gift, holder, token_round
 
 REFUSED = "the token refused the signed transfer: "

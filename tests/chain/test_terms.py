@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import InputError
+from rfcoord.chain.actions.choices import checked_terms
 from rfcoord.chain.contract.money import ETH
-from rfcoord.chain.contract.terms import checked_terms
 
 ANN, BOB = "0x70997970C51812dc3A010C7d01b50e0d17dc79C8", "0x3C44CdDdB6a900fa2b585dd299e03d12FA4293BC"
 
@@ -36,7 +36,7 @@ def test_the_clocks_follow_one_another():
         ({"seats": 3}, "a roster limits a 'total' round"),
         ({"basis": "minimum"}, "needs seats or a roster"),
         ({"basis": "average", "seats": 1}, "the number of seats must be at least 2"),
-        ({"basis": "average", "seats": 3, "roster": [ANN, BOB]}, "so the round has 2 seats, not 3"),
+        ({"basis": "average", "seats": 3, "roster": [ANN, BOB]}, "on its roster, so 2, not 3"),
         ({"basis": "named", "roster": [ANN]}, "needs a roster of 2 to 32 addresses, not 1"),
         ({"roster": [ANN, ANN.lower()]}, f"the roster lists {ANN} 2 times"),
         ({"roster": [ANN] * 4097}, "the roster's length is 4,097, above the limit of 4,096"),

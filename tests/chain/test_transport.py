@@ -17,19 +17,17 @@ from websockets.sync.server import serve
 from rfcoord import InputError, Reaction
 from rfcoord.chain import Chain, ChainError, Reverted
 from rfcoord.chain.contract.abi import calldata
-from rfcoord.chain.node import transport
 from tests import proxy as faults
 from tests.nodes import close, new_address, open_round
 from tests.proxy import proxy, through
-from tests.support import missing_tool
+from tests.support import missing_tool, retrying
 
 KEY = "9aa3d95b3bc440fa88ea12eaa4456161"
 
 
 @pytest.fixture(autouse=True)
 def _short_pauses(monkeypatch):
-    monkeypatch.setattr(transport, "_PAUSES", (0.01,) * 9)
-    monkeypatch.setattr(transport, "_RETRY_AFTER_FACTOR", 100)
+    retrying(monkeypatch, pauses=(0.01,) * 9, longest_retry_after=9)
 
 
 @contextmanager
@@ -174,7 +172,7 @@ def test_a_node_that_refuses_each_method_once(on_anvil, anvil_url, fail):
 
 
 def test_an_outage_of_several_requests_is_waited_out_wherever_it_starts(on_anvil, anvil_url, monkeypatch):
-    monkeypatch.setattr("rfcoord.chain.node.chain._BRIEF_PAUSES", (0, 0))
+    retrying(monkeypatch, brief_pauses=(0, 0))
     round, key, down, had_outage = open_round(on_anvil), on_anvil.chain.funded_account(), 0, set()
 
     def outages(request, forward):

@@ -9,20 +9,20 @@ import pytest
 
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator
-from rfcoord.chain.node import chain as chains
 from rfcoord.chain.rounds import history
 from scripts.anvil import anvil
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 from tests.proxy import proxy, through
 from tests.renumbering import TwoSecondBlocks
+from tests.support import retrying
 
 COMMITMENTS, PAYMENTS = "the commitments against their events", "the payments that were made"
 
 
 @pytest.fixture(autouse=True)
 def _short_pauses(monkeypatch):
-    monkeypatch.setattr(chains, "_BRIEF_PAUSES", (0.01, 0.01))
+    retrying(monkeypatch, brief_pauses=(0.01, 0.01))
 
 
 @pytest.fixture(scope="module")
@@ -133,9 +133,9 @@ def test_a_node_that_refuses_everything_is_no_mismatch(cli, anvil_url, finished)
 @pytest.mark.parametrize("lost", range(1, 10))
 def test_logs_that_are_cut_short_accuse_nobody(anvil_url, finished, lost, monkeypatch):
     """Whichever log goes missing, after the two of the opening: only that of settling is needed for nothing."""
-    monkeypatch.setattr(chains, "_LAG", 0)
+    retrying(monkeypatch, lag=0)
     wanted = {"address": finished.reader.coordinator, "topics": [None, finished.id], "fromBlock": "0x0"}
-    logs = finished.chain._node.request("eth_getLogs", wanted)
+    logs = finished.chain.node.request("eth_getLogs", wanted)
     with proxy(anvil_url, _logs(lambda found: [log for log in found if log != logs[lost]])) as front:
         verification = through(front.url, finished).verify()
     if lost == 6:
@@ -215,7 +215,8 @@ def test_requests_grow_with_the_events_and_not_with_the_age(long_rounds, days, c
     assert verification.verified
     assert len(front.seen) < 350
     assert stages["Finding the commitments"] == 10
-    assert stages["Finding the payments"] or cap == 10_000
+    # The payments lie within a few pages of 10,000 blocks, so only at the narrow cap is there a search for them.
+    assert bool(stages["Finding the payments"]) == (cap == 10)
 
 
 @pytest.mark.parametrize("refusal", [None, faults.refuse("historical state unavailable", -32002)])
@@ -237,7 +238,7 @@ def test_without_past_states_every_block_is_read_if_that_is_affordable_or_asked_
     with proxy(url, _capped(100_000, faults.no_past())) as front:
         result = _verify(cli, front.url, rounds[90])
         assert (result.returncode, "so this takes up to 35 requests" in result.stderr) == (0, True)
-        monkeypatch.setattr(history, "_AFFORDABLE", 30)
+        monkeypatch.setattr(history, "MAX_UNASKED_REQUESTS", 30)
         assert [_verify(cli, front.url, rounds[90], *flags).returncode for flags in ([], ["--scan"])] == [3, 0]
 
 

@@ -10,12 +10,15 @@ import pytest
 
 from rfcoord import InputError, Reaction
 from rfcoord.chain import Call, Chain, ChainError, Coordinator, Reverted
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import checksummed
-from rfcoord.chain.errors import Superseded
-from rfcoord.chain.node import records, transactions
+from rfcoord.chain.errors import InDoubt, Superseded
+from rfcoord.chain.formats import records
+from rfcoord.chain.node import transactions
 from scripts.anvil import anvil
 from tests import proxy as faults
 from tests.nodes import new_address, open_round
+from tests.support import retrying
 
 GIFT, GWEI, UNIT = Reaction([(0, 3)]), 10**9, 10**15
 
@@ -25,7 +28,7 @@ class Node:
 
     def __init__(self, url):
         self.url, self.chain = url, Chain.connect(url)
-        self.ask = self.chain._node.request
+        self.ask = self.chain.node.request
         self.coordinator = Coordinator.deploy(self.chain, self.chain.funded_account())
 
     def client(self, url=None, **options):
@@ -105,7 +108,7 @@ def _interrupted(round, key, monkeypatch, reaction=GIFT):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(transactions.Sending, "_wait", stop)
+        patch.setattr(round.chain, "receipt", stop)
         with pytest.raises(KeyboardInterrupt, match=r"Transaction 0x\w{64} .* run the same command again"):
             round.commit(key, reaction)
 
@@ -133,7 +136,7 @@ def test_another_commitment_must_wait_for_the_first(node, round, key, monkeypatc
 
 
 def test_the_hash_is_shown_at_once_and_the_fee_is_raised(node, round, key, caplog, monkeypatch):
-    monkeypatch.setattr(transactions, "_REPORT", 0.3)
+    retrying(monkeypatch, report_every=0.3)
     with node.held() as pool:
         sent = pool.submit(node.client().round(round.id).commit, key, GIFT)
         first = node.waiting(key)["hash"]
@@ -257,19 +260,19 @@ def test_a_mined_commitment_whose_receipt_is_lost_is_still_found(node, round, ke
         return faults.answer(request, None) if lost else forward(request)
 
     _interrupted(round, key, monkeypatch)
-    monkeypatch.setattr(transactions, "_LAG", 0)
+    retrying(monkeypatch, receipt_lag=0)
     with faults.proxy(node.url, forgetful) as front:
         plan = node.client(front.url).round(round.id).plan_commit(key.address, GIFT)
         assert (plan.send(key), plan.done, plan.index, front.sent()) == ([], True, 0, set())
 
 
 def test_a_fresh_nonce_from_a_node_whose_state_is_old_proves_nothing(node, round, key, monkeypatch):
-    monkeypatch.setattr(transactions, "_LAG", 0)
+    retrying(monkeypatch, receipt_lag=0)
     no_receipts = faults.on("eth_getTransactionReceipt", lambda request: faults.answer(request, None))
     behind = faults.Behind(1000, methods=("eth_call", "eth_getBlockByNumber", "eth_getLogs"))
     with faults.proxy(node.url, faults.together(no_receipts, behind)) as front:
         plan = node.client(front.url).round(round.id).plan_commit(key.address, GIFT)
-        with pytest.raises(transactions.InDoubt, match="may still go through, or have done so"):
+        with pytest.raises(InDoubt, match="may still go through, or have done so"):
             plan.send_next(key, patience=1)
     assert round.commit(key, GIFT).index == 0
 
@@ -340,7 +343,7 @@ class TestTheRecord:
 
     def test_one_from_before_the_chain_was_reset_is_passed_over(self, node, round, key, monkeypatch):
         snapshot = node.ask("evm_snapshot")
-        transactions.send(node.chain, key, Call(new_address(), b""))
+        send(node.chain, key, Call(new_address(), b""))
         _interrupted(node.client().round(round.id), key, monkeypatch)
         node.ask("evm_revert", snapshot)
         node.ask("evm_increaseTime", 60)

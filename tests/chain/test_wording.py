@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 
 from rfcoord import Reaction
+from rfcoord.chain.actions.choices import checked_terms
 from rfcoord.chain.contract.money import ETH
-from rfcoord.chain.contract.terms import checked_terms
-from rfcoord.chain.rounds.wording import duration, reaction_text
+from rfcoord.reports.wording import duration, reaction_text
 
 TERMS = checked_terms(now=0, asset=ETH, beneficiary="0x" + "11" * 20, unit="1", closes_in=timedelta(1))
 

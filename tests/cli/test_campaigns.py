@@ -8,8 +8,9 @@ import pytest
 
 from rfcoord import Reaction
 from rfcoord.chain import Call
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract import campaign
-from rfcoord.chain.node.transactions import send
+from rfcoord.chain.contract.terms import terms_to_abi
 from tests.nodes import close, deploy, new_address, open_round
 from tests.nodes import send as call_with
 
@@ -84,7 +85,7 @@ def test_bad_terms_send_nothing(cli, on_anvil, settings, words, message):
 
 
 def test_a_hostile_story_stays_text(cli, on_anvil, settings):
-    terms = on_anvil.plan_open(settings.address, beneficiary=settings.address, unit="1").terms._to_abi()
+    terms = terms_to_abi(on_anvil.plan_open(settings.address, beneficiary=settings.address, unit="1").terms)
     text = b"\x1b[2J\xff\xe2\x80\xaeevil\nPhase  settled"
     data, origin = campaign.opening(settings.address, terms, b"", bytes(32), 0, text, text)
     send(on_anvil.chain, settings, Call(on_anvil.address, data))

@@ -95,7 +95,7 @@ def test_a_key_in_the_place_of_a_round_or_after_another_tools_flag(cli, settings
 
 
 def test_gas_that_could_cost_more_than_the_maximum_fee(cli):
-    assert _sentence(cli(*OPEN, "--max-fee", "1e-9"), 1).endswith("ETH in gas, above the maximum fee of 0.000000001")
+    assert _sentence(cli(*OPEN, "--max-fee", "1e-9"), 1).endswith("gas, above the maximum fee of 0.000000001 ETH")
 
 
 def test_a_key_that_is_cut_short_is_not_repeated(cli, settings, monkeypatch):

@@ -11,7 +11,7 @@ from itertools import count
 import pytest
 
 from rfcoord.chain import Chain, Coordinator
-from rfcoord.chain.node import records
+from rfcoord.chain.formats import records
 from rfcoord.cli import main
 from scripts.anvil import anvil
 from scripts.real_contracts import Weth
@@ -33,7 +33,7 @@ class Killer:
     """A proxy's fault: lets the node carry out the victim's nth request, and kills the victim before it hears."""
 
     def __init__(self, chain):
-        self.ask, self.victim, self.left, self.sent, self.mining = chain._node.request, None, 0, False, True
+        self.ask, self.victim, self.left, self.sent, self.mining = chain.node.request, None, 0, False, True
 
     def __call__(self, request, forward):
         method = request["method"]

@@ -1,7 +1,9 @@
 """A secret on the command line is never repeated, wherever it is put."""
 
 import json
+import os
 import shlex
+import shutil
 
 import pytest
 from eth_account import Account
@@ -49,7 +51,7 @@ def test_as_the_value_of_each_flag_and_in_each_place(cli, name, tmp_path, monkey
             failures += result.returncode != 0
             for written in tmp_path.iterdir():  # an output file of that name is the user's own doing
                 result.stdout = result.stderr = ""
-                written.unlink()
+                (shutil.rmtree if written.is_dir() else os.remove)(written)
             assert not _repeats(result, secret), (line, result.stderr)
     assert failures >= 9
 

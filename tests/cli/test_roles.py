@@ -168,7 +168,7 @@ def test_a_settle_and_a_payout_that_are_killed_half_way_finish_when_run_again(cl
         with proxy(anvil_url, fault) as front, subprocess.Popen([*words, "--rpc", front.url]) as process:
             assert sent.wait(120)
             process.kill()
-        on_anvil.chain._node.request("evm_mine")
+        on_anvil.chain.node.request("evm_mine")
 
     kill_after_one_transaction("settle")
     assert round.state().phase is Phase.SETTLE

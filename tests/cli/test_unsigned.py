@@ -8,9 +8,9 @@ from eth_utils import keccak
 
 from rfcoord import Reaction
 from rfcoord.chain import Call, Coordinator, Phase
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import from_hex
-from rfcoord.chain.contract.safe import checksum
-from rfcoord.chain.node.transactions import send
+from rfcoord.chain.formats.safe import checksum
 from tests.nodes import close, new_address, open_round
 
 

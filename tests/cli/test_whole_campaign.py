@@ -4,10 +4,11 @@ import json
 
 from tests import proxy as faults
 from tests.nodes import close, new_address
+from tests.support import retrying
 
 
 def test_through_a_misbehaving_node(cli, on_anvil, anvil_url, usdc, safe, tmp_path, monkeypatch):
-    monkeypatch.setattr("rfcoord.chain.node.chain._LAG", 12.0)
+    retrying(monkeypatch, lag=12.0)
     organiser, ann, bob = (on_anvil.chain.funded_account() for _ in range(3))
     beneficiary, batch = new_address(), tmp_path / "batch.json"
     for holder in (ann, bob, safe):
@@ -32,7 +33,7 @@ def test_through_a_misbehaving_node(cli, on_anvil, anvil_url, usdc, safe, tmp_pa
         run(ann, "commit", id, "--table", "3000 USDC", "--yes")
         run(bob, "commit", id, "--offers", "8000 USDC:1500 USDC,20000 USDC:4000 USDC", "--yes")
         run(safe, "commit", id, "--match", "5000 USDC")
-        on_anvil.chain._node.request("anvil_mine", 40)
+        on_anvil.chain.node.request("anvil_mine", 40)
         close(on_anvil.round(id))
         assert run(organiser, "settle", id)["total"] == 9_000
         run(safe, "withdraw", id)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from rfcoord import Basis, Player, Reaction, Scenario, solve, solve_reference
 from rfcoord.core import recheck as module
 from rfcoord.core.recheck import PLAIN, SELECTIVE, recheck
-from scripts.hard_rounds import HARD_ROUNDS
+from scripts.benchmarks.hard_rounds import HARD_ROUNDS
 from tests.strategies import scenarios
 
 

@@ -63,7 +63,7 @@ class Campaign:
         return self.chain.nonce(self.account.address)
 
     def node(self, method, *params):
-        return self.chain._node.request(method, *params)
+        return self.chain.node.request(method, *params)
 
     def set_base_fee(self, wei):
         self.node("anvil_setNextBlockBaseFeePerGas", hex(wei))

@@ -25,9 +25,9 @@ def campaigns(anvil_url, on_anvil, usdc, tmp_path):
             return campaign
 
         yield open_campaign
-    chain._node.request("evm_setAutomine", True)
-    chain._node.request("anvil_setNextBlockBaseFeePerGas", hex(10**9))
-    chain._node.request("evm_mine")
+    chain.node.request("evm_setAutomine", True)
+    chain.node.request("anvil_setNextBlockBaseFeePerGas", hex(10**9))
+    chain.node.request("evm_mine")
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ import sys
 from itertools import count
 from threading import Thread
 
-from rfcoord.chain.node import chain, records, transport
+from rfcoord.chain.formats import records
+from rfcoord.chain.node import provider, retries
 from rfcoord.cli import main
 from rfcoord.keeper import Queue, ledger, policy
 
@@ -70,7 +71,7 @@ def _run(words, env, pipe, killed_at):
     os.environ.update(env)
     for stream in (1, 2):
         os.dup2(pipe.fileno(), stream)
-    policy.TRY_PAUSE, chain._LAG, transport._PAUSES = 0.05, 0.5, (0.1, 0.2)
+    policy.TRY_PAUSE, retries.PATIENT = 0.05, retries.RetryPolicy(lag=0.5, pauses=(0.1, 0.2))
     if killed_at is not None:
         _die_at(killed_at)
     sys.exit(main(words))
@@ -93,4 +94,4 @@ def _die_at(fatal):
     watch(records, "save")
     watch(records, "discard", lambda path: path.exists())
     watch(Queue, "writing")
-    watch(transport.RemoteNode, "request", lambda _, method, *__: method == "eth_sendRawTransaction")
+    watch(provider.RemoteProvider, "request", lambda _, method, *__: method == "eth_sendRawTransaction")

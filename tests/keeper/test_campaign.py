@@ -130,7 +130,7 @@ def test_the_services_run_a_campaign_behind_https(campaign, usdc, nginx, start, 
     ann = holder(usdc)
     monkeypatch.setenv("RFCOORD_PRIVATE_KEY", ann.key.hex())
     commit = ("commit", campaign.round.id, "--table", 10, "--relay", site, "--yes", *campaign.words()[:4])
-    monkeypatch.setattr("rfcoord.cli.relays._PAUSES", ())
+    monkeypatch.setattr("rfcoord.cli.relays.PAUSES", ())
     assert "no certificate that can be trusted" in cli(*commit).stderr
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "fullchain.pem"))
     assert cli(*commit).returncode == 0

@@ -10,7 +10,7 @@ from threading import Event
 import pytest
 
 from rfcoord.chain import Phase
-from rfcoord.chain.node import records
+from rfcoord.chain.formats import records
 from tests.keeper.campaigns import GWEI, eventually
 from tests.nodes import close, deploy_version_1
 from tests.proxy import Behind, Hangup, proxy
@@ -146,7 +146,7 @@ def test_it_outlasts_a_node_that_is_down_and_says_so_once(campaign, keep):
 
     with proxy(campaign.url, outage) as node:
         keeper = keep(campaign, url=node.url)
-        eventually(lambda: campaign.queue.sightings(campaign.round.id))
+        eventually(lambda: campaign.queue.heartbeats(campaign.round.id))
         down.set()
         eventually(lambda: "the node does not answer" in keeper.output)
         entries, asked = campaign.queued(1), len(node.seen)
@@ -251,7 +251,7 @@ def test_a_signer_who_empties_their_account_after_the_last_check_spoils_no_other
 
 def test_with_no_room_to_write_it_still_relays_settles_and_pays_once(campaign, keep):
     keeper = keep(campaign)
-    eventually(lambda: campaign.queue.sightings(campaign.round.id))
+    eventually(lambda: campaign.queue.heartbeats(campaign.round.id))
     keeper.limit_files(0)
     entries = campaign.intake.take_commitments(campaign.round, [campaign.signed(), campaign.signed()])
     eventually(lambda: len(campaign.players()) == 2)

@@ -9,7 +9,7 @@ import pytest
 
 from rfcoord import InputError, Reaction
 from rfcoord.chain import Chain, ChainError, Coordinator, Reverted, UnknownRound
-from rfcoord.chain.contract import secrets
+from rfcoord.chain.formats import secrets
 from rfcoord.keeper import Queue, Selection, policy
 from rfcoord.keeper.intake import Full
 from tests.nodes import close, deploy_version_1, move_to
@@ -150,7 +150,7 @@ def test_only_the_named_rounds_and_those_of_a_named_creator_are_served(campaigns
 
 
 def test_a_version_1_round_whose_creator_the_node_could_not_name_is_asked_about_again(campaigns, on_anvil, monkeypatch):
-    monkeypatch.setattr("rfcoord.keeper.selection._ASK_AGAIN", 0)
+    monkeypatch.setattr("rfcoord.keeper.selection.ASK_AGAIN", 0)
     campaign = campaigns(deploy_version_1(on_anvil.chain))
     with proxy(campaign.url, on("eth_getLogs", PRUNED)) as node:
         coordinator = Coordinator(Chain.connect(node.url), campaign.coordinator.address)

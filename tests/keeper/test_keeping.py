@@ -11,8 +11,8 @@ from eth_utils import keccak
 
 from rfcoord import InputError, Promise, Promises, Reaction
 from rfcoord.chain import ChainError, Phase
-from rfcoord.chain.node.quotes import offered_fees
-from rfcoord.keeper import courier, ledger, policy
+from rfcoord.chain.node.fees import offered_fees
+from rfcoord.keeper import ledger, policy, relayer
 from tests.keeper.campaigns import GWEI
 from tests.nodes import close, commit_all, move_to, open_round
 from tests.proxy import answer, edited, proxy
@@ -38,7 +38,7 @@ def test_nobody_comes_back_and_everyone_is_paid(campaign, log):
 
     assert campaign.dollars(entries) == [30, 90, 90, 90]
     assert (campaign.sent(), keeper.journal.undone) == (3, {})
-    assert mined[0].transaction == keeper.journal.transactions[0]
+    assert mined[0].transaction == keeper.journal.receipts[0].transaction
     assert [line.split(" in 0x")[0] for line in log()] == [
         f"{campaign.round.id[:10]}: {did}"
         for did in ("relayed 3 commitments", "settled at 30 USDC", "paid 30 USDC to the beneficiary and 3 refunds")
@@ -78,7 +78,7 @@ def test_a_strangers_round_gets_no_gas_even_if_it_is_in_the_queue(campaigns, on_
 
 
 def test_a_batch_waits_until_it_is_full_or_old_or_the_deadline_is_near(campaign, monkeypatch):
-    for module in (policy, courier):
+    for module in (policy, relayer):
         monkeypatch.setattr(module, "BATCH", 3)
     keeper = campaign.keeper(wait=1800)
 
@@ -236,7 +236,7 @@ def test_relaying_stops_while_settling_and_paying_out_are_still_covered(campaign
 
 
 def test_a_stranded_batch_never_gets_a_fee_from_what_is_set_aside(campaign, monkeypatch):
-    monkeypatch.setattr("rfcoord.keeper.purse._PATIENCE", 1.5)
+    monkeypatch.setattr("rfcoord.keeper.budget.PATIENCE", 1.5)
     entries = campaign.queued(1)
     campaign.set_base_fee(7)
     budget = 2_000_000 * max(offered_fees(campaign.chain).values())
@@ -289,8 +289,8 @@ def test_it_warns_while_there_is_time_that_it_could_not_settle(campaign, log):
     keeper.tend()
     keeper.tend()
     (warning,) = log()
-    assert warning.startswith(f"Warning: {campaign.round.id[:10]}: settling could cost ")
-    assert f"fund {campaign.account.address} or raise the budget before the round goes void at 20" in warning
+    assert warning.startswith(f"Warning: {campaign.round.id[:10]}: settling, before the round goes void at 20")
+    assert f"fund {campaign.account.address} or raise the budget" in warning
     assert keeper.journal.undone == {}
 
 
@@ -318,7 +318,7 @@ def test_a_payment_that_fails_is_tried_three_times_in_all(campaign, usdc):
         campaign.chain.advance(timedelta(**time))
         keeper = campaign.keeper()
         keeper.tend()
-        return len(keeper.journal.transactions), "".join(keeper.journal.undone.values())
+        return len(keeper.journal.receipts), "".join(keeper.journal.undone.values())
 
     sent, undone = after(seconds=1)
     assert (sent, "2 payments failed, so 10 USDC is still owed" in undone) == (2, True)

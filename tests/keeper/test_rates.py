@@ -29,7 +29,7 @@ def test_one_subscribers_many_addresses_are_one_client():
 
 
 def test_memory_is_bounded(monkeypatch):
-    monkeypatch.setattr(rates, "_REMEMBERED", 10)
+    monkeypatch.setattr(rates, "MAX_CLIENTS", 10)
     limit = Rates(1, clock := Clock())
     for number in range(50):
         limit.wait(f"192.0.2.{number}")

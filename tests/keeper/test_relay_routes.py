@@ -69,7 +69,7 @@ def test_a_signer_hands_in_a_commitment_and_asks_what_became_of_it(campaign, usd
     server.post(doomed)
     usdc.blacklist(doomed.player)
     (keeper := campaign.keeper()).finish()
-    entry |= {"status": "mined", "index": 0, "transaction": keeper.journal.transactions[0]}
+    entry |= {"status": "mined", "index": 0, "transaction": keeper.journal.receipts[0].transaction}
     assert server.get(f"/entries/{signed.id}").json() == entry
     assert server.get(f"/entries?player={ann.address.lower()}").json() == {"entries": [entry]}
     dropped = server.get(f"/entries/{doomed.id}").json()

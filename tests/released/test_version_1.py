@@ -14,8 +14,8 @@ from eth_account import Account
 from rfcoord import InputError, Reaction
 from rfcoord.chain import Call, Chain, Coordinator
 from rfcoord.chain.actions.deploying import launcher
+from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import from_hex
-from rfcoord.chain.node.transactions import send
 from rfcoord.chain.rounds.genuine import version_1_code
 from scripts.anvil import anvil
 from tests.nodes import close, deploy_version_1, new_address, open_round

@@ -60,9 +60,9 @@ def refusal(reply):
 @contextmanager
 def not_mining(chain):
     """Transactions wait, until the block that is mined at the end."""
-    chain._node.request("evm_setAutomine", False)
+    chain.node.request("evm_setAutomine", False)
     try:
         yield
     finally:
-        chain._node.request("evm_setAutomine", True)
-        chain._node.request("evm_mine")
+        chain.node.request("evm_setAutomine", True)
+        chain.node.request("evm_mine")

@@ -12,10 +12,11 @@ from playwright.sync_api import expect
 
 from rfcoord import Reaction
 from rfcoord.chain import Call
+from rfcoord.chain.actions import development
 from rfcoord.chain.contract import campaign
-from rfcoord.chain.node import transactions
-from rfcoord.chain.rounds import wording
-from rfcoord.web.usdc import USDC
+from rfcoord.chain.contract.terms import terms_to_abi
+from rfcoord.chain.node.networks import USDC
+from rfcoord.reports import wording
 from scripts.screenshot import first_load
 from tests.nodes import close, commit_all, deploy_token, new_address, open_round
 from tests.support import ROOT, missing_tool
@@ -107,8 +108,8 @@ def test_a_strangers_title_and_story_stay_text(on_anvil, site, page):
     title = b'=1+1"></title><img src=x>\xff\xe2\x80\xaegpj.exe\x1b[2J\nx'
     story = b'"><script>alert(1)</script>\xed\xa0\x80\xe2\x81\xa7\x00 https://elsewhere.example ' + b"W" * 3000
     key, plain = on_anvil.chain.funded_account(), open_round(on_anvil)
-    data, _ = campaign.opening(key.address, plain.terms._to_abi(), b"", bytes(32), 0, title, story)
-    transactions.send(on_anvil.chain, key, Call(on_anvil.address, data))
+    data, _ = campaign.opening(key.address, terms_to_abi(plain.terms), b"", bytes(32), 0, title, story)
+    development.send(on_anvil.chain, key, Call(on_anvil.address, data))
     round = on_anvil.round(on_anvil.round_ids()[-1])
     commit_all(round, [Reaction([(0, 1)])])
 

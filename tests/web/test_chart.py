@@ -1,5 +1,5 @@
 from rfcoord import Player, Reaction, Scenario, explain, solve
-from rfcoord.web.chart import chart
+from rfcoord.web.pages.chart import chart
 
 
 def chart_of(reactions, basis="total"):

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from rfcoord.chain.rounds.tokens import token_balance
 from rfcoord.web.app import create_app
-from rfcoord.web.demo import Demo
+from rfcoord.web.demo.world import Demo
 from tests.nodes import new_address
 from tests.web.serving import Site, running
 from tests.web.wallet import choose, commit, press, reveal_and_finish, review, said, save_secret, sign

@@ -3,7 +3,8 @@
 import pytest
 
 from rfcoord.chain import Chain, Coordinator
-from rfcoord.chain.node.transport import RemoteNode
+from rfcoord.chain.node.provider import RemoteProvider
+from rfcoord.chain.node.retries import RetryPolicy
 from rfcoord.web.guard import MAX_BODY
 from tests import proxy as faults
 from tests.nodes import new_address, open_round
@@ -80,7 +81,9 @@ def test_the_nodes_url_is_never_shown(on_anvil, anvil_url, serve):
     round = open_round(on_anvil)
     paths = ["/", "/api/rounds", f"/rounds/{round.id}", f"/api/rounds/{round.id}"]
     with faults.proxy(anvil_url) as node:
-        site = serve(Coordinator(Chain(RemoteNode(f"{node.url}/v3/k3y", 10, (0.01,))), on_anvil.address))
+        site = serve(
+            Coordinator(Chain(RemoteProvider(f"{node.url}/v3/k3y", 10, RetryPolicy(pauses=(0.01,)))), on_anvil.address)
+        )
         for node.fault, status in (
             (faults.faultless, 200),
             (lambda request, _: faults.refusal(request, "the key k3y has expired"), 503),

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator
-from rfcoord.chain.node.transport import RemoteNode
+from rfcoord.chain.node.provider import RemoteProvider
 from tests.nodes import close, commit_all, open_round
 from tests.proxy import Hangup, faultless, proxy
 from tests.web.serving import not_mining
@@ -173,7 +173,7 @@ def test_a_dead_node(on_anvil, anvil_url, serve, page, wallet, refused):
     refused.add(503)
     round = open_round(on_anvil)
     with proxy(anvil_url) as node:
-        site = serve(Coordinator(Chain(RemoteNode(node.url, 10, (0.01,))), on_anvil.address))
+        site = serve(Coordinator(Chain(RemoteProvider(node.url, 10, (0.01,))), on_anvil.address))
         connect(page, site.link(round))
         choose(page, "offer", "0.123", "0.168")
         node.fault = dead

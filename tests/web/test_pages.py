@@ -14,7 +14,8 @@ from rfcoord.chain import Chain, Coordinator
 from rfcoord.chain.contract.abi import calldata, from_hex, to_hex
 from rfcoord.chain.rounds import verification
 from rfcoord.core.scenario import Outcome
-from rfcoord.web import cache, campaign
+from rfcoord.web import cache
+from rfcoord.web.pages import round as round_page
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 
@@ -35,7 +36,7 @@ def test_a_refresh_reads_and_explains_only_what_is_new(on_anvil, anvil_url, serv
     with faults.proxy(anvil_url) as node:
         site = serve(Coordinator(Chain.connect(node.url), on_anvil.address))
         assert "Page 1 of 2" in words(site, f"/rounds/{round.id}")
-        on_anvil.chain._node.request("evm_mine")
+        on_anvil.chain.node.request("evm_mine")
         assert site.get(f"/rounds/{round.id}?page=2").text.count('<th scope="row">') == 5
         site.post(f"/api/rounds/{round.id}/preview", {"reaction": {"steps": []}}).raise_for_status()
         commit_all(round, [Reaction([(0, 5)])])
@@ -46,7 +47,7 @@ def test_a_refresh_reads_and_explains_only_what_is_new(on_anvil, anvil_url, serv
 
 
 def test_a_reorg_shows_on_the_next_refresh(on_anvil, site):
-    round, node = open_round(on_anvil), on_anvil.chain._node
+    round, node = open_round(on_anvil), on_anvil.chain.node
     before = node.request("evm_snapshot")
     commit_all(round, [Reaction([(0, 3)])])
     assert "0.003 ETH if it closed now" in words(site, f"/rounds/{round.id}")
@@ -67,7 +68,7 @@ def test_the_mark_is_worked_out_once_and_can_fail(on_anvil, site, monkeypatch):
     assert "Checking the result" in words(site, f"/rounds/{round.id}")
     for _ in range(2):
         assert site.get(f"/api/rounds/{round.id}/verification").json()["verified"] is False
-        on_anvil.chain._node.request("evm_mine")
+        on_anvil.chain.node.request("evm_mine")
     said = words(site, f"/rounds/{round.id}")
     assert "found differences. The contract's total is 3, and the reference solver's 2." in said
     assert ("checks out" in said, solved) == (False, [1])
@@ -94,13 +95,13 @@ def test_an_idle_nodes_clock_moves_the_phase_on(on_anvil, site):
     terms = round.terms
     assert "0.003 ETH held in sealed pledges" in words(site, f"/rounds/{round.id}")
     for moment, heading in (terms.deadline, "Time to reveal"), (terms.reveals_end, "Waiting for the result"):
-        chain._node.request("evm_setNextBlockTimestamp", moment)
+        chain.node.request("evm_setNextBlockTimestamp", moment)
         assert heading in words(site, f"/rounds/{round.id}")
-    chain._node.request("evm_setNextBlockTimestamp", terms.void_at)
+    chain.node.request("evm_setNextBlockTimestamp", terms.void_at)
     assert "Withdraw mine" in words(site, f"/rounds/{round.id}?account={key.address}")
     step = site.post(f"/_page/rounds/{round.id}/withdraw", {"account": key.address, "to": key.address}).json()
     assert step["label"] == "Make a block that shows the round void"
-    chain._node.request("evm_mine")
+    chain.node.request("evm_mine")
     said = words(site, f"/rounds/{round.id}?account={key.address}")
     assert "0.003 ETH is yours" in said
     assert "its bond is lost" in said
@@ -141,7 +142,7 @@ def test_what_could_not_be_checked_is_no_mismatch_and_is_tried_again(on_anvil, a
 
 
 def test_a_large_round_is_explained_only_for_whoever_unfolds_that(on_anvil, site, page, monkeypatch):
-    monkeypatch.setattr(campaign, "_ALWAYS_EXPLAINED", 1)
+    monkeypatch.setattr(round_page, "ALWAYS_EXPLAINED", 1)
     round = open_round(on_anvil)
     commit_all(round, [Reaction([(0, 1)]), Reaction([(3, 5)])])
     page.goto(site.link(round))

@@ -13,9 +13,9 @@ from eth_utils.address import to_checksum_address
 from rfcoord import Promise, Promises, Reaction
 from rfcoord.chain import Asset, Secret, Terms
 from rfcoord.chain.contract import reactions
+from rfcoord.chain.node.networks import USDC
 from rfcoord.core.scenario import Basis, Rounding
-from rfcoord.web import phrases
-from rfcoord.web.usdc import USDC
+from rfcoord.reports import pledges
 from tests.support import ROOT, missing_tool
 
 rng = random.Random(14)
@@ -163,8 +163,8 @@ def test_a_reaction_is_encoded_and_worded_as_in_python():
             )
             expected.append("0x" + reactions.encode(reaction, deposit, roster, version=version).hex())
         basis = Basis.NAMED if "promises" in typed else rng.choice(list(Basis)[:3])
-        calls.append(["pledgeText", big(typed), phrases.WORDS[basis]])
-        expected.append(phrases.pledge_text(replace(terms, basis=basis), reaction))
+        calls.append(["pledgeText", big(typed), pledges.WORDS[basis]])
+        expected.append(pledges.pledge_text(replace(terms, basis=basis), reaction))
     assert js(*calls) == expected
     assert {0, 4, 11, 12, 24} <= {len(each) // 2 - 1 for each in expected if each.startswith("0x")}
 

@@ -6,9 +6,9 @@ import pytest
 
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator, Phase
+from rfcoord.chain.actions import development
 from rfcoord.chain.contract.abi import from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.node import transactions
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
 from tests.web.serving import refusal
@@ -27,7 +27,7 @@ def test_settling_and_paying_in_batches_that_the_node_allows(on_anvil, anvil_url
         count, step = 0, {}
         while step := site.post(f"/_page/rounds/{round.id}/{action}", {"account": key.address, **details(step)}).json():
             call = Call(step["transaction"]["to"], from_hex(step["transaction"]["data"]))
-            count += bool(transactions.send(on_anvil.chain, key, call))
+            count += bool(development.send(on_anvil.chain, key, call))
         return count
 
     with faults.proxy(anvil_url, faults.gas_cap(500_000)) as node:

@@ -68,7 +68,7 @@ class Wallet:
         """What each address has paid for gas."""
         paid = Counter()
         for address, digest in self._sent:
-            receipt = self.chain._node.request("eth_getTransactionReceipt", digest)
+            receipt = self.chain.node.request("eth_getTransactionReceipt", digest)
             paid[address] += int(receipt["gasUsed"], 16) * int(receipt["effectiveGasPrice"], 16)
         return paid
 
@@ -90,7 +90,7 @@ class Wallet:
         return hex(self.network)
 
     def _eth_getCode(self, address, block):
-        return self.code or self.chain._node.request("eth_getCode", address, block)
+        return self.code or self.chain.node.request("eth_getCode", address, block)
 
     def _wallet_switchEthereumChain(self, wanted):
         if not self.switches:
@@ -115,7 +115,7 @@ class Wallet:
         fields = {name: int(transaction[name], 16) for name in ("value", "gas", "chainId")}
         fields |= {"to": transaction["to"], "data": transaction["data"], "gasPrice": 10**11}
         signed = self.key.sign_transaction({**fields, "nonce": self.chain.nonce(self.address, pending=True)})
-        digest = self.chain._node.request("eth_sendRawTransaction", to_hex(bytes(signed.raw_transaction)))
+        digest = self.chain.node.request("eth_sendRawTransaction", to_hex(bytes(signed.raw_transaction)))
         self._sent.append((self.address, digest))
         return digest
 

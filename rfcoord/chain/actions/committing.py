@@ -5,26 +5,25 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from eth_account.signers.local import LocalAccount
 from eth_utils.crypto import keccak
 
-from rfcoord.chain.actions.phases import expect
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.contract import reactions, roster
-from rfcoord.chain.contract import secrets as secret_files
 from rfcoord.chain.contract.abi import calldata, from_hex, parse_address
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.contract.reverts import SENTENCES
-from rfcoord.chain.contract.secrets import Secret
+from rfcoord.chain.contract.money import Amount
+from rfcoord.chain.contract.reverts import refusal
 from rfcoord.chain.contract.terms import Terms
-from rfcoord.chain.errors import ChainError, NoLog, Reverted
-from rfcoord.chain.node.receipts import Receipt
-from rfcoord.chain.node.transactions import InDoubt
+from rfcoord.chain.errors import ChainError, CommitmentsChanged, InDoubt, InsufficientFunds, NoLog, TransactionWaiting
+from rfcoord.chain.formats import secrets as secret_files
+from rfcoord.chain.formats.secrets import Secret
+from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds import tokens
-from rfcoord.chain.rounds.reading import Reader
-from rfcoord.chain.rounds.state import Commitment, Phase, RoundState
+from rfcoord.chain.rounds.reader import Reader
+from rfcoord.chain.rounds.state import Phase
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import MAX_AMOUNT, whole
 from rfcoord.core.reactions import Promise, Promises, Reaction
@@ -34,9 +33,26 @@ from rfcoord.core.scenario import Basis, Player, check_names
 _COMMIT_GAS = 250_000
 _WORD_GAS = 30_000
 _SEAL_BYTES = 32
-_DELEGATED = bytes.fromhex("ef0100")  # how the code of an account with a key begins (EIP-7702)
 
 _log = logging.getLogger("rfcoord")
+
+
+class _Review(NamedTuple):
+    """What a person saw: a hash of the `terms`, and how many commitments of theirs were `known`."""
+
+    terms: str
+    known: int
+
+    @classmethod
+    def of(cls, terms: Terms, known: int) -> Self:
+        # The story and the roster come from a log, which a node may have one moment and not the next.
+        fixed = replace(terms, roster=(), title="", description="", creator=None)
+        return cls(keccak(text=repr(fixed))[:16].hex(), known)
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        terms, _, known = text.partition(":")
+        return cls(terms, int(known) if known.isdecimal() else -1)
 
 
 class CommitPlan(Plan):
@@ -60,8 +76,8 @@ class CommitPlan(Plan):
     ) -> None:
         terms, player = reader.terms, parse_address(player, "the player")
         if terms.roster and player not in terms.roster:
-            expect(reader, Phase.COMMIT)  # a closed round's roster may be known only in part
-            raise _refusal("NotOnRoster", player)
+            reader.expect(Phase.COMMIT)  # a closed round's roster may be known only in part
+            raise refusal("NotOnRoster", player=player)
         self.reaction = None if isinstance(reaction, bytes) else fitted(terms, player, reaction)
         self.deposit = _deposit(terms, player, self.reaction, deposit)
         self.escrow = (self.deposit + terms.bond) * terms.unit
@@ -79,7 +95,8 @@ class CommitPlan(Plan):
             place: dict[str, Any] = {"chain_id": reader.chain.id, "coordinator": reader.coordinator, "round": reader.id}
             self.secret = Secret(**place, player=player, reaction=self.content)
             self.content = self.secret.seal
-        self._reader, self._review, self._secrets = reader, review, secret_files.folder_of(secrets)
+        self._reader, self._secrets = reader, secret_files.folder_of(secrets)
+        self._review = _Review.parse(review) if review else None
         self._permit: tokens.Permit | None = None
         self._warned = False
 
@@ -103,8 +120,8 @@ class CommitPlan(Plan):
         The plan is refused if either changes. A server that plans anew for each request passes it to `plan_commit`.
         """
         if self._review is None:
-            self._review = self._fingerprint(self._reader.terms, self._reader.state())
-        return self._review
+            self._review = _Review.of(self._reader.terms, len(self._reader.state().commitments_of(self.sender)))
+        return f"{self._review.terms}:{self._review.known}"
 
     @property
     def secret_file(self) -> Path | None:
@@ -117,40 +134,36 @@ class CommitPlan(Plan):
         state = reader.state()
         # Read at the state's own block, so that any commitment of the player's shows in the state or as waiting.
         self._nonce = chain.nonce(self.sender, block=state.block)
-        if state.terms.roster and owned(state.commitments, self.sender):
-            raise _refusal("AlreadyCommitted", self.sender)
-        expect(reader, Phase.COMMIT)
+        known = len(state.commitments_of(self.sender))
+        if state.terms.roster and known:
+            raise refusal("AlreadyCommitted", player=self.sender)
+        reader.expect(Phase.COMMIT)
         terms = self._proved_terms()
-        self._review = self._review or self._fingerprint(reader.terms, state)
-        now, then = self._fingerprint(terms, state).split(":"), self._review.split(":")
-        if now[0] != then[0]:
+        self._review = self._review or _Review.of(reader.terms, known)
+        if self._review.terms != _Review.of(terms, known).terms:
             raise ChainError("the round's terms have changed since they were reviewed, so nothing was sent")
-        if now != then:
-            raise ChainError(
-                "your commitments to this round have changed since you reviewed this one, so it was not sent"
-            )
+        if self._review.known != known:
+            raise CommitmentsChanged
         if chain.nonce(self.sender, pending=True) > self._nonce:
-            raise ChainError(
-                f"{self.sender} has a transaction waiting to be mined, which may be a commitment to this round; "
-                "wait for it, so that you do not deposit twice"
-            )
+            raise TransactionWaiting(address=self.sender)
         if (token := terms.asset.token) and (held := tokens.token_balance(chain, token, self.sender)) < self.escrow:
-            has, needs = map(terms.asset.format, (held, self.escrow))
-            raise ChainError(f"{self.sender} has too little money: {has}, where this needs {needs}")
+            has, needs = Amount(terms.asset, held), Amount(terms.asset, self.escrow)
+            raise InsufficientFunds(address=self.sender, has=has, needs=needs)
+        self._result, self._may_repeat = f"{known}:{self.content.hex()}", known > 0
 
     def permit(self) -> dict[str, Any] | None:
         """The EIP-712 typed data of a permit that would stand in for the approval, or None if there is no such."""
-        terms, code = self._reader.terms, self.chain.code(self.sender)
-        if terms.asset.token is None or (code and not code.startswith(_DELEGATED)) or not self._approvals():
+        terms = self._reader.terms
+        if terms.asset.token is None or tokens.is_smart_wallet(self.chain, self.sender) or not self._approvals():
             return None
         allowance = (self.sender, self._reader.coordinator, self.escrow, terms.deadline)
         return tokens.permit_request(self.chain, terms.asset.token, *allowance)
 
     def with_permit(self, signature: bytes) -> Self:
         """This plan with the player's signature of `permit()`. If the token refuses it, the plan keeps its approval."""
-        plan = copy(self)
-        plan._take_permit(signature)
-        return plan
+        twin = copy(self)
+        twin._take_permit(signature)
+        return twin
 
     def save_secret(self) -> None:
         """Put a sealed commitment's secret in its `secret_file`. `calls` and `send` do so before anything leaves."""
@@ -161,31 +174,27 @@ class CommitPlan(Plan):
         self.check()
         return [*([] if self._permit else self._approvals()), self.call]
 
-    def _prepare(self) -> None:
+    def _prepare(self, calls: tuple[Call, ...], account: LocalAccount | None) -> tuple[Call, ...]:
         self.save_secret()
-
-    def _improved(self, account: LocalAccount, calls: tuple[Call, ...]) -> tuple[Call, ...]:
-        if len(calls) > 1 and (request := self.permit()):
+        if account and len(calls) > 1 and (request := self.permit()):
             self._take_permit(bytes(account.sign_typed_data(full_message=request).signature))
         return (self.call,) if self._permit else calls
 
-    def _result(self, call: Call) -> str:
-        return f"{self.review.split(':')[1]}:{self.content.hex()}" if call.to == self._reader.coordinator else ""
+    def _mined(self, sent: Sent) -> None:
+        if sent.result:
+            self._made(sent.receipt.index, _recorded(sent.result)[1])
 
     def _recognise(self, result: str, block: int) -> bool:
-        (known, content), state = result.split(":"), self._reader.state()
+        (known, content), state = _recorded(result), self._reader.state()
         if state.block < block:
             raise InDoubt("the commitment may have been made, and the node is too far behind to say; run this again")
-        later = owned(state.commitments, self.sender)[int(known) :]
+        later = state.commitments_of(self.sender)[known:]
         # A seal gives way to its reaction once it is revealed.
-        contents = (from_hex(content), self.secret and self.secret.reaction)
+        contents = (content, self.secret and self.secret.reaction)
         found = next((each for each in later if each.deposit == self.deposit and each.content in contents), None)
         if found:
-            self._made(found.index, from_hex(content))
+            self._made(found.index, content)
         return found is not None
-
-    def _adopt(self, result: str, receipt: Receipt) -> None:
-        self._made(receipt.index, from_hex(result.split(":")[1]))
 
     def _made(self, index: int | None, content: bytes) -> None:
         """An interrupted run's commitment has that run's seal, and so another secret than this plan began with."""
@@ -196,9 +205,6 @@ class CommitPlan(Plan):
             except InputError:
                 self.secret = None
                 _log.warning(f"Warning: the secret, {content.hex()}.json, is where the earlier run saved it, not here.")
-
-    def _repeats(self) -> bool:
-        return self.review.split(":")[1] != "0"
 
     def _approvals(self) -> list[Call]:
         asset = self._reader.terms.asset
@@ -223,14 +229,11 @@ class CommitPlan(Plan):
             self._warned = True
             return fresh.stored_terms
 
-    def _fingerprint(self, terms: Terms, state: RoundState) -> str:
-        # The story and the roster come from a log, which a node may have one moment and not the next.
-        fixed = replace(terms, roster=(), title="", description="", creator=None)
-        return f"{keccak(text=repr(fixed))[:16].hex()}:{len(owned(state.commitments, self.sender))}"
 
-
-def owned(commitments: Sequence[Commitment], player: str) -> list[Commitment]:
-    return [commitment for commitment in commitments if commitment.player == player]
+def _recorded(result: str) -> tuple[int, bytes]:
+    """From a record of sent transactions: how many commitments the player had before this one, and its content."""
+    known, content = result.split(":")
+    return int(known), from_hex(content)
 
 
 def storing_gas(content: bytes) -> int:
@@ -273,8 +276,3 @@ def _checked_seal(terms: Terms, seal: object) -> bytes:
     if not isinstance(seal, bytes) or len(seal) != _SEAL_BYTES:
         raise InputError(f"a seal is {_SEAL_BYTES} bytes")
     return seal
-
-
-def _refusal(name: str, player: str) -> Reverted:
-    """What the contract would say."""
-    return Reverted(SENTENCES[name].format(player=player), name, {"player": player})

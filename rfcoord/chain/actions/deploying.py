@@ -9,7 +9,7 @@ from rfcoord.chain.contract.abi import CREATION_CODE, calldata, from_hex, to_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError, Reverted
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds.genuine import address_from
 
 # A CREATE2 factory that most chains have at this address (github.com/Arachnid/deterministic-deployment-proxy).
@@ -35,7 +35,7 @@ class DeployPlan(Plan):
         head = self.chain.head().number
         if self.address and self._recognise(self.address, head):
             return []
-        if self._signing or not self._is_contract:
+        if not self._quoter.is_sponsored:
             self._nonce = self.chain.nonce(self.sender, pending=True)
             to, data, deployer = None, launcher(CREATION_CODE), _created_by(self.sender, self._nonce)
         elif self.chain.code(_FACTORY):
@@ -45,21 +45,18 @@ class DeployPlan(Plan):
                 "a wallet that is a contract deploys through a CREATE2 factory, which this chain lacks; "
                 "deploy with any key instead, which gains no rights by it"
             )
-        self.address = address_from(deployer)
+        self.address = self._result = address_from(deployer)
         if to and self._recognise(self.address, head):  # the factory makes one coordinator, which serves everybody
             return []
         return [Call(to, data, description=f"Deploy a coordinator at {self.address}")]
-
-    def _result(self, call: Call) -> str:
-        return self.address
 
     def _recognise(self, result: str, block: int) -> bool:
         if found := bool(self.chain.call(result, calldata("version"), block)):
             self.address = result
         return found
 
-    def _adopt(self, result: str, receipt: Receipt) -> None:
-        self.address = result
+    def _mined(self, sent: Sent) -> None:
+        self.address = sent.result
 
 
 def launcher(creation_code: bytes) -> bytes:

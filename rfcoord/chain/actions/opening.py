@@ -3,18 +3,18 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.contract import campaign, roster
 from rfcoord.chain.contract.abi import parse_address
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.contract.terms import Terms
+from rfcoord.chain.contract.terms import Terms, terms_to_abi
 from rfcoord.chain.errors import UnknownRound
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds.genuine import require_version_2
-from rfcoord.chain.rounds.reading import Reader
-from rfcoord.chain.rounds.wording import moment
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.core.errors import InputError
 
 # A day, less an hour in which to review the terms.
@@ -41,9 +41,9 @@ class OpenPlan(Plan):
         self.salt = os.urandom(32) if salt is None else salt
         if len(self.salt) != 32:
             raise InputError(f"a salt is 32 bytes, not {len(self.salt)}")
-        fields, story = terms._to_abi(), (terms.title.encode(), terms.description.encode())
+        fields, story = terms_to_abi(terms), (terms.title.encode(), terms.description.encode())
         data, origin = campaign.opening(self.sender, fields, roster.pack(terms.roster), self.salt, terms.goal, *story)
-        self.id = campaign.round_id(chain.id, coordinator, fields, origin)
+        self.id = self._result = campaign.round_id(chain.id, coordinator, fields, origin)
         self._call = Call(coordinator, data, description=f"Open round {self.id}")
         self._coordinator, self._version = coordinator, version
 
@@ -51,11 +51,9 @@ class OpenPlan(Plan):
         if self._recognise(self.id, self.chain.head().number):
             return []
         if self.terms.deadline < self.chain.now() + _LEAST_SECONDS:
-            raise InputError(f"a round must run for a day or more, and its deadline is {moment(self.terms.deadline)}")
+            deadline = datetime.fromtimestamp(self.terms.deadline, UTC)
+            raise InputError(f"a round must run for a day or more, and its deadline is {deadline:%Y-%m-%d %H:%M} UTC")
         return [self._call]
-
-    def _result(self, call: Call) -> str:
-        return self.id
 
     def _recognise(self, result: str, block: int) -> bool:
         try:
@@ -65,5 +63,5 @@ class OpenPlan(Plan):
         self.id = result
         return True
 
-    def _adopt(self, result: str, receipt: Receipt) -> None:
-        self.id = result
+    def _mined(self, sent: Sent) -> None:
+        self.id = sent.result

@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 
-from rfcoord.chain.actions.committing import owned
-from rfcoord.chain.actions.phases import expect
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.actions.settling import batch_budget
 from rfcoord.chain.contract.abi import calldata, from_hex, parse_address
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.errors import ChainError, Reverted
-from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.errors import Reverted
+from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds.genuine import require_version_2
-from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.state import Phase, RoundState
 from rfcoord.core.limits import whole
 
-_TRIAL = 128
+_FIRST_BATCH = 128
 """How many commitments are in the batch whose estimate sizes the others."""
 
 _MAX_PUSH_GAS = 10_000_000
@@ -53,15 +51,16 @@ class PayoutPlan(Plan):
             return Call(self._reader.coordinator, data, description="Pay out what is owed")
 
         if not self._fitted:
-            trial = self._fitting(batch, min(left, _TRIAL))
+            first_batch = self._quoter.fitting(batch, min(left, _FIRST_BATCH))
             tried = self.resume_at - first
-            if tried < _TRIAL:
-                return [trial]
-            self._fitted = max(tried, tried * batch_budget(self._reader) // self._quote(trial).gas)
-        return [self._fitting(batch, min(left, self._fitted))]
+            if tried < _FIRST_BATCH:
+                return [first_batch]
+            self._fitted = max(tried, tried * batch_budget(self._reader) // self._quoter.quote(first_batch).gas)
+        return [self._quoter.fitting(batch, min(left, self._fitted))]
 
-    def _mined(self, receipt: Receipt) -> None:
-        self._start = self.resume_at
+    def _mined(self, sent: Sent) -> None:
+        if not sent.resumed:
+            self._start = self.resume_at
 
 
 class WithdrawPlan(Plan):
@@ -76,7 +75,7 @@ class WithdrawPlan(Plan):
         state = _final_state(self._reader)
         if state is None:
             return [_voiding_call(self._reader)]
-        id, own = from_hex(state.id), owned(state.commitments, self.sender)
+        id, own = from_hex(state.id), state.commitments_of(self.sender)
         claims = [(each.owed, calldata("withdrawRefund", id, each.index, self.to)) for each in own]
         if state.terms.beneficiary == self.sender:
             claims.insert(0, (state.owed, calldata("withdrawTotal", id, self.to)))
@@ -86,13 +85,13 @@ class WithdrawPlan(Plan):
             if owed
         ]
 
-    def _survives(self, error: ChainError) -> bool:
-        return isinstance(error, Reverted) and error.name == "NothingOwed"
+    def _lost_race(self, error: Reverted) -> bool:
+        return error.name == "NothingOwed"
 
 
 def _final_state(reader: Reader) -> RoundState | None:
     """Refuses unless the round is settled or void. None if it is void and no block says so yet, as on an idle node."""
-    expect(reader, Phase.SETTLED, Phase.VOID)
+    reader.expect(Phase.SETTLED, Phase.VOID)
     state = reader.state(logs=False)
     return state if state.phase.final else None
 

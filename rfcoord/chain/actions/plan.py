@@ -4,26 +4,24 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 from eth_account.signers.local import LocalAccount
 
+from rfcoord.chain.actions.quotes import Quoter, is_too_large
 from rfcoord.chain.contract.abi import parse_address
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError, Reverted, Superseded, TooMuchGas
-from rfcoord.chain.node import quotes
+from rfcoord.chain.formats import records
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
-from rfcoord.chain.node.recorder import Recorder
-from rfcoord.chain.node.records import Record
-from rfcoord.chain.node.transactions import PATIENCE, Sending, has_left
+from rfcoord.chain.node.transactions import PATIENCE, Sender, Sent
 from rfcoord.core.errors import InputError
 
 _RACES = 20
 """How many transactions in a row may lose to someone else's before giving up."""
-_HALVINGS = 4
-"""How many batches may run out of gas once mined, each followed by one half its size."""
 
+_Question = Callable[[Sequence[Call]], object]
 _log = logging.getLogger("rfcoord")
 
 
@@ -54,12 +52,15 @@ class Plan(ABC):
         self.chain = chain
         self.sender = parse_address(sender, "the sender")
         self.done = False
-        self._recorder = Recorder(chain, self.sender, intent, once=self._once, repeats=self._repeats)
-        self._quoted: tuple[Call, quotes.Quote] | None = None
+        self._intent, self._quoter = intent, Quoter(chain, self.sender)
+        self._sender: Sender | None = None
+        # `_calls` may set these three.
         self._nonce: int | None = None
-        self._signing = False
-        self._max_fee: int | None = None
-        self._halvings = self._size = self._cap = 0
+        """The only nonce for which the action's checks hold."""
+        self._result = ""
+        """If the last call completes an action that is done only once: what `_recognise` will need. It is recorded."""
+        self._may_repeat = False
+        """Whether the chain shows what could be an earlier run of this action, and a second would cost money."""
 
     def calls(self) -> tuple[Call, ...]:
         """The calls to send next, in order; none if nothing is left to do. Nothing is sent.
@@ -67,13 +68,11 @@ class Plan(ABC):
         Raises `ChainError` if the action can't be done now, or the first call would fail or cost too much.
         """
         calls = self._checked_calls()
-        if calls:
-            self._prepare()
-        return calls
+        return self._prepare(calls, None) if calls else ()
 
     def quote(self, call: Call) -> Cost:
         """What a call would cost the sender. Raises `ChainError` if it would fail, or cost more than is allowed."""
-        quote = self._quote(call)
+        quote = self._quoter.quote(call)
         base_fee, tip = self.chain.head().base_fee, quote.fees.get("maxPriorityFeePerGas", 0)
         fee = quote.most if base_fee is None else quote.gas * (base_fee + tip) + quote.data_fee
         return Cost(quote.gas, self._next_nonce(), min(fee, quote.most), quote.most)
@@ -92,15 +91,15 @@ class Plan(ABC):
         `confirm` gets the next calls before anything new is signed, and stops the action by raising. `progress` gets
         each receipt. `report` gets them all, and the action counts as interrupted until it returns.
         """
-        receipts: list[Receipt] = []
+        sender, receipts = self._sender_for(account, None, PATIENCE), list[Receipt]()
         questions = [confirm] if confirm else []
-        while receipt := self._advance(account, questions, None, PATIENCE):
+        while receipt := self._advance(sender, account, questions):
             receipts.append(receipt)
             if progress:
                 progress(receipt)
         if report:
             report(receipts)
-        self._recorder.close()
+        sender.close()
         return receipts
 
     def send_next(
@@ -110,8 +109,9 @@ class Plan(ABC):
 
         Its gas may cost `max_fee` wei at most. After `patience` seconds without it mined, raises `ChainError`.
         """
-        receipt = self._advance(account, [], max_fee, patience)
-        self._recorder.close()
+        sender = self._sender_for(account, max_fee, patience)
+        receipt = self._advance(sender, account, [])
+        sender.close()
         return receipt
 
     # What each action defines.
@@ -120,124 +120,76 @@ class Plan(ABC):
     def _calls(self) -> Sequence[Call]:
         """Run the action's checks, and give its next calls."""
 
-    def _prepare(self) -> None:  # noqa: B027
-        """Do what must be done before any call leaves."""
-
-    def _improved(self, account: LocalAccount, calls: tuple[Call, ...]) -> tuple[Call, ...]:
-        """The calls, or fewer that do the same with the help of a signature."""
+    def _prepare(self, calls: tuple[Call, ...], account: LocalAccount | None) -> tuple[Call, ...]:
+        """Do what must be done before any call leaves. With the `account` at hand, fewer calls may do the same."""
         return calls
 
-    def _result(self, call: Call) -> str:
-        """For the call that completes an action done only once: what `_recognise` will need. It is recorded."""
-        return ""
+    def _mined(self, sent: Sent) -> None:  # noqa: B027
+        """Take note of a transaction of this action."""
 
     def _recognise(self, result: str, block: int) -> bool:
         """Whether the call with this `result` had taken effect by `block`. If so, the plan takes it as its own."""
         return False
 
-    def _mined(self, receipt: Receipt) -> None:  # noqa: B027
-        """Take note of a transaction that this plan itself yielded."""
-
-    def _survives(self, error: ChainError) -> bool:
+    def _lost_race(self, error: Reverted) -> bool:
         """Whether a call failed only because someone else's came first, so that the action can be planned anew."""
         return False
 
-    def _repeats(self) -> bool:
-        """Whether the chain shows what could be an earlier run of this action, and a second would cost money."""
-        return False
-
-    # Quoting.
-
-    @cached_property
-    def _is_contract(self) -> bool:
-        return bool(self.chain.code(self.sender))
+    # The same for every action.
 
     def _checked_calls(self) -> tuple[Call, ...]:
-        self._quoted = None
+        self._quoter.forget()
         calls = () if self.done else tuple(self._calls())
         if calls:
-            self._quote(calls[0])
+            self._quoter.quote(calls[0])
         return calls
 
-    def _quote(self, call: Call) -> quotes.Quote:
-        if self._quoted is None or self._quoted[0] != call:
-            # Someone else may pay the gas of a wallet that is a contract.
-            quote = quotes.quote(self.chain, self.sender, call, sponsored=not self._signing and self._is_contract)
-            if self._max_fee is not None and quote.most > self._max_fee:
-                cost, most = map(self.chain.coin.format, (quote.most, self._max_fee))
-                raise TooMuchGas(f"at the node's prices this could cost {cost} in gas, above the {most} allowed")
-            self._quoted = call, quote
-        return self._quoted[1]
-
     def _next_nonce(self) -> int:
-        """An action whose checks hold for one nonce only has fixed it."""
         return self.chain.nonce(self.sender, pending=True) if self._nonce is None else self._nonce
 
-    def _fitting(self, build: Callable[[int], Call], size: int, least: int = 1) -> Call:
-        """`build(size)`, with the size halved until the node's estimate fits a transaction and the maximum fee."""
-        size, ceiling = max(least, min(size, self._cap or size)), gas_ceiling(self.chain)
-        while True:
-            call, last = build(size), size // 2 < least
-            try:
-                if self._quote(call).gas <= ceiling or last:
-                    self._size = size
-                    return call
-            except (TooMuchGas, Reverted) as error:
-                if last or not _too_large(error):
-                    raise
-            size //= 2
-
-    # Carrying out with a key.
-
-    def _advance(
-        self,
-        account: LocalAccount,
-        questions: list[Callable[[Sequence[Call]], object]],
-        max_fee: int | None,
-        patience: float,
-    ) -> Receipt | None:
-        """See one transaction of the action mined, be it an interrupted run's or a new one."""
+    def _sender_for(self, account: LocalAccount, max_fee: int | None, patience: float) -> Sender:
         if account.address != self.sender:
             raise InputError(f"this plan is for {self.sender}, and the key is that of {account.address}")
-        self._signing, self._max_fee = True, max_fee
-        start = partial(Sending, self.chain, account, keep=self._recorder.keep, max_fee=max_fee, patience=patience)
+        if self._sender is None:
+            # A chain in this process ends with the program, so nothing on it can be followed later.
+            path = None if self.chain.node.in_process else records.path_of(self.chain.id, self.sender, self._intent)
+            self._sender = Sender(self.chain, account, path, once=self._once)
+        self._sender.max_fee, self._sender.patience = max_fee, patience
+        self._quoter.max_fee, self._quoter.has_key = max_fee, True
+        return self._sender
+
+    def _advance(self, sender: Sender, account: LocalAccount, questions: list[_Question]) -> Receipt | None:
+        """See one transaction of the action mined, be it an interrupted run's or a new one."""
         lost = 0
         while not self.done:
-            record, halvings = self._recorder.unfinished, self._halvings
-            if record and has_left(self.chain, record):
-                if receipt := self._resume(start(record)):
-                    return receipt
-                continue
+            earlier, sender.failed = sender.unfinished, False
+            if earlier and sender.is_under_way():
+                latest = earlier.signed[-1]
+                _log.info(f"Following {latest.hash}, which an earlier run sent: {latest.call.description}.")
+                try:
+                    return self._conclude(sender, sender.follow)
+                except (Superseded, Reverted, TooMuchGas) as error:
+                    if not self.done:
+                        _log.info(f"That came to nothing: {error}.")
+                    continue
             try:
-                return self._send_new(account, start, questions)
+                return self._send_new(sender, account, questions)
             except ChainError as error:
-                if self.done:
-                    break
-                # The interrupted run's transaction can turn up while this run is being checked.
-                turned_up = record and self._recorder.unfinished == record and has_left(self.chain, record)
-                raced = self._survives(error) or (isinstance(error, Superseded) and not self._once)
-                ran_out = not self._once and halvings < self._halvings <= _HALVINGS
                 lost += 1
-                if lost > _RACES or not (turned_up or raced or ran_out):
+                # The interrupted run's transaction can turn up while this run is being checked.
+                turned_up = not self.done and sender.unfinished == earlier and sender.is_under_way()
+                if not self.done and (lost > _RACES or not (turned_up or self._can_replan(sender, error))):
                     raise
         return None
 
-    def _resume(self, sending: Sending) -> Receipt | None:
-        latest = sending.record.signed[-1]
-        _log.info(f"Following {latest.hash}, which an earlier run sent: {latest.call.description}.")
-        try:
-            return self._concluded(sending, sending.follow)
-        except (Superseded, Reverted, TooMuchGas) as error:
-            if not self.done:
-                _log.info(f"That came to nothing: {error}.")
-            return None
+    def _can_replan(self, sender: Sender, error: ChainError) -> bool:
+        if isinstance(error, Reverted) and self._lost_race(error):
+            return True
+        if self._once:
+            return False
+        return isinstance(error, Superseded) or (sender.failed and is_too_large(error) and self._quoter.halve())
 
-    def _send_new(
-        self,
-        account: LocalAccount,
-        start: Callable[[Record], Sending],
-        questions: list[Callable[[Sequence[Call]], object]],
-    ) -> Receipt | None:
+    def _send_new(self, sender: Sender, account: LocalAccount, questions: list[_Question]) -> Receipt | None:
         calls = self._checked_calls()
         if calls and questions:
             questions.pop()(calls)
@@ -245,45 +197,24 @@ class Plan(ABC):
         if not calls:
             self.done = True
             return None
-        self._prepare()
-        call = self._improved(account, calls)[0]
-        quote = self._quote(call)
-        sending = start(self._recorder.record_for(self._next_nonce()))
-        try:
-            receipt = self._concluded(sending, partial(sending.send, call, quote, self._result(call)))
-        except (TooMuchGas, Reverted) as error:
-            if sending.settled and _too_large(error):
-                self._halvings, self._cap = self._halvings + 1, max(1, self._size // 2)
-            raise
-        self._mined(receipt)
-        return receipt
+        call, *later = self._prepare(calls, account)
+        send = partial(sender.send, call, self._quoter.quote(call), self._next_nonce(), "" if later else self._result)
+        return self._conclude(sender, partial(send, may_repeat=self._may_repeat))
 
-    def _concluded(self, sending: Sending, wait: Callable[[], Receipt]) -> Receipt:
+    def _conclude(self, sender: Sender, wait: Callable[[], Sent]) -> Receipt:
         """`wait()`, and what its end means for the action. A record outlives only doubt, and success until reported."""
         try:
-            receipt = wait()
-        except ChainError as error:
-            if isinstance(error, Superseded) and (block := sending.used_by) is not None:
-                self.done = any(self._recognise(each.result, block) for each in sending.record.signed if each.result)
-            if not self.done and (sending.settled or (isinstance(error, Superseded) and sending.used_by is not None)):
-                self._recorder.close()
+            sent = wait()
+        except Superseded as error:
+            results = [each.result for each in sender.unfinished.signed if each.result] if sender.unfinished else []
+            self.done = any(self._recognise(result, error.values["block"]) for result in results)
+            if not self.done:
+                sender.close()
             raise
-        assert sending.settled is not None
-        self._recorder.unfinished = None
-        if sending.settled.result:
-            self.done = True
-            self._adopt(sending.settled.result, receipt)
-        return receipt
-
-    def _adopt(self, result: str, receipt: Receipt) -> None:  # noqa: B027
-        """Take as its own the mined call that had this `result`. It may be an earlier run's, and so differ."""
-
-
-def gas_ceiling(chain: Chain) -> int:
-    """The most gas that one batch may have."""
-    return min(quotes.MAX_TRANSACTION_GAS, chain.head().gas_limit)
-
-
-def _too_large(error: ChainError) -> bool:
-    """A call that runs out of gas inside another can revert with no reason at all."""
-    return isinstance(error, TooMuchGas) or (isinstance(error, Reverted) and error.name in ("NotEnoughGas", ""))
+        except ChainError:
+            if sender.failed:
+                sender.close()
+            raise
+        self.done = bool(sent.result)
+        self._mined(sent)
+        return sent.receipt

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice
 
-from rfcoord.chain.actions.phases import phase_now
-from rfcoord.chain.actions.plan import Plan, gas_ceiling
-from rfcoord.chain.actions.trials import EXPIRED, Trial, batch_data, explained, try_all
+from rfcoord.chain.actions.plan import Plan
+from rfcoord.chain.actions.quotes import gas_ceiling
+from rfcoord.chain.actions.simulation import EXPIRED, Verdict, batch_data, explained, simulate
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.contract.signed import SignedCommitment, check_place
-from rfcoord.chain.node.quotes import offered_fees
-from rfcoord.chain.node.receipts import Receipt
-from rfcoord.chain.node.transactions import Sending
+from rfcoord.chain.errors import NoSignatures
+from rfcoord.chain.formats.signed import SignedCommitment, check_place
+from rfcoord.chain.node.fees import offered_fees
+from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds.genuine import require_version_2
-from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.state import Phase
-from rfcoord.core.errors import InputError
+from rfcoord.core.words import counted
 
 BATCH = 100
 """A transaction's own gas is about 1% of a batch this long, so a longer one would save nothing."""
@@ -53,7 +53,7 @@ class RelayPlan(Plan):
     ) -> None:
         require_version_2(reader.version, "take signed commitments", "each player must send their own")
         if (asset := reader.stored_terms.asset).token is None:
-            raise InputError(f"this round is in {asset.symbol}, which can't be paid by signature")
+            raise NoSignatures(f"this round is in {asset.symbol}, which can't be paid by signature")
         super().__init__(reader.chain, sender, f"relay {reader.id}")
         self._reader, self._wary, listed = reader, wary, list(commitments)
         for each in listed:
@@ -66,22 +66,22 @@ class RelayPlan(Plan):
     @property
     def wary(self) -> bool:
         """Whether a batch has run out of gas once mined. Later ones are shorter, with room for every entry to burn."""
-        return self._wary or self._halvings > 0
+        return self._wary or self._quoter.halvings > 0
 
     def _calls(self) -> Sequence[Call]:
-        is_open, good = phase_now(self._reader) is Phase.COMMIT, list[int]()
+        is_open, good = self._reader.phase_now() is Phase.COMMIT, list[int]()
         while self._pending and not good:
             places = list(islice(self._pending, BATCH))
-            trials = try_all(self._reader, [self._pending[place] for place in places], self.chain.head().number)
-            for place, trial in zip(places, trials, strict=True):
-                if trial.cause is None and is_open:
+            verdicts = simulate(self._reader, [self._pending[place] for place in places], self.chain.head().number)
+            for place, verdict in zip(places, verdicts, strict=True):
+                if verdict.cause is None and is_open:
                     good.append(place)
                 elif not good:  # otherwise one before it may be why it fails, so it is tried again after that
-                    self._skip(place, trial if trial.cause else Trial(EXPIRED))
+                    self._skip(place, verdict if verdict.cause else Verdict(EXPIRED))
         return [self._call_for(good)] if good else []
 
     def _call_for(self, places: list[int]) -> Call:
-        """A wallet can behave in a trial and burn its gas once mined, and a batch that runs out of gas is lost whole.
+        """A wallet can pass a simulation and burn its gas once mined, and a batch that runs out of gas is lost whole.
 
         So each wallet gets room to burn in. A key can turn into a wallet at the last moment (EIP-7702), so the limit
         also has what room can be spared for the rest: gas that is not used costs nothing.
@@ -99,40 +99,39 @@ class RelayPlan(Plan):
             self._batch, data = places[:size], batch_data(self._reader, entries[:size])
             needed = honest[size] + _WALLET_GAS * wallets[size] if wallets[size] else 0
             wished = min(honest[size] + _WALLET_GAS * size, ceiling, roomiest * size // fitting)
-            description = f"Relay {size:,} signed commitment{'s' * (size != 1)}"
+            description = f"Relay {counted(size, 'signed commitment')}"
             return Call(
                 self._reader.coordinator, data, gas=max(needed, wished), contested=True, description=description
             )
 
-        return self._fitting(batch, fitting)
+        return self._quoter.fitting(batch, fitting)
 
     def _affordable_gas(self) -> int:
-        most = min(self._max_fee or self.chain.max_fee, self.chain.max_fee, self.chain.balance(self.sender))
+        most = min(self._quoter.max_fee or self.chain.max_fee, self.chain.max_fee, self.chain.balance(self.sender))
         return most // max(1, *offered_fees(self.chain).values())
 
-    def _mined(self, receipt: Receipt) -> None:
+    def _mined(self, sent: Sent) -> None:
+        receipt = sent.receipt
+        if sent.resumed:
+            made = (each.values["index"] for each in receipt.events if each.name == "Committed")
+            self._followed |= dict.fromkeys(made, receipt.transaction)
+            return
         events = [each.values for each in receipt.events if each.name in ("Committed", "Skipped")]
         entries = [self._pending[place] for place in self._batch]
-        trials = explained(self._reader, entries, [each.get("cause", b"") for each in events], receipt.block)
-        for place, event, trial in zip(self._batch, events, trials, strict=True):
-            if trial.cause:
-                self._skip(place, trial, receipt.transaction)
+        verdicts = explained(self._reader, entries, [each.get("cause", b"") for each in events], receipt.block)
+        for place, event, verdict in zip(self._batch, events, verdicts, strict=True):
+            if verdict.cause:
+                self._skip(place, verdict, receipt.transaction)
             else:
                 self.results[place] = Relayed(self._pending.pop(place), event["index"], receipt.transaction)
 
-    def _resume(self, sending: Sending) -> Receipt | None:
-        if receipt := super()._resume(sending):
-            made = (each.values["index"] for each in receipt.events if each.name == "Committed")
-            self._followed |= dict.fromkeys(made, receipt.transaction)
-        return receipt
-
-    def _skip(self, place: int, trial: Trial, transaction: str | None = None) -> None:
+    def _skip(self, place: int, verdict: Verdict, transaction: str | None = None) -> None:
         signed = self._pending.pop(place)
         # What an interrupted run made counts as relayed by the run that finishes it.
-        if (index := next((index for index in trial.made if index in self._followed), None)) is not None:
+        if (index := next((index for index in verdict.made if index in self._followed), None)) is not None:
             self.results[place] = Relayed(signed, index, self._followed.pop(index))
         else:
-            self.results[place] = Relayed(signed, max(trial.made, default=None), transaction, trial.cause)
+            self.results[place] = Relayed(signed, max(verdict.made, default=None), transaction, verdict.cause)
 
 
 def _entry_gas(signed: SignedCommitment) -> int:

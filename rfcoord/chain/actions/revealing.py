@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from rfcoord.chain.actions.committing import owned, storing_gas
-from rfcoord.chain.actions.phases import expect
+from rfcoord.chain.actions.committing import storing_gas
 from rfcoord.chain.actions.plan import Plan
-from rfcoord.chain.contract import secrets as secret_files
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.errors import ChainError, Reverted
-from rfcoord.chain.node.receipts import Receipt
-from rfcoord.chain.rounds.reading import Reader
-from rfcoord.chain.rounds.state import Commitment, Phase
+from rfcoord.chain.errors import Reverted
+from rfcoord.chain.formats import secrets as secret_files
+from rfcoord.chain.formats.secrets import Secret
+from rfcoord.chain.node.transactions import Sent
+from rfcoord.chain.rounds.reader import Reader
+from rfcoord.chain.rounds.state import Phase, RoundState
 from rfcoord.core.errors import InputError, located
 
 
@@ -28,31 +27,31 @@ class RevealPlan(Plan):
         self._source = secrets if isinstance(secrets, Secret) else secret_files.folder_of(secrets)
 
     def _calls(self) -> Sequence[Call]:
-        commitments, source = self._reader.state(logs=False).commitments, self._source
+        state, source = self._reader.state(logs=False), self._source
         if isinstance(source, Secret):
-            wanted = self._opened_by(source, commitments)
+            wanted = self._opened_by(source, state)
         elif source.is_file():
             secret = secret_files.load(source)
             with located(source):
-                wanted = self._opened_by(secret, commitments)
+                wanted = self._opened_by(secret, state)
         else:
-            wanted = self._own(source, commitments)
+            wanted = self._own(source, state)
         if wanted:
             # Even an estimate would show the node the reaction, so there is no call while others can still commit.
-            expect(self._reader, Phase.REVEAL)
+            self._reader.expect(Phase.REVEAL)
         return [reveal_call(self._reader, index, secret) for index, secret in wanted]
 
-    def _opened_by(self, secret: Secret, commitments: Sequence[Commitment]) -> list[tuple[int, Secret]]:
+    def _opened_by(self, secret: Secret, state: RoundState) -> list[tuple[int, Secret]]:
         if secret.round != self._reader.id:
             raise InputError(f"this secret opens no sealed commitment of this round; it is for {secret.round}")
         # Anyone can copy a seal, but it opens only for its own player.
-        own, seal = owned(commitments, secret.player), secret.seal
+        own, seal = state.commitments_of(secret.player), secret.seal
         if not any(each.content in (seal, secret.reaction) for each in own):
             raise InputError("this secret opens no sealed commitment of this round")
         return [(each.index, secret) for each in own if each.reaction is None and each.content == seal]
 
-    def _own(self, folder: Path, commitments: Sequence[Commitment]) -> list[tuple[int, Secret]]:
-        own = owned(commitments, self.sender)
+    def _own(self, folder: Path, state: RoundState) -> list[tuple[int, Secret]]:
+        own = state.commitments_of(self.sender)
         if not own:
             raise InputError(f"{self.sender} has not committed to this round")
         wanted, lost = [], []
@@ -67,11 +66,11 @@ class RevealPlan(Plan):
             raise InputError("; ".join(lost) + (f"; {self._revealed} more were revealed" if self._revealed else ""))
         return wanted
 
-    def _mined(self, receipt: Receipt) -> None:
-        self._revealed += 1
+    def _mined(self, sent: Sent) -> None:
+        self._revealed += not sent.resumed
 
-    def _survives(self, error: ChainError) -> bool:
-        return isinstance(error, Reverted) and error.name == "AlreadyRevealed"
+    def _lost_race(self, error: Reverted) -> bool:
+        return error.name == "AlreadyRevealed"
 
 
 def reveal_call(reader: Reader, index: int, secret: Secret) -> Call:

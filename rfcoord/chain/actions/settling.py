@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 
 from rfcoord.chain.actions.hints import Planner, Progress
-from rfcoord.chain.actions.phases import expect
-from rfcoord.chain.actions.plan import Plan, gas_ceiling
+from rfcoord.chain.actions.plan import Plan
+from rfcoord.chain.actions.quotes import gas_ceiling
 from rfcoord.chain.contract.abi import calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.errors import ChainError, Reverted
-from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
-from rfcoord.chain.rounds.reading import Reader, Summary
+from rfcoord.chain.errors import Reverted
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.state import Phase
+from rfcoord.chain.rounds.views import Summary
 
 _LEAST_BUDGET = 100_000
 
@@ -26,18 +27,16 @@ class SettlePlan(Plan):
 
     def _calls(self) -> Sequence[Call]:
         reader = self._reader
-        if expect(reader, Phase.SETTLE, Phase.SETTLED) is Phase.SETTLED:
+        if reader.expect(Phase.SETTLE, Phase.SETTLED) is Phase.SETTLED:
             return []
         summary = reader.summary(self.chain.head().number)
         if self._planned is None or self._planned[0] != summary:
             self._planned = summary, Planner(reader.state(logs=False))
         build = partial(settle_call, reader, self._planned[1], self.sender)
-        return [self._fitting(build, batch_budget(reader), _LEAST_BUDGET)]
+        return [self._quoter.fitting(build, batch_budget(reader), _LEAST_BUDGET)]
 
-    def _survives(self, error: ChainError) -> bool:
-        return isinstance(error, Reverted) and (
-            error.name == "BadHint" or error.values.get("phase") == Phase.SETTLED.number
-        )
+    def _lost_race(self, error: Reverted) -> bool:
+        return error.name == "BadHint" or error.values.get("phase") == Phase.SETTLED.number
 
 
 def batch_budget(reader: Reader) -> int:

@@ -10,15 +10,15 @@ from eth_account import Account
 from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain.actions.committing import CommitPlan
-from rfcoord.chain.actions.trials import are_used, try_all
-from rfcoord.chain.contract import signed as signed_files
+from rfcoord.chain.actions.simulation import are_used, simulate
 from rfcoord.chain.contract.abi import foreign_calldata, to_hex
-from rfcoord.chain.contract.signed import SignedCommitment
-from rfcoord.chain.errors import ChainError, Reverted, TooMuchGas
+from rfcoord.chain.errors import ChainError, NoSignatures, Reverted, TooMuchGas
+from rfcoord.chain.formats import signed as signed_files
+from rfcoord.chain.formats.signed import SignedCommitment
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.genuine import require_version_2
-from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.core.errors import InputError
 
 _INSTEAD = "commit with a transaction of your own"
@@ -63,7 +63,7 @@ class Signing:
         self.plan.check()
         self.plan.save_secret()
         payment = (self.plan.sender, self._reader.coordinator, self.plan.escrow)
-        return _authorization(self._domain, *payment, self._reader.terms.deadline, self._unsigned.nonce)
+        return authorization(self._domain, *payment, self._reader.terms.deadline, self._unsigned.nonce)
 
     def to_json(self) -> str:
         """The commitment's file with `typed_data` in it and no signature, for a wallet that signs elsewhere."""
@@ -76,9 +76,9 @@ class Signing:
         Raises `ChainError` if the coordinator would not take it now. Checking shows the signature to the node.
         """
         signed = replace(self._unsigned, signature=signed_files.parse_signature(signature))
-        (trial,) = try_all(self._reader, [signed], self._reader.chain.head().number)
-        if trial.cause:
-            raise ChainError(f"the signed commitment would be skipped: {trial.cause}")
+        (verdict,) = simulate(self._reader, [signed], self._reader.chain.head().number)
+        if verdict.cause:
+            raise ChainError(f"the signed commitment would be skipped: {verdict.cause}")
         return signed
 
     def sign(self, account: LocalAccount) -> SignedCommitment:
@@ -94,21 +94,13 @@ def require_signatures(reader: Reader) -> dict[str, Any]:
     require_version_2(reader.version, "take signed commitments", _INSTEAD)
     asset = reader.stored_terms.asset
     if asset.token is None:
-        raise InputError(f"this round is in {asset.symbol}, which can't be paid by signature; {_INSTEAD}")
+        raise NoSignatures(f"this round is in {asset.symbol}, which can't be paid by signature; {_INSTEAD}")
     domain = tokens.signing_domain(reader.chain, asset.token)
     if domain is None or not _takes_authorizations(reader.chain, domain):
         if reader.chain.call_all([(asset.token, foreign_calldata("paused"))]) == [(1).to_bytes(32)]:
-            raise InputError(f"the round's token, {asset.symbol}, is paused; try again once its issuer lifts that")
-        raise InputError(f"the round's token, {asset.symbol}, has no signed transfers (ERC-3009); {_INSTEAD}")
+            raise NoSignatures(f"the round's token, {asset.symbol}, is paused; try again once its issuer lifts that")
+        raise NoSignatures(f"the round's token, {asset.symbol}, has no signed transfers (ERC-3009); {_INSTEAD}")
     return domain
-
-
-def signing_domain(reader: Reader) -> dict[str, Any] | None:
-    """`require_signatures`, with None for a round that takes none."""
-    try:
-        return require_signatures(reader)
-    except InputError:
-        return None
 
 
 def _takes_authorizations(chain: Chain, domain: dict[str, Any]) -> bool:
@@ -117,7 +109,7 @@ def _takes_authorizations(chain: Chain, domain: dict[str, Any]) -> bool:
     A name proves nothing: some bridged USDC lacks the function, and WETH's fallback takes any call at all.
     """
     key, expires, nonce = Account.create(), 2**40, bytes(32)
-    signed = key.sign_typed_data(full_message=_authorization(domain, key.address, key.address, 0, expires, nonce))
+    signed = key.sign_typed_data(full_message=authorization(domain, key.address, key.address, 0, expires, nonce))
     signature = (signed.v, signed.r.to_bytes(32), signed.s.to_bytes(32))
 
     def accepts(until: int) -> bool:
@@ -132,7 +124,7 @@ def _takes_authorizations(chain: Chain, domain: dict[str, Any]) -> bool:
     return accepts(expires) and not accepts(expires + 1)
 
 
-def _authorization(
+def authorization(
     domain: dict[str, Any], payer: str, payee: str, value: int, expires: int, nonce: bytes
 ) -> dict[str, Any]:
     fields: dict[str, tuple[str, object]] = {

@@ -9,17 +9,17 @@ from typing import Any, Self
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain.actions.committing import owned
+from rfcoord.chain.actions.choices import checked_terms
 from rfcoord.chain.actions.deploying import DeployPlan
 from rfcoord.chain.actions.opening import OpenPlan
-from rfcoord.chain.client.round import Round, known_terms
+from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import parse_address, to_hex
 from rfcoord.chain.contract.money import Asset
-from rfcoord.chain.contract.terms import checked_terms
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.rounds.genuine import genuine_version
-from rfcoord.chain.rounds.reading import Reader, paged, view
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.tokens import read_asset, token_balance
+from rfcoord.chain.rounds.views import paged, view
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Basis, Rounding
 
@@ -104,24 +104,8 @@ class Coordinator:
 
         Raises `InputError` for bad terms, and for a goal or a story on a version 1 coordinator.
         """
-        plan = self.plan_open(
-            account.address,
-            beneficiary=beneficiary,
-            unit=unit,
-            closes_in=closes_in,
-            basis=basis,
-            rounding=rounding,
-            seats=seats,
-            roster=roster,
-            token=token,
-            min_deposit=min_deposit,
-            settle_window=settle_window,
-            reveal_window=reveal_window,
-            bond=bond,
-            goal=goal,
-            title=title,
-            description=description,
-        )
+        choices = {name: value for name, value in locals().items() if name not in ("self", "account")}
+        plan = self.plan_open(account.address, **choices)
         plan.send(account)
         return self._round(plan.id)
 
@@ -153,7 +137,7 @@ class Coordinator:
         for round in map(self._round, self.round_ids()):
             if creator and not _opened_by(round, creator):
                 continue
-            if not player or owned(round.reader.state(logs=False).commitments, player):
+            if not player or round.reader.state(logs=False).commitments_of(player):
                 yield round
 
     def asset(self, token: str | None) -> Asset:
@@ -168,7 +152,7 @@ class Coordinator:
 
 
 def _opened_by(round: Round, creator: str) -> bool:
-    found = round.reader.stored_terms.creator or known_terms(round).creator
+    found = round.reader.creator
     if found is None:
         _log.warning(f"Warning: round {round.id} is left out, since the node has no log of who opened it.")
     return found == creator

@@ -8,10 +8,10 @@ from typing import Any
 from eth_account import Account
 from eth_account.signers.local import LocalAccount
 
+from rfcoord.chain.actions.development import estimated, send_all
 from rfcoord.chain.client.coordinator import Coordinator
 from rfcoord.chain.client.round import Round
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.crowds import estimated, send_all
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.rounds.state import Phase
 from rfcoord.core.reactions import Promise, Promises, Reaction
@@ -148,9 +148,9 @@ def _against_balances(
     accounts = [
         *((name, address, _GAS_MONEY - receipt.fee + refund * terms.unit) for name, address, refund, receipt in shares),
         ("the beneficiary", terms.beneficiary, expected.total * terms.unit),
-        ("the coordinator", round.reader.coordinator, escrowed),
+        ("the coordinator", round.coordinator, escrowed),
     ]
-    balances = round.chain._balances([address for _, address, _ in accounts])
+    balances = round.chain.node.balances([address for _, address, _ in accounts])
     for (name, _, due), balance in zip(accounts, balances, strict=True):
         if balance != due:
             off = terms.asset.format(abs(balance - due))

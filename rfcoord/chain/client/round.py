@@ -12,13 +12,13 @@ from rfcoord.chain.actions.relaying import Relayed, RelayPlan
 from rfcoord.chain.actions.revealing import RevealPlan
 from rfcoord.chain.actions.settling import SettlePlan
 from rfcoord.chain.actions.signing import Signing
-from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.contract.signed import SignedCommitment
 from rfcoord.chain.contract.terms import Terms
-from rfcoord.chain.errors import ChainError, NoLog
+from rfcoord.chain.errors import ChainError
+from rfcoord.chain.formats.secrets import Secret
+from rfcoord.chain.formats.signed import SignedCommitment
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
-from rfcoord.chain.rounds.reading import Reader
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.state import RoundState
 from rfcoord.chain.rounds.verification import Verification, verify
 from rfcoord.core.reactions import Promises, Reaction
@@ -44,6 +44,16 @@ class Round:
         return self.reader.chain
 
     @property
+    def coordinator(self) -> str:
+        """The address of the round's coordinator."""
+        return self.reader.coordinator
+
+    @property
+    def version(self) -> int:
+        """The version of the round's coordinator."""
+        return self.reader.version
+
+    @property
     def id(self) -> str:
         """The round's id, a hash of its creator and all its terms."""
         return self.reader.id
@@ -53,8 +63,16 @@ class Round:
         """The round's terms."""
         return self.reader.terms
 
+    def snapshot(self, *, logs: bool = True) -> RoundState:
+        """The round now: read at one block, and in the phase that a transaction sent now would find.
+
+        A later snapshot reads only what has changed. Without `logs` the node is asked for none, so the terms may lack
+        the story, and the members of a roster who have not committed.
+        """
+        return self.reader.snapshot(logs=logs)
+
     def state(self) -> RoundState:
-        """The round at the latest block. A later call reads only what has changed."""
+        """The round as the latest block shows it. On an idle node that block is old: `snapshot` goes by the clock."""
         return self.reader.state()
 
     def verify(self, *, progress: Callable[[str, int, int], object] | None = None, scan: bool = False) -> Verification:
@@ -192,11 +210,3 @@ class Round:
     def withdraw(self, account: LocalAccount, *, to: str | None = None) -> list[Receipt]:
         """Claim all that the round owes the account, as player and as beneficiary, to its own address or `to`."""
         return self.plan_withdraw(account.address, to).send(account)
-
-
-def known_terms(round: Round) -> Terms:
-    """The terms for a list, in which one round's lost roster must not hide the others."""
-    try:
-        return round.terms
-    except NoLog:
-        return round.reader.stored_terms

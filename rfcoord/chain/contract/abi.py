@@ -1,6 +1,7 @@
 """The shipped contract, and the bytes that go to and from it."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,6 +13,7 @@ from eth_utils.abi import abi_to_signature, get_abi_input_types, get_abi_output_
 from eth_utils.address import is_checksum_address, is_hex_address, to_checksum_address
 from eth_utils.crypto import keccak
 
+from rfcoord.chain.errors import snake_case
 from rfcoord.core.errors import InputError
 
 _ARTIFACT = json.loads(files("rfcoord.chain").joinpath("coordinator.json").read_text())
@@ -30,6 +32,10 @@ _FUNCTIONS = {
     entry["name"]: (digest[:4], get_abi_input_types(entry), get_abi_output_types(entry))
     for digest, entry in _entries("function").items()
 }
+_OPEN = next(entry for entry in _ARTIFACT["abi"] if entry.get("name") == "open")
+TERMS_TYPE = get_abi_input_types(_OPEN)[0]
+TERMS_FIELDS = tuple(snake_case(field["name"]) for field in _OPEN["inputs"][0]["components"])
+"""The fields of the contract's `Terms`, in order, under the names that they have in Python."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +91,8 @@ def parse_address(text: object, what: str) -> str:
     address = str(text).strip()
     if not address.startswith("0x") or not is_hex_address(address):
         # What was given is not echoed: a private key in the wrong place must not reach a log.
-        raise InputError(f"{what} must be an address, which is 0x and 40 hex digits")
+        count = f", but this has {len(address) - 2}" if re.fullmatch("0x[0-9a-fA-F]*", address) else ""
+        raise InputError(f"{what} must be an address, which is 0x and 40 hex digits{count}")
     if address[2:] not in (address[2:].lower(), address[2:].upper()) and not is_checksum_address(address):
         raise InputError(f"{what} {address} fails its checksum, so it may be mistyped")
     return checksummed(address)

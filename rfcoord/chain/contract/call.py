@@ -22,3 +22,9 @@ class Call:
     def does_the_same(self, other: "Call") -> bool:
         """Whether the chain could tell no difference between the two."""
         return (str(self.to).lower(), self.data, self.value) == (str(other.to).lower(), other.data, other.value)
+
+
+def call_request(sender: str, call: Call) -> dict[str, str]:
+    """The call as `eth_call` and `eth_estimateGas` take it."""
+    request = {"from": sender, "data": f"0x{call.data.hex()}", "value": hex(call.value)}
+    return {**request, "to": call.to} if call.to else request

@@ -5,15 +5,13 @@ from typing import Any, NamedTuple
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
-from rfcoord.chain.contract.abi import calldata, to_hex
+from rfcoord.chain.contract.abi import TERMS_TYPE, calldata, to_hex
 
 MAX_TITLE_BYTES = 120
 MAX_DESCRIPTION_BYTES = 4096
 
 NO_STORY = bytes(32)
 """The story hash of a round that plain `open` made. No title and description hash to it, not even empty ones."""
-
-_TERMS = "(uint128,uint40,uint32,uint32,uint8,uint8,address,uint32,uint32,uint32,address)"
 
 
 class Origin(NamedTuple):
@@ -33,7 +31,7 @@ def story_hash(title: bytes, description: bytes) -> bytes:
 
 def round_id(chain_id: int, coordinator: str, terms: tuple[Any, ...], origin: Origin) -> str:
     """The id of a round of either version. `terms` are the fields of the contract's `Terms`."""
-    types = ["uint256", "address", "address", _TERMS, "bytes32", "bytes32"]
+    types = ["uint256", "address", "address", TERMS_TYPE, "bytes32", "bytes32"]
     preimage = encode(types, [chain_id, coordinator, origin.creator, terms, origin.roster_hash, origin.salt])
     # A plain round has no goal, so a node that claims one for it must not arrive at its id.
     if origin.goal or origin.story_hash != NO_STORY:

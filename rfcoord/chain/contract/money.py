@@ -29,6 +29,22 @@ class Asset:
 ETH = Asset(None, "ETH", 18)
 
 
+@dataclass(frozen=True, slots=True)
+class Amount:
+    """So many of the smallest `parts` of an `asset`. An error holds one, so that a front end can word it anew."""
+
+    asset: Asset
+    parts: int
+
+    def __str__(self) -> str:
+        return self.asset.format(self.parts)
+
+    def roughly(self) -> "Amount":
+        """Rounded up to two digits, as suits an estimate."""
+        step = 10 ** max(0, len(str(self.parts)) - 2)
+        return Amount(self.asset, -(-self.parts // step) * step)
+
+
 def amount_text(amount: int, decimals: int) -> str:
     """An amount in an asset's smallest parts, as people write it: 1500000 with 6 decimals is "1.5"."""
     whole, part = divmod(amount, 10**decimals)

@@ -116,6 +116,11 @@ def _token_reply(reply: bytes) -> str:
     return _TOKEN_ERRORS.get(reply[:4], f"{to_hex(reply):.74}")
 
 
+def refusal(name: str, **values: object) -> Reverted:
+    """What the contract would say, for a caller that has looked first."""
+    return Reverted(SENTENCES[name].format(**values), name, values)
+
+
 def wrong_phase(phase: int) -> Reverted:
-    """What the contract would say in the phase with this number, for a caller that has looked first."""
+    """What the contract would say in the phase with this number."""
     return Reverted(SENTENCES["WrongPhase"].format(phase=_PHASES[phase]), "WrongPhase", {"phase": phase})

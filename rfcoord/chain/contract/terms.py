@@ -1,18 +1,11 @@
-"""A round's terms, checked before anything is sent."""
+"""A round's terms, and the tuple that the contract has for them."""
 
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import timedelta
-from decimal import Decimal
-from typing import Any, Self
+from typing import Any
 
-from rfcoord.chain.contract.abi import ZERO_ADDRESS, checksummed, parse_address
-from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
-from rfcoord.chain.contract.money import Asset, as_decimal, parse_unit
-from rfcoord.core.errors import InputError, located
-from rfcoord.core.limits import MAX_AMOUNT, MAX_GOAL, MAX_NAMED_SEATS, MAX_ROSTER, MAX_SEATS, whole
-from rfcoord.core.scenario import Basis, Rounding, choice
+from rfcoord.chain.contract.abi import TERMS_FIELDS, ZERO_ADDRESS, checksummed
+from rfcoord.chain.contract.money import Asset, as_decimal
+from rfcoord.core.scenario import Basis, Rounding
 from rfcoord.files.amounts import parse_amount
 
 
@@ -67,129 +60,25 @@ class Terms:
         """
         return parse_amount(amount, as_decimal(self.unit, self.asset.decimals), self.asset.symbol)
 
-    def _to_abi(self) -> tuple[Any, ...]:
-        rules = (self.seats, self.min_deposit, list(Basis).index(self.basis), list(Rounding).index(self.rounding))
-        windows = (self.settle_window, self.reveal_window)
-        return self.unit, self.deadline, *rules, self.beneficiary, *windows, self.bond, self.asset.token or ZERO_ADDRESS
 
-    @classmethod
-    def _from_abi(cls, fields: tuple[Any, ...], asset: Asset, roster: tuple[str, ...]) -> Self:
-        unit, deadline, seats, min_deposit, basis, rounding, beneficiary, settle_window, reveal_window, bond, _ = fields
-        return cls(
-            beneficiary=checksummed(beneficiary),
-            asset=asset,
-            unit=unit,
-            basis=list(Basis)[basis],
-            rounding=list(Rounding)[rounding],
-            seats=seats,
-            roster=roster,
-            min_deposit=min_deposit,
-            deadline=deadline,
-            settle_window=settle_window,
-            reveal_window=reveal_window,
-            bond=bond,
-        )
+_ENUMS: dict[str, list[Any]] = {"basis": list(Basis), "rounding": list(Rounding)}
 
 
-def checked_terms(
-    *,
-    now: int,
-    asset: Asset,
-    beneficiary: str,
-    unit: Decimal | str,
-    closes_in: timedelta = timedelta(days=7),
-    deadline: int | None = None,
-    basis: Basis | str = Basis.TOTAL,
-    rounding: Rounding | str = Rounding.DOWN,
-    seats: int | None = None,
-    roster: Iterable[str] = (),
-    min_deposit: int | str = 0,
-    settle_window: timedelta = timedelta(days=7),
-    reveal_window: timedelta | None = None,
-    bond: int | str = 0,
-    goal: int | str = 0,
-    title: str = "",
-    description: str = "",
-) -> Terms:
-    """The terms that an organiser's choices make at time `now`. `Coordinator.open` describes them."""
-    basis, rounding = choice(Basis, basis), choice(Rounding, rounding)
-    if rounding is not Rounding.DOWN and basis is not Basis.AVERAGE:
-        raise InputError(f"rounding is for the basis 'average', not {basis.value!r}")
-    if bond and reveal_window is None:
-        raise InputError("a bond is for a sealed round")
-    members = _checked_roster(roster)
-    parts = parse_unit(unit, asset.decimals, asset.symbol)
-    if deadline is None:
-        deadline = now + _seconds(closes_in, "the time until the round closes")
-
-    def units(amount: int | str, what: str, most: int) -> int:
-        if isinstance(amount, str):
-            with located(what):
-                amount = parse_amount(amount, as_decimal(parts, asset.decimals), asset.symbol)
-        return whole(amount, what, most)
-
-    return Terms(
-        beneficiary=_somebody(beneficiary, "the beneficiary"),
-        asset=asset,
-        unit=parts,
-        basis=basis,
-        rounding=rounding,
-        seats=_checked_seats(basis, seats, len(members)),
-        roster=members,
-        min_deposit=units(min_deposit, "the minimum deposit", MAX_AMOUNT),
-        deadline=whole(deadline, "the deadline", 2**40 - 1),
-        settle_window=_seconds(settle_window, "the settle window"),
-        reveal_window=0 if reveal_window is None else _seconds(reveal_window, "the reveal window"),
-        bond=units(bond, "the bond", MAX_AMOUNT),
-        goal=units(goal, "the goal", MAX_GOAL),
-        title=checked_text(title, "the title", MAX_TITLE_BYTES),
-        description=checked_text(description, "the description", MAX_DESCRIPTION_BYTES),
-    )
+def terms_to_abi(terms: Terms) -> tuple[Any, ...]:
+    numbers = {name: members.index(getattr(terms, name)) for name, members in _ENUMS.items()}
+    encoded = {**numbers, "asset": terms.asset.token or ZERO_ADDRESS}
+    return tuple(encoded.get(name, getattr(terms, name)) for name in TERMS_FIELDS)
 
 
-def checked_text(text: str, what: str, most: int) -> str:
-    """`text`, if it fits in `most` bytes of UTF-8."""
-    try:
-        size = len(text.encode())
-    except UnicodeEncodeError as error:
-        raise InputError(f"{what} is not valid text at character {error.start + 1}; give it in UTF-8") from None
-    if size > most:
-        raise InputError(f"{what} takes {size:,} bytes in UTF-8, above the limit of {most:,}")
-    return text
+def token_in(encoded: tuple[Any, ...]) -> str | None:
+    """The token in the contract's `Terms`, or None for the chain's coin."""
+    token = encoded[TERMS_FIELDS.index("asset")]
+    return None if token == ZERO_ADDRESS else checksummed(token)
 
 
-def _somebody(text: str, what: str) -> str:
-    address = parse_address(text, what)
-    if address == ZERO_ADDRESS:
-        raise InputError(f"{what} is the zero address, which is nobody's")
-    return address
-
-
-def _seconds(window: timedelta, what: str) -> int:
-    if not timedelta(days=1) <= window <= timedelta(days=90):
-        raise InputError(f"{what} must be 1 to 90 days, not {window / timedelta(days=1):g}")
-    return int(window.total_seconds())
-
-
-def _checked_roster(roster: Iterable[str]) -> tuple[str, ...]:
-    listed = list(roster)
-    whole(len(listed), "the roster's length", MAX_ROSTER)
-    members = Counter(_somebody(text, f"the roster's entry {number}") for number, text in enumerate(listed, 1))
-    for member, count in members.items():
-        if count > 1:
-            raise InputError(f"the roster lists {member} {count} times")
-    return tuple(sorted(members, key=str.lower))
-
-
-def _checked_seats(basis: Basis, seats: int | None, listed: int) -> int:
-    if listed and seats not in (None, listed):
-        raise InputError(f"the roster has {listed:,} addresses, so the round has {listed:,} seats, not {seats}")
-    if basis is Basis.NAMED and not 2 <= listed <= MAX_NAMED_SEATS:
-        raise InputError(f"a 'named' round needs a roster of 2 to {MAX_NAMED_SEATS} addresses, not {listed:,}")
-    if basis is Basis.TOTAL:
-        if seats is not None and not listed:
-            raise InputError("seats are for the bases 'average' and 'minimum'; a roster limits a 'total' round")
-        return listed
-    if seats is None and not listed:
-        raise InputError(f"a round on the basis {basis.value!r} needs seats or a roster")
-    return whole(listed or seats, "the number of seats", MAX_SEATS, least=2)
+def terms_from_abi(encoded: tuple[Any, ...], asset: Asset) -> Terms:
+    """The terms that storage holds, which lack the roster and the story."""
+    fields = dict(zip(TERMS_FIELDS, encoded, strict=True))
+    fields |= {name: members[fields[name]] for name, members in _ENUMS.items()}
+    fields |= {"asset": asset, "beneficiary": checksummed(fields["beneficiary"])}
+    return Terms(**fields, roster=())

@@ -1,1 +1,1 @@
-"""Talking to a node: requests, blocks, fees, and a transaction's life. Nothing here knows of rounds."""
+"""Talking to a node: requests, blocks, fees, and a transaction's life. Of the contract it knows only what decodes."""

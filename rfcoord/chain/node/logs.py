@@ -6,8 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from rfcoord.chain.errors import NoLog, Refused, TimedOut, Unreachable
-from rfcoord.chain.node.chain import RECENT_BLOCKS, Block, Chain
+from rfcoord.chain.errors import NoLog, Refused, TimedOut, Unreachable, cause_of
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.node.node import RECENT_BLOCKS
+from rfcoord.chain.node.responses import Block
 
 Log = Mapping[str, Any]
 
@@ -36,7 +38,7 @@ class Logs:
 
         A node may leave logs out without saying so. Raises `NoLog` if it refuses even a single block.
         """
-        doubted = False
+        has_failed = False
         while first < (end := min(last, first + self.span - 1)):
             try:
                 logs = self.ask(first, end)
@@ -44,12 +46,12 @@ class Logs:
                 if isinstance(error, Refused) and error.final:
                     raise _no_log(first, error) from None
                 # The cause may be a moment's limit, or a node that lacks the last block. One block alone shows which.
-                if not doubted:
+                if not has_failed:
                     self._single(end)
-                if doubted or isinstance(error, TimedOut):
+                if has_failed or isinstance(error, TimedOut):
                     self.span = next(span for span in _SPANS if span <= end - first)
                     self._was_dense = False
-                doubted = True
+                has_failed = True
             else:
                 self._widen(len(logs))
                 return logs, end
@@ -69,7 +71,7 @@ class Logs:
     def ask(self, first: int, last: int) -> list[Log]:
         """One request, which does not insist."""
         wanted = {**self._filter, "fromBlock": hex(first), "toBlock": hex(last)}
-        logs = self._chain._node.request("eth_getLogs", wanted, insist=False)
+        logs = self._chain.node.request("eth_getLogs", wanted, insist=False)
         try:
             return [log for log in logs if not log.get("removed") and first <= int(log["blockNumber"], 16) <= last]
         except (AttributeError, LookupError, TypeError, ValueError):
@@ -83,12 +85,12 @@ class Logs:
 
     def _single(self, number: int) -> list[Log]:
         try:
-            return self._chain._briefly(lambda: self.ask(number, number))
+            return self._chain.node.briefly(lambda: self.ask(number, number))
         except (Refused, Unreachable) as error:
             failure = error
         may_pass = isinstance(failure, Refused) and not failure.final and not self._is_hopeless
-        if may_pass and (_BEHIND.search(str(failure).lower()) or self.is_young(number)):
-            for _ in self._chain._while_behind():
+        if may_pass and (_BEHIND.search(cause_of(failure).lower()) or self.is_young(number)):
+            for _ in self._chain.node.while_behind():
                 with suppress(Refused):
                     return self.ask(number, number)
         self._is_hopeless = True
@@ -140,7 +142,7 @@ def first_block(chain: Chain, low: int, high: int, reached: Callable[[Block], bo
 
     def has_reached(number: int) -> bool:
         try:
-            block = chain._briefly(lambda: chain._block(hex(number), insist=False)) or chain.block(number)
+            block = chain.node.briefly(lambda: chain.node.block(hex(number), insist=False)) or chain.block(number)
         except Refused:  # pruned, so older than any block that has logs
             return False
         return block is not None and reached(block)
@@ -148,10 +150,5 @@ def first_block(chain: Chain, low: int, high: int, reached: Callable[[Block], bo
     return low + bisect_left(range(low, high + 1), True, key=has_reached)
 
 
-def _no_log(number: int, cause: Exception) -> NoLog:
+def _no_log(number: int, cause: Refused | Unreachable) -> NoLog:
     return NoLog(f"the node gives no logs for block {number:,}", cause_of(cause))
-
-
-def cause_of(error: Exception) -> str:
-    """What the node said, for a sentence that has already named the node."""
-    return error.cause if isinstance(error, NoLog) else str(error).removeprefix("the node refused the request: ")

@@ -12,12 +12,12 @@ from eth_utils.exceptions import ValidationError
 from rfcoord.chain.contract.abi import ZERO_ADDRESS, from_hex, to_hex
 from rfcoord.chain.contract.reverts import reverted
 from rfcoord.chain.errors import ChainError, Refused, TooMuchGas
-from rfcoord.chain.node.transport import Tolerated, is_tolerated
+from rfcoord.chain.node.provider import Tolerated, is_tolerated
 
 _CALL_GAS = 2**24
 
 
-class MemoryNode:
+class MemoryProvider:
     """Mines each transaction at once. Its methods are named after the requests that they answer.
 
     It keeps each receipt as it is mined, since eth-tester finds one by searching back through every block.

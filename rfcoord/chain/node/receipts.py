@@ -32,6 +32,11 @@ class Receipt:
         return tuple(found)
 
     @property
+    def created(self) -> str | None:
+        """The address of the contract that it created, if it was a deployment."""
+        return self._created
+
+    @property
     def index(self) -> int | None:
         """The place in its round of the first commitment that it made, if it made any."""
         return next((each.values["index"] for each in self.events if each.name == "Committed"), None)

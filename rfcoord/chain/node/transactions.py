@@ -6,31 +6,29 @@ same nonce, so at most one of them is mined, and that one is reported.
 
 import logging
 import re
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
 
 from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain.contract.abi import from_hex, to_hex
-from rfcoord.chain.contract.call import Call
-from rfcoord.chain.errors import ChainError, Refused, Reverted, Superseded, TooMuchGas, Unreachable
-from rfcoord.chain.node import quotes
-from rfcoord.chain.node.chain import Chain, Mined
+from rfcoord.chain.contract.call import Call, call_request
+from rfcoord.chain.errors import ChainError, InDoubt, Refused, Reverted, Superseded, TooMuchGas, Unreachable
+from rfcoord.chain.formats import records
+from rfcoord.chain.formats.records import Record, Signed
+from rfcoord.chain.node.chain import Chain
+from rfcoord.chain.node.fees import Quote, offered_fees
 from rfcoord.chain.node.receipts import Receipt
-from rfcoord.chain.node.records import Record, Signed
+from rfcoord.chain.node.responses import Mined
+from rfcoord.core.errors import InputError
 
 PATIENCE = 600
 """Seconds to wait for a transaction to be mined."""
 
-# In seconds: how long a node may take to show what it has; how often the wait is reported; and how long a fee that
-# covers the base fee is given before a higher tip is tried.
-_LAG = 30
-_REPORT = 15
-_OUTBID = 60
 _SCANNED_BLOCKS = 256
 # Words prove nothing, but these are reason enough to go on looking for a transaction that the node refused.
 _REPEAT = re.compile("already|known|nonce|duplicate|exists")
@@ -38,19 +36,12 @@ _REPEAT = re.compile("already|known|nonce|duplicate|exists")
 _log = logging.getLogger("rfcoord")
 
 
-class InDoubt(ChainError):
-    """A transaction was sent, and it is not yet known what became of it."""
+class Sent(NamedTuple):
+    """A transaction that succeeded, the `result` recorded with it, and whether it was an earlier run's, `resumed`."""
 
-
-def send(chain: Chain, account: LocalAccount, call: Call) -> Receipt:
-    """Sign one call and see it mined, keeping no record on disk."""
-    quote, nonce = quotes.quote(chain, account.address, call), chain.nonce(account.address, pending=True)
-    return Sending(chain, account, new_record(chain, account.address, nonce)).send(call, quote)
-
-
-def new_record(chain: Chain, sender: str, nonce: int) -> Record:
-    head = chain.head()
-    return Record(sender=sender, nonce=nonce, block=head.number, timestamp=head.timestamp)
+    receipt: Receipt
+    result: str
+    resumed: bool
 
 
 def sign(
@@ -64,62 +55,83 @@ def sign(
     return to_hex(bytes(signed.hash)), to_hex(bytes(signed.raw_transaction))
 
 
-def has_left(chain: Chain, record: Record) -> bool:
-    """Whether the record's nonce is taken, by a transaction that is mined or waiting."""
-    if chain.nonce(record.sender, pending=True) > record.nonce:
-        return True
-    return any(_is_known(chain, each) or chain.receipt(each.hash) for each in record.signed)
+class Sender:
+    """Signs, records, broadcasts and follows the transactions of one action of one account, one nonce at a time.
 
-
-@dataclass
-class Sending:
-    """One nonce of one key, from the first signature to the receipt.
-
-    `keep` is given the record before each broadcast. `max_fee` (wei) lowers the chain's own limit on raised fees.
-    `settled` is the transaction that was mined, once one has succeeded or failed. Where there is no such receipt,
-    `used_by` is a block in whose state the nonce is used.
+    The record is kept at `path`, if there is one. An action that must be done only `once` stops at a record that can't
+    be read. `max_fee` (wei) lowers the chain's own limit on raised fees, and `patience` is in seconds.
     """
 
-    chain: Chain
-    account: LocalAccount
-    record: Record
-    keep: Callable[[Record], object] = lambda _: None
-    max_fee: int | None = None
-    patience: float = PATIENCE
-    settled: Signed | None = None
-    used_by: int | None = None
-    _displaced: bool = False
-    _warned: bool = False
+    def __init__(self, chain: Chain, account: LocalAccount, path: Path | None = None, *, once: bool = False) -> None:
+        self._chain, self._account, self._path = chain, account, path
+        self._node, self._clock = chain.node, chain.node.clock
+        self.max_fee: int | None = None
+        self.patience: float = PATIENCE
+        self.failed = False
+        """Whether the last transaction was mined and failed."""
+        self.unfinished: Record | None = None
+        """The record whose transactions have yet to be seen to their end."""
+        try:
+            self.unfinished = records.load(path) if path else None
+        except InputError:
+            if once:
+                raise
+        self._is_displaced = self._has_warned = False
 
-    def send(self, call: Call, quote: quotes.Quote, result: str = "") -> Receipt:
-        """Sign the call with the record's nonce, broadcast it, and `follow` it."""
+    def is_under_way(self) -> bool:
+        """Whether there is an unfinished record whose nonce is taken, by a transaction that is mined or waiting."""
+        if (record := self.unfinished) is None:
+            return False
+        if self._chain.nonce(record.sender, pending=True) > record.nonce:
+            return True
+        return any(self._is_known(each) or self._chain.receipt(each.hash) for each in record.signed)
+
+    def send(self, call: Call, quote: Quote, nonce: int, result: str = "", *, may_repeat: bool = False) -> Sent:
+        """Sign the call, record it with its `result`, broadcast it, and follow it.
+
+        If the chain shows what could be an earlier run of it, so that it `may_repeat`, it is not sent unrecorded.
+        """
+        self.failed = self._is_displaced = self._has_warned = False
         signed = Signed(hash="", call=call, gas=quote.gas, fees=dict(quote.fees), data_fee=quote.data_fee)
-        raw = self._add(replace(signed, result=result))
+        raw = self._add(self._record_for(nonce), replace(signed, result=result), may_repeat)
         try:
             self._say(f"Sending {self._latest.hash}" + (f": {call.description}." if call.description else "."))
             self._broadcast(raw)
         except KeyboardInterrupt:
             raise KeyboardInterrupt(self._doubt) from None
-        return self.follow()
+        return self.follow()._replace(resumed=False)
 
-    def follow(self) -> Receipt:
+    def follow(self) -> Sent:
         """Wait until one of the record's transactions is mined, or a wallet's replacement that does the same.
 
-        Raises `Reverted` or `TooMuchGas` if it failed, `Superseded` if the nonce went to something else or to a
-        transaction that the node can't show, and `InDoubt` if the node stops answering or patience runs out.
+        Raises `Reverted` or `TooMuchGas` if it failed, and `InDoubt` if the node stops answering or patience runs out.
+        Raises `Superseded` if, by the `block` among its values, the nonce went to something else or to a transaction
+        that the node can't show.
         """
         with self._in_doubt():
-            self.settled, mined = self._wait()
-        return receipt_of(self.chain, self.record.sender, self.settled.call, mined)
+            signed, mined = self._wait()
+        self.unfinished, self.failed = None, not mined.succeeded
+        return Sent(receipt_of(self._chain, self._account.address, signed.call, mined), signed.result, resumed=True)
+
+    def close(self) -> None:
+        """Drop the record: from now on, the same request is a new action."""
+        self.unfinished = None
+        if self._path:
+            records.discard(self._path)
+
+    @property
+    def _record(self) -> Record:
+        assert self.unfinished is not None
+        return self.unfinished
 
     @property
     def _latest(self) -> Signed:
-        return self.record.signed[-1]
+        return self._record.signed[-1]
 
     @property
     def _doubt(self) -> str:
         return (
-            f"Transaction {self._latest.hash} (nonce {self.record.nonce}) may still go through, or have done so: "
+            f"Transaction {self._latest.hash} (nonce {self._record.nonce}) may still go through, or have done so: "
             "run the same command again, which follows it and sends nothing twice"
         )
 
@@ -132,138 +144,176 @@ class Sending:
         except Superseded:
             raise
         except ChainError as error:
-            raise InDoubt(f"{error}. {self._doubt}") from None
+            raise InDoubt(f"{error}. {self._doubt}", transaction=self._latest.hash) from None
 
     def _say(self, sentence: str) -> None:
-        if not self.chain._development:
+        if not self._node.is_development:
             _log.info(sentence)
 
-    def _sign(self, signed: Signed) -> tuple[str, str]:
-        return sign(self.chain, self.account, signed.call, self.record.nonce, signed.gas, signed.fees)
+    def _record_for(self, nonce: int) -> Record:
+        """An interrupted run's transaction may be on its way unseen, so its nonce is the only one to sign with."""
+        record, head = self.unfinished, self._chain.head()
+        # A node that is not behind, and lacks the nonces before the record's, is on a chain that was reset.
+        if record is None or (nonce < record.nonce and head.timestamp > record.timestamp):
+            return Record(sender=self._account.address, nonce=nonce, block=head.number, timestamp=head.timestamp)
+        if nonce != record.nonce:
+            raise ChainError(
+                f"an earlier run sent transaction {self._latest.hash}, and the node does not show it yet; try "
+                f"again shortly, or if this is a development chain that was reset, delete {self._path}"
+            )
+        return record
 
-    def _add(self, signed: Signed) -> str:
-        digest, raw = self._sign(signed)
-        others = (each for each in self.record.signed if each.hash != digest)
-        record = replace(self.record, signed=(*others, replace(signed, hash=digest)))
-        self.keep(record)
-        self.record = record
+    def _add(self, record: Record, signed: Signed, may_repeat: bool = False) -> str:
+        """Sign, and save the record with that transaction as its latest. Gives the transaction's bytes."""
+        digest, raw = sign(self._chain, self._account, signed.call, record.nonce, signed.gas, signed.fees)
+        others = (each for each in record.signed if each.hash != digest)
+        record = replace(record, signed=(*others, replace(signed, hash=digest)))
+        try:
+            if self._path:
+                records.save(self._path, record)
+        except InputError as error:
+            advice = "set RFCOORD_RECORDS to a folder that can be written"
+            if may_repeat:
+                raise InputError(
+                    f"{error}. With no record, this can't be told from a rerun of what is already done; {advice}"
+                ) from None
+            _log.warning(f"Warning: {error}. If this is interrupted, a rerun can't follow it; {advice}.")
+        self.unfinished = record
         return raw
 
     def _broadcast(self, raw: str) -> None:
         """Returns once the nonce is taken. A node refuses a transaction that it already has, in words of its own."""
         try:
-            self.chain._node.request("eth_sendRawTransaction", raw)
+            self._node.request("eth_sendRawTransaction", raw)
             return
         except ChainError as error:
             refusal = error
-        doubtful = refusal._repeated or isinstance(refusal, Unreachable)
-        hinted = doubtful or len(self.record.signed) > 1 or _REPEAT.search(str(refusal).lower())
-        give_up = time.monotonic() + (_LAG if hinted and not isinstance(refusal, Unreachable) else 0)
+        repeated = isinstance(refusal, Refused) and refusal.repeated
+        hinted = isinstance(refusal, Refused) and (
+            repeated or self._record.signed[1:] or _REPEAT.search(refusal.reason)
+        )
+        give_up = self._clock.monotonic() + (self._node.retries.receipt_lag if hinted else 0)
         with self._in_doubt():
-            while not has_left(self.chain, self.record):
-                if time.monotonic() >= give_up:
-                    if doubtful:
-                        raise refusal
-                    break
-                time.sleep(0.5)
-            else:
-                return
-        raise refusal
+            while not (taken := self.is_under_way()) and self._clock.monotonic() < give_up:
+                self._clock.sleep(0.5)
+            if not taken and (repeated or isinstance(refusal, Unreachable)):
+                raise refusal
+        if not taken:
+            raise refusal
 
     def _wait(self) -> tuple[Signed, Mined]:
-        start = signed_at = time.monotonic()
-        report_at, pause, used_at = start + _REPORT / 3, 0.005, None
+        retries, start = self._node.retries, self._clock.monotonic()
+        signed_at, report_at, pause, used_at = start, start + retries.report_every / 3, 0.005, None
         while True:
-            for signed in reversed(self.record.signed):
-                if mined := self.chain.receipt(signed.hash):
+            for signed in reversed(self._record.signed):
+                if mined := self._chain.receipt(signed.hash):
                     return signed, mined
-            now = time.monotonic()
+            now = self._clock.monotonic()
             # Most receipts come at once on a quick chain, so the slower questions wait their turn.
-            if pause > 0.1 and self._is_used():
+            if pause > 0.1 and (block := self._block_with_nonce_used()) is not None:
                 used_at = used_at or now
-                self._find_replacement(overdue=now > used_at + _LAG)
+                self._find_replacement(block, overdue=now > used_at + retries.receipt_lag)
             elif now > start + self.patience:
                 raise ChainError(f"nothing was mined in {now - start:,.0f} seconds")
             elif pause > 0.5:
                 used_at, before = None, self._latest
-                self._keep_minable(slow=now > signed_at + _OUTBID)
+                self._keep_minable(slow=now > signed_at + retries.outbid_after)
                 signed_at = signed_at if self._latest == before else now
             if now > report_at:
                 self._say(f"Waiting for {self._latest.hash} to be mined ({now - start:,.0f} s so far).")
-                report_at = now + _REPORT
-            time.sleep(pause)
+                report_at = now + retries.report_every
+            self._clock.sleep(pause)
             pause = min(2 * pause, 1)
 
-    def _is_used(self) -> bool:
+    def _block_with_nonce_used(self) -> int | None:
         """Asked of one block: a pool of nodes can show a new nonce while its state is still from before."""
-        block = self.chain.head().number
-        used = self.chain.nonce(self.record.sender, block=block) > self.record.nonce
-        self.used_by = block if used else None
-        return used
+        block = self._chain.head().number
+        return block if self._chain.nonce(self._record.sender, block=block) > self._record.nonce else None
 
-    def _find_replacement(self, *, overdue: bool) -> None:
+    def _find_replacement(self, block: int, *, overdue: bool) -> None:
         """The nonce is used and no receipt has come. If a wallet sped the transaction up, its hash joins the record."""
-        found = _user_of_nonce(self.chain, self.record, self.used_by or 0)
-        if found is None or any(found["hash"] == each.hash for each in self.record.signed):
+        record = self._record
+        found = _user_of_nonce(self._chain, record, block)
+        if found is None or any(found["hash"] == each.hash for each in record.signed):
             if overdue:  # a node can show a nonce some time before it shows the receipt
-                raise Superseded(f"the node has no receipt for nonce {self.record.nonce} of {self.record.sender}")
+                raise Superseded(f"the node has no receipt for nonce {record.nonce} of {record.sender}", block=block)
             return
         call = Call(found.get("to"), from_hex(found["input"]), int(found["value"], 16))
-        same = next((each for each in self.record.signed if each.call.does_the_same(call)), None)
+        same = next((each for each in record.signed if each.call.does_the_same(call)), None)
         if same is None:
             raise Superseded(
-                f"transaction {self._latest.hash} can never be mined, since {self.record.sender} used its nonce "
-                f"for {found['hash']}, which does something else"
+                f"transaction {self._latest.hash} can never be mined, since {record.sender} used its nonce "
+                f"for {found['hash']}, which does something else",
+                block=block,
             )
         self._say(f"Following {found['hash']}, which replaced it and does the same.")
-        self.record = replace(self.record, signed=(replace(same, hash=found["hash"]), *self.record.signed))
+        self.unfinished = replace(record, signed=(replace(same, hash=found["hash"]), *record.signed))
 
     def _keep_minable(self, *, slow: bool) -> None:
         """Raise a fee that has fallen behind, and resend what the node has lost."""
-        chain, latest = self.chain, self._latest
-        known = _is_known(chain, latest)
+        chain, latest = self._chain, self._latest
+        known = self._is_known(latest)
         if known:
-            self._displaced = False
-        elif not self._displaced and chain.nonce(self.record.sender, pending=True) > self.record.nonce:
+            self._is_displaced = False
+        elif not self._is_displaced and chain.nonce(self._record.sender, pending=True) > self._record.nonce:
             self._say(
                 "Another transaction with the same nonce is waiting, such as a wallet's speed-up or cancellation."
             )
-            self._displaced = True
-        if self._displaced:  # a cancellation must not be undone, even if the node drops it
+            self._is_displaced = True
+        if self._is_displaced:  # a cancellation must not be undone, even if the node drops it
             return
         floor, raised = chain.head().base_fee or 0, None
         behind = max(latest.fees.values()) < floor
         if behind or slow:
             raised = self._raised(floor)
-        if behind and raised is None and not self._warned:
-            self._warned = True
+        if behind and raised is None and not self._has_warned:
+            self._has_warned = True
             _log.warning(
                 "Gas now costs more than this transaction offers, and a higher offer would pass the maximum fee or "
                 "the account's balance. It will be mined if the price falls."
             )
-        if raised:
-            raw = self._add(raised)
-            self._say(f"Raised the fee to at most {chain.coin.format(_cost(raised))}, as {self._latest.hash}.")
-        elif known:
+        if known and not raised:
             return
-        else:
-            raw = self._sign(latest)[1]
+        raw = self._add(self._record, raised or latest)
+        if raised:
+            cost = raised.gas * max(raised.fees.values()) + raised.data_fee
+            self._say(f"Raised the fee to at most {chain.coin.format(cost)}, as {self._latest.hash}.")
         with suppress(Refused, Reverted, TooMuchGas):  # an earlier one may just have been mined
-            chain._node.request("eth_sendRawTransaction", raw)
+            chain.node.request("eth_sendRawTransaction", raw)
 
     def _raised(self, base_fee: int) -> Signed | None:
         """The latest transaction at today's fees, if that is a rise that nodes accept and the limits allow."""
-        latest, wanted = self._latest, quotes.offered_fees(self.chain)
+        latest, wanted = self._latest, offered_fees(self._chain)
         if wanted.keys() != latest.fees.keys() or all(wanted[name] <= fee for name, fee in latest.fees.items()):
             return None
         # Nodes take a replacement only if each fee rises by a tenth or an eighth.
         least = {name: fee + fee // 8 + 1 for name, fee in latest.fees.items()}
-        purse = self.chain.balance(self.record.sender) - latest.call.value
-        allowed = min(self.chain.max_fee, self.max_fee or self.chain.max_fee, purse)
+        balance = self._chain.balance(self._record.sender) - latest.call.value
+        allowed = min(self._chain.max_fee, self.max_fee or self._chain.max_fee, balance)
         price = min((allowed - latest.data_fee) // latest.gas, max(*wanted.values(), *least.values()))
         if price < max(base_fee, *least.values()):
             return None
         return replace(latest, fees={name: min(price, max(wanted[name], least[name])) for name in least})
+
+    def _is_known(self, signed: Signed) -> bool:
+        try:
+            return bool(self._node.request("eth_getTransactionByHash", signed.hash, insist=False))
+        except Refused:
+            return False
+
+
+def follow_all(chain: Chain, account: LocalAccount, *, max_fee: int | None = None, patience: float = PATIENCE) -> None:
+    """See every transaction that interrupted runs sent with this key mined or dead, so that none holds up the next."""
+    paths = [] if chain.node.in_process else records.paths_of(chain.id, account.address)
+    found = [(record, sender) for path in paths if (record := (sender := Sender(chain, account, path)).unfinished)]
+    for record, sender in sorted(found, key=lambda pair: pair[0].nonce):
+        sender.max_fee, sender.patience = max_fee, patience
+        if chain.nonce(account.address) <= record.nonce and sender.is_under_way():
+            with suppress(Superseded, Reverted, TooMuchGas):
+                sender.follow()
+        # A commitment, an opening or a deployment stays recorded until its own rerun has reported it.
+        if not any(each.result for each in record.signed):
+            sender.close()
 
 
 def receipt_of(chain: Chain, sender: str, call: Call, mined: Mined) -> Receipt:
@@ -279,7 +329,7 @@ def _explain_failure(chain: Chain, sender: str, call: Call, mined: Mined) -> NoR
     )
     # A receipt has no reason in it. Trying the call again finds out what changed since it was estimated.
     try:
-        chain._at(None, lambda tag: chain._node.request("eth_call", quotes.call_request(sender, call), tag))
+        chain.node.at(None, lambda tag: chain.node.request("eth_call", call_request(sender, call), tag))
     except Reverted as error:
         raise Reverted(f"{error}. Transaction {spent}", error.name, error.values) from None
     except ChainError:
@@ -287,20 +337,9 @@ def _explain_failure(chain: Chain, sender: str, call: Call, mined: Mined) -> NoR
     raise TooMuchGas(f"the gas ran out. Transaction {spent}")
 
 
-def _cost(signed: Signed) -> int:
-    return signed.gas * max(signed.fees.values()) + signed.data_fee
-
-
-def _is_known(chain: Chain, signed: Signed) -> bool:
-    try:
-        return bool(chain._node.request("eth_getTransactionByHash", signed.hash, insist=False))
-    except Refused:
-        return False
-
-
 def _user_of_nonce(chain: Chain, record: Record, last: int) -> dict[str, Any] | None:
     """The mined transaction with the record's sender and nonce, up to block `last`, if the node can still show it."""
-    first, ask = record.block, partial(chain._node.request, insist=False)
+    first, ask = record.block, partial(chain.node.request, insist=False)
     # Without old state there is no bisecting, but a replacement is mined soon after what it replaces.
     with suppress(Refused):
         while first < last:

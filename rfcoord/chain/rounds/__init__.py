@@ -1,1 +1,1 @@
-"""Reading a round from a node, checking it, and putting it in words. Nothing here sends."""
+"""Reading a round from a node, and checking it. Nothing here sends."""

@@ -11,9 +11,9 @@ from importlib.resources import files
 from eth_utils.crypto import keccak
 
 from rfcoord.chain.contract.abi import CREATION_CODE, DEPLOYED_CODE, checksummed, from_hex
-from rfcoord.chain.errors import ChainError
+from rfcoord.chain.errors import NeedsVersion2, NotGenuine
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.rounds.reading import view
+from rfcoord.chain.rounds.views import view
 from rfcoord.core.errors import InputError
 
 
@@ -32,12 +32,12 @@ def genuine_version(chain: Chain, address: str) -> int:
             return code
         raise InputError(f"there is no code at {address} on chain {chain.id}; check the address and the node")
 
-    code = chain._awaited(read_code, InputError)
+    code = chain.node.awaited(read_code, InputError)
     creation, deployed = (CREATION_CODE, DEPLOYED_CODE) if code == DEPLOYED_CODE else version_1_code()
     if code != deployed:
-        raise ChainError(f"the code at {address} is not this coordinator's; do not send it money")
+        raise NotGenuine(f"the code at {address} is not this coordinator's; do not send it money")
     if address != address_from(view(chain, address, "deployer"), creation):
-        raise ChainError(
+        raise NotGenuine(
             f"{address} has this coordinator's code, but was not made by CREATE2 as `rfcoord deploy` does, "
             "so its maker may have left a way to take deposits; do not send it money"
         )
@@ -52,7 +52,4 @@ def address_from(deployer: str, creation_code: bytes = CREATION_CODE) -> str:
 def require_version_2(version: int, wish: str, otherwise: str) -> None:
     """Refuse a feature that version 1 lacks, and say what to do."""
     if version < 2:
-        raise InputError(
-            f"this coordinator is version 1, whose rounds can't {wish}; {otherwise}, "
-            "or open a new round on a version 2 coordinator, which `rfcoord deploy` makes"
-        )
+        raise NeedsVersion2(wish=wish, otherwise=otherwise)

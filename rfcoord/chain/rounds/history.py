@@ -11,11 +11,13 @@ from functools import partial
 from typing import Any
 
 from rfcoord.chain.contract.abi import checksummed
-from rfcoord.chain.errors import NoLog, Refused, Reverted, UnknownRound, Unreachable
-from rfcoord.chain.node.chain import RECENT_BLOCKS
-from rfcoord.chain.node.logs import MANY_LOGS, Log, Logs, cause_of, first_block
+from rfcoord.chain.contract.terms import Terms
+from rfcoord.chain.errors import NoLog, Refused, Reverted, ScanNeeded, UnknownRound, Unreachable, cause_of
+from rfcoord.chain.node.logs import MANY_LOGS, Log, Logs, first_block
+from rfcoord.chain.node.node import RECENT_BLOCKS
+from rfcoord.chain.node.responses import Block
 from rfcoord.chain.rounds.origin import decoded
-from rfcoord.chain.rounds.reading import Reader, Reading
+from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.views import Summary
 
 _log = logging.getLogger("rfcoord")
@@ -23,9 +25,10 @@ _log = logging.getLogger("rfcoord")
 Progress = Callable[[str, int, int], object]
 """Takes what is being done, how much of it is done, and how much there is."""
 
-# Requests: so few that reading every block beats a search, and so many that it is only done when asked for.
 _FEW = 24
-_AFFORDABLE = 2_000
+"""So few requests that reading every block beats a search."""
+MAX_UNASKED_REQUESTS = 2_000
+"""Reading every block takes `scan` if it would take more."""
 _IGNORED = "it answers with the latest state"
 
 
@@ -34,15 +37,17 @@ class _NoPast(Exception):
 
 
 class History:
-    """The events of a round up to the block of a `reading`.
+    """The events of a round up to the block `head`, at which it has this `summary`.
 
     `committed` holds each commitment's player, deposit and content, `revealed` its reaction, and `paid` what was paid
     for it, with None for the beneficiary's index. With `scan`, every block is read if nothing else will do.
     """
 
-    def __init__(self, reader: Reader, reading: Reading, progress: Progress, scan: bool) -> None:
+    def __init__(
+        self, reader: Reader, head: Block, summary: Summary, terms: Terms, progress: Progress, scan: bool
+    ) -> None:
         self._reader, self._chain, self._progress, self._scan = reader, reader.chain, progress, scan
-        self._head, self._summary, self._terms = reading.block, reading.summary, reading.state.terms
+        self._head, self._summary, self._terms = head, summary, terms
         self._blocks = partial(reader.origin.numbering.blocks, head=self._head)
         self._logs = Logs(reader.chain, reader.coordinator, [None, reader.id])
         self._seen: set[object] = set()
@@ -166,7 +171,7 @@ class History:
 
     def _past(self, function: str, *arguments: object, block: int) -> Any:
         try:
-            return self._chain._briefly(lambda: self._reader.view(function, *arguments, block=block, insist=False))
+            return self._chain.node.briefly(lambda: self._reader.view(function, *arguments, block=block, insist=False))
         except (Refused, Unreachable, Reverted, UnknownRound) as error:
             raise _NoPast(cause_of(error)) from None
 
@@ -176,14 +181,14 @@ class History:
         self, what: str, first: int, likely: int, last: int, missing: Callable[[], int], no_past: _NoPast
     ) -> None:
         """For a node without past states: refuses at once unless the blocks up to the `likely` last are affordable."""
-        end = last if self._scan else min(last, first + _AFFORDABLE * self._logs.span - 1)
+        end = last if self._scan else min(last, first + MAX_UNASKED_REQUESTS * self._logs.span - 1)
         if end >= min(likely, last):
             _log.info(f"The node shows no past states, so this takes up to {self._cost(first, end):,} requests.")
             self._read(first, end, missing, f"Reading the {what}")
             if end == last or not missing():
                 return
             first = end + 1
-        raise NoLog(
+        raise ScanNeeded(
             f"the node gives logs for {self._logs.span:,} blocks at a time and shows no past states ({no_past}), so "
             f"finding them would take up to {self._cost(first, last):,} requests"
         )
@@ -198,7 +203,7 @@ class History:
 
     def _expect(self, lacking: Callable[[], int], missing: Callable[[], int] | None = None) -> None:
         """While an event is `lacking`, read again wherever a page may have been cut short. Raises if that fails."""
-        for _ in self._chain._while_behind():
+        for _ in self._chain.node.while_behind():
             count = -1
             while lacking() and count < len(self._seen):
                 count, tails, self._tails = len(self._seen), self._tails, []

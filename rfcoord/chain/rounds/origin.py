@@ -1,6 +1,5 @@
 """A round's terms, from storage and from the log of its opening, checked against the id that is their hash."""
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -9,11 +8,11 @@ from eth_abi.exceptions import DecodingError
 from eth_utils.crypto import keccak
 
 from rfcoord.chain.contract import abi, campaign, roster
-from rfcoord.chain.contract.abi import ZERO_ADDRESS, Event, checksummed
+from rfcoord.chain.contract.abi import Event, checksummed
 from rfcoord.chain.contract.campaign import NO_STORY, Origin
-from rfcoord.chain.contract.terms import Terms
-from rfcoord.chain.errors import FalseTerms, NoLog, Refused, Unreachable
-from rfcoord.chain.node.logs import Log, Logs, Numbering, cause_of
+from rfcoord.chain.contract.terms import Terms, terms_from_abi, token_in
+from rfcoord.chain.errors import FalseTerms, NoLog, Refused, Unreachable, cause_of
+from rfcoord.chain.node.logs import Log, Logs, Numbering
 from rfcoord.chain.rounds.state import Phase
 from rfcoord.chain.rounds.tokens import read_asset
 from rfcoord.chain.rounds.views import Summary, Views
@@ -53,8 +52,7 @@ class TermsReader:
         fields, origin = self._opening.terms, self._origin
         if origin:
             self._check(origin)
-        token = None if fields[-1] == ZERO_ADDRESS else checksummed(fields[-1])
-        terms = Terms._from_abi(fields, read_asset(self._chain, token), ())
+        terms = terms_from_abi(fields, read_asset(self._chain, token_in(fields)))
         return replace(terms, goal=origin.goal, creator=checksummed(origin.creator)) if origin else terms
 
     @property
@@ -88,12 +86,12 @@ class TermsReader:
 
     def best(self, at: tuple[Summary, int] | None = None) -> Terms:
         """`published`, or else `stored`, unless people can still commit and so need the roster."""
-        if self._published or not self._failure or time.monotonic() > self._failure[0]:
+        if self._published or not self._failure or self._chain.node.clock.monotonic() > self._failure[0]:
             try:
                 # A creator alone is not worth a wait.
                 return self.published(insist=self.has_roster or self.has_story)
             except NoLog as error:
-                self._failure = time.monotonic() + _ASK_AGAIN_SECONDS, error
+                self._failure = self._chain.node.clock.monotonic() + _ASK_AGAIN_SECONDS, error
         terms = self.stored(at)
         if self.has_roster and not self._is_closed and self._chain.now() < terms.deadline:
             raise NoLog(f"{self._failure[1]}, and only that log has the roster; try another node")
@@ -146,7 +144,7 @@ class TermsReader:
         cause = ""
         try:
             first, last = self.numbering.blocks(self._opening.opened_at, self._chain.head())
-            for _ in self._chain._while_behind():
+            for _ in self._chain.node.while_behind():
                 found = logs.between(first, last) if insist else logs.ask(first, last)
                 events = {event.name: event for event in map(decoded, found) if event}
                 if wanted <= events.keys():

@@ -1,7 +1,7 @@
 """A round as it stood at one block."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -56,7 +56,7 @@ class Commitment:
 
 @dataclass(frozen=True, kw_only=True)
 class RoundState:
-    """A round at block `block`, whose time was `timestamp`.
+    """A round as block `block` left it, at the time `timestamp`.
 
     `total` is in units, and 0 until the round is settled. `owed` is what the beneficiary has yet to receive, in the
     asset's smallest parts.
@@ -77,6 +77,15 @@ class RoundState:
         terms = self.terms
         ends = {Phase.COMMIT: terms.deadline, Phase.REVEAL: terms.reveals_end, Phase.SETTLE: terms.void_at}
         return ends.get(self.phase)
+
+    @property
+    def unpaid(self) -> int:
+        """All that the round still owes, to the beneficiary and the players, in the asset's smallest parts."""
+        return self.owed + sum(commitment.owed for commitment in self.commitments)
+
+    def commitments_of(self, player: str) -> list[Commitment]:
+        """The commitments that this checksummed address has made, oldest first."""
+        return [commitment for commitment in self.commitments if commitment.player == player]
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -111,3 +120,30 @@ class RoundState:
             return solve(self.scenario)
         absent = len(self.scenario.players) - len(self.commitments)
         return Outcome(self.scenario, tuple(each.invested for each in self.commitments) + (0,) * absent)
+
+
+def phase_at(now: int, terms: Terms, phase: Phase, unrevealed: int) -> Phase:
+    """The phase at the time `now`, of a round that a block shows in `phase`. This is the rule of Round.sol."""
+    if phase.final:
+        return phase
+    if now >= terms.void_at:
+        return Phase.VOID
+    if phase is Phase.COMMIT and now < terms.deadline:
+        return phase
+    return Phase.REVEAL if unrevealed and now < terms.reveals_end else Phase.SETTLE
+
+
+def state_at(now: int, state: RoundState, unrevealed: int) -> RoundState:
+    """The state as an empty block at the time `now` would show it."""
+    if now <= state.timestamp:
+        return state
+    terms, commitments = state.terms, state.commitments
+    phase = phase_at(now, terms, state.phase, unrevealed)
+    if phase is Phase.VOID and state.phase is not Phase.VOID:
+        commitments = tuple(replace(each, owed=owed_for(each, each.deposit, terms)) for each in commitments)
+    return replace(state, phase=phase, timestamp=now, commitments=commitments)
+
+
+def owed_for(commitment: Commitment, refund: int, terms: Terms) -> int:
+    """A `refund` in units and the bond, unless it was lost by not revealing, in the asset's smallest parts."""
+    return (refund + (0 if commitment.reaction is None else terms.bond)) * terms.unit

@@ -19,6 +19,7 @@ Permit = tuple[int, int, bytes, bytes]
 _DOMAIN_TYPES = {"name": "string", "version": "string", "chainId": "uint256", "verifyingContract": "address"}
 _MAX_DECIMALS = 77
 _MAX_SYMBOL = 20
+_DELEGATED = bytes.fromhex("ef0100")  # how the code of an account with a key begins (EIP-7702)
 
 
 def read_asset(chain: Chain, token: str | None) -> Asset:
@@ -47,6 +48,12 @@ def token_balance(chain: Chain, token: str, owner: str, block: int | None = None
 def balance_of(chain: Chain, asset: Asset, owner: str) -> int:
     """How much of the asset an address holds, in its smallest parts."""
     return chain.balance(owner) if asset.token is None else token_balance(chain, asset.token, owner)
+
+
+def is_smart_wallet(chain: Chain, address: str) -> bool:
+    """Whether the address is a contract's, so that no key signs for it."""
+    code = chain.code(address)
+    return bool(code) and not code.startswith(_DELEGATED)
 
 
 def approvals(chain: Chain, asset: Asset, owner: str, spender: str, amount: int) -> list[Call]:

@@ -4,17 +4,17 @@ Logs can be incomplete without any sign. So only an event that contradicts the c
 is missing leaves something unchecked.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
-from rfcoord.chain.errors import NoLog, Refused, Unreachable
+from rfcoord.chain.errors import ChainError, NoLog, Refused, Unreachable
 from rfcoord.chain.rounds.history import History, Progress
-from rfcoord.chain.rounds.reading import Reader
-from rfcoord.chain.rounds.state import Phase, RoundState
+from rfcoord.chain.rounds.reader import Reader
+from rfcoord.chain.rounds.state import Phase, RoundState, owed_for
 from rfcoord.chain.rounds.tokens import token_balance
-from rfcoord.core.errors import InputError
+from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.core.recheck import recheck
 from rfcoord.core.scenario import Outcome
 
@@ -26,7 +26,7 @@ class Verification:
     In a void round the reference invests nothing. In one that is not yet settled, it is the outcome if the round
     closed now, and the contract has none to compare it with. `method` names the way in which it was found, and is
     empty for a void round. `unchecked` has a sentence "could not check X, because Y" for each check that the node did
-    not allow.
+    not allow, and `causes` has the error for each X.
     """
 
     state: RoundState
@@ -34,6 +34,7 @@ class Verification:
     differences: tuple[str, ...]
     unchecked: tuple[str, ...] = ()
     method: str = ""
+    causes: Mapping[str, RfcoordError] = field(default_factory=dict, compare=False)
 
     @property
     def verdict(self) -> Literal["verified", "mismatch", "incomplete"]:
@@ -49,20 +50,20 @@ class Verification:
 def verify(reader: Reader, progress: Progress | None = None, scan: bool = False) -> Verification:
     """Raises `FalseTerms` if the terms do not hash to the id. `History` explains `progress` and `scan`."""
     progress = progress or (lambda *_: None)
-    unchecked: list[str] = []
+    causes: dict[str, RfcoordError] = {}
 
     def check(what: str, run: Callable[[], object]) -> None:
         try:
             run()
         except (NoLog, Refused, Unreachable, InputError) as error:
-            unchecked.append(f"could not check {what}, because {error}")
+            causes[what] = error
 
-    # A reader of its own, so that nothing is taken from an earlier reading.
+    # A reader of its own, so that nothing is taken from what was read before.
     reader = Reader(reader.chain, reader.coordinator, reader.id, reader.version)
     check(_published_part(reader), reader.origin.published)
-    reading = reader.reading(logs=False)
-    state, history = reading.state, History(reader, reading, progress, scan)
-    history.may_wait = not unchecked  # a node without the opening's log has pruned, or has been waited for
+    head, summary, state = reader.read(logs=False)
+    history = History(reader, head, summary, state.terms, progress, scan)
+    history.may_wait = not causes  # a node without the opening's log has pruned, or has been waited for
 
     # The node is asked before the solver runs, which may take long enough for the node to drop this block's state.
     differences: list[str] = []
@@ -85,9 +86,10 @@ def verify(reader: Reader, progress: Progress | None = None, scan: bool = False)
 
     by_events = [*_against_events(state, history), *_against_payments(state, reference, history)]
     if by_events and not history.stands():
-        unchecked.append("could not check the events, because the chain was reorganised meanwhile; try again")
+        causes["the events"] = ChainError("the chain was reorganised meanwhile; try again")
         by_events = []
-    return Verification(state, reference, (*differences, *by_events), tuple(unchecked), method)
+    unchecked = tuple(f"could not check {what}, because {error}" for what, error in causes.items())
+    return Verification(state, reference, (*differences, *by_events), unchecked, method, causes)
 
 
 def _published_part(reader: Reader) -> str:
@@ -116,7 +118,7 @@ def _against_holdings(reader: Reader, state: RoundState) -> Iterator[str]:
     """The coordinator holds at least what this one round needs. A token can break that, by shrinking balances."""
     terms, token = state.terms, state.terms.asset.token
     if state.phase.final:
-        needed = state.owed + sum(each.owed for each in state.commitments)
+        needed = state.unpaid
     else:
         needed = sum(each.deposit + terms.bond for each in state.commitments) * terms.unit
     if token:
@@ -152,5 +154,5 @@ def _shares(state: RoundState, outcome: Outcome) -> dict[int | None, tuple[int, 
     terms = state.terms
     shares: dict[int | None, tuple[int, int]] = {None: (outcome.total * terms.unit, state.owed)}
     for held, refund in zip(state.commitments, outcome.refunds, strict=False):
-        shares[held.index] = (refund + (0 if held.reaction is None else terms.bond)) * terms.unit, held.owed
+        shares[held.index] = owed_for(held, refund, terms), held.owed
     return shares

@@ -37,9 +37,11 @@ def view(
 ) -> Any:
     """What one of the coordinator's views returns. A caller with a `block` and another way need not `insist`."""
     data = abi.calldata(function, *arguments)
-    reply = (
-        chain.call(coordinator, data, block) if insist or block is None else chain._try_call(coordinator, data, block)
-    )
+    if insist or block is None:
+        reply = chain.call(coordinator, data, block)
+    else:
+        request = {"to": coordinator, "data": abi.to_hex(data)}
+        reply = from_hex(chain.node.request("eth_call", request, hex(block), insist=False))
     try:
         return abi.returned(function, reply)
     except (DecodingError, OverflowError):
@@ -62,7 +64,7 @@ class Views:
 
     def summary(self, block: int | None = None) -> Summary:
         """The round without its commitments, at the latest block or the one numbered `block`."""
-        if block is None and not self.chain._ephemeral:
+        if block is None and not self.chain.node.in_process:
             block = self.chain.head().number
         return Summary(*self.view("roundOf", block=block))
 

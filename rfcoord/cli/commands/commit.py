@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from functools import partial
 
 from rfcoord.chain import Call, CommitPlan, Receipt, Round
-from rfcoord.chain.actions.committing import owned
-from rfcoord.chain.rounds import wording
+from rfcoord.chain.frontend import Amount
 from rfcoord.cli.connection import round_of
 from rfcoord.cli.reaction_options import add_reaction_options, reaction_from
 from rfcoord.cli.render.output import confirm, note, say, say_json
 from rfcoord.cli.render.rounds import note_caveats, say_terms
-from rfcoord.cli.render.wording import counted
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
 from rfcoord.cli.signing import add_signing_options, commit_by_signature
 from rfcoord.core.errors import InputError, located
+from rfcoord.core.words import counted
+from rfcoord.reports import wording
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -60,7 +60,7 @@ def _note_promise(round: Round, plan: CommitPlan) -> None:
     note()
     note(wording.promise_sentence(round.terms, plan.reaction, plan.deposit))
     note_caveats(round.terms)
-    if earlier := owned(round.state().commitments, plan.sender):
+    if earlier := round.snapshot().commitments_of(plan.sender):
         note(
             f"Warning: {plan.sender} has already committed to this round ({counted(len(earlier), 'commitment')}). "
             "This adds another, with a deposit of its own."
@@ -71,7 +71,8 @@ def _note_gas(plan: CommitPlan, calls: Sequence[Call]) -> None:
     """Only the first call can be tried, so those after an approval are priced by their upper estimates."""
     first = plan.quote(calls[0])
     later = sum(call.gas or first.gas for call in calls[1:])
-    likely, most = (wording.roughly(plan.chain.coin, fee + fee * later // first.gas) for fee in (first.fee, first.most))
+    coin = plan.chain.coin
+    likely, most = (Amount(coin, fee + fee * later // first.gas).roughly() for fee in (first.fee, first.most))
     note(f"Gas: up to {likely} at today's price, and {most} if the price doubles.")
 
 
@@ -87,7 +88,7 @@ def _made(plan: CommitPlan) -> dict[str, object]:
 def _report(args: Namespace, round: Round, plan: CommitPlan, receipts: list[Receipt]) -> None:
     made = [receipt for receipt in receipts if receipt.index is not None]
     if args.json:
-        say_json({**sent_document(round, made), "index": plan.index, **_made(plan)})
+        say_json({**sent_document(made, round), "index": plan.index, **_made(plan)})
         return
     where = f"in transaction {made[0].transaction}" if made else "in a transaction that the node can't show"
     say(f"Committed as {plan.sender}, {where}.")

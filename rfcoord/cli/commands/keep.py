@@ -7,9 +7,10 @@ from argparse import ArgumentParser, Namespace
 from rfcoord.chain import Asset
 from rfcoord.cli.connection import account_of, add_chain_options, coordinator_of
 from rfcoord.cli.render.output import note, say, say_json
-from rfcoord.cli.render.wording import counted
+from rfcoord.cli.sending import sent_document
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import whole
+from rfcoord.core.words import counted
 from rfcoord.files.amounts import parse_in_asset
 from rfcoord.keeper import Keeper, Queue, Selection, policy
 
@@ -49,7 +50,7 @@ def run(args: Namespace) -> int:
             kept += [f"the rounds of {creator}" for creator in sorted(selection.creators)]
             note(f"Keeping {' and '.join(kept)} on {coordinator.chain.name}, with gas from {account.address}.")
             _run_until_stopped(keeper, every)
-    return _report(args, keeper, coordinator.chain.coin.format(keeper.journal.fee))
+    return _report(args, keeper, coordinator.chain.coin)
 
 
 def _budget(text: str, coin: Asset) -> int:
@@ -67,14 +68,14 @@ def _run_until_stopped(keeper: Keeper, every: int) -> None:
         keeper.run(every)
 
 
-def _report(args: Namespace, keeper: Keeper, fee: str) -> int:
-    journal = keeper.journal
-    undone = list(journal.undone.values())
+def _report(args: Namespace, keeper: Keeper, coin: Asset) -> int:
+    receipts, undone = keeper.journal.receipts, list(keeper.journal.undone.values())
+    fee = sum(each.fee for each in receipts)
     if args.json:
-        sent = {"transactions": journal.transactions, "gas": journal.gas, "fee": str(journal.fee)}
-        say_json({**{name: journal.counts[name] for name in _COUNTS}, **sent, "undone": undone})
+        counts = {name: int(keeper.journal.counts[name]) for name in _COUNTS}
+        say_json({**counts, **sent_document(receipts), "fee": str(fee), "undone": undone})
     else:
-        spent = f"Sent {counted(len(journal.transactions), 'transaction')}, for {fee}." if journal.transactions else ""
+        spent = f"Sent {counted(len(receipts), 'transaction')}, for {coin.format(fee)}." if receipts else ""
         left = f"Left {counted(len(undone), 'thing')} undone." if undone else "Nothing is due."
         say(f"{spent} {left}".strip() if args.once else f"Stopped. {spent}".strip())
     return 1 if args.once and undone else 0

@@ -5,9 +5,7 @@ from argparse import ArgumentParser, Namespace
 from datetime import timedelta
 
 from rfcoord.chain import Receipt
-from rfcoord.chain.contract.abi import parse_address
-from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES
-from rfcoord.chain.contract.terms import checked_text
+from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, checked_text, parse_address
 from rfcoord.cli.connection import coordinator_of
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.cli.render.rounds import note_caveats, say_terms
@@ -16,6 +14,7 @@ from rfcoord.core.errors import InputError, located
 from rfcoord.files.roster import read_roster
 from rfcoord.files.text import read_text
 
+_AS_TYPED = ("beneficiary", "unit", "basis", "rounding", "seats", "token", "min_deposit", "goal", "title")
 _MAX_STORY_FILE = 2**20
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
@@ -51,29 +50,17 @@ def run(args: Namespace) -> int:
         raise InputError("--sealed needs --bond, the units that a player loses by not revealing")
     if not args.sealed and (args.bond is not None or args.reveal_window is not None):
         raise InputError("--bond and --reveal-window go with --sealed")
-    closes_in, settle_window = _period(args.closes_in, "--closes-in"), _period(args.settle_window, "--settle-window")
-    reveal_window = _period(args.reveal_window or "2d", "--reveal-window") if args.sealed else None
-    roster = _read_roster(args)
-    description = "" if args.description is None else _read_description(args.description)
+    choices = {name: getattr(args, name) for name in _AS_TYPED}
+    choices |= {
+        "closes_in": _period(args.closes_in, "--closes-in"),
+        "settle_window": _period(args.settle_window, "--settle-window"),
+        "reveal_window": _period(args.reveal_window or "2d", "--reveal-window") if args.sealed else None,
+        "bond": args.bond or 0,
+        "roster": _read_roster(args),
+        "description": "" if args.description is None else _read_description(args.description),
+    }
     sender, coordinator = sender_of(args), coordinator_of(args)
-    plan = coordinator.plan_open(
-        sender.address,
-        beneficiary=args.beneficiary,
-        unit=args.unit,
-        closes_in=closes_in,
-        basis=args.basis,
-        rounding=args.rounding,
-        seats=args.seats,
-        roster=roster,
-        token=args.token,
-        min_deposit=args.min_deposit,
-        settle_window=settle_window,
-        reveal_window=reveal_window,
-        bond=args.bond or 0,
-        goal=args.goal,
-        title=args.title,
-        description=description,
-    )
+    plan = coordinator.plan_open(sender.address, **choices)
     planned = plan.id
 
     def preview() -> dict[str, str]:

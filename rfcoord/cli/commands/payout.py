@@ -7,8 +7,9 @@ from rfcoord.chain import Receipt, Round
 from rfcoord.cli.connection import round_of
 from rfcoord.cli.render.output import say, say_json
 from rfcoord.cli.render.rounds import unpaid
-from rfcoord.cli.render.wording import counted, some
+from rfcoord.cli.render.wording import some
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
+from rfcoord.core.words import counted
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,16 +27,16 @@ def run(args: Namespace) -> int:
 
 
 def _report(args: Namespace, round: Round, receipts: list[Receipt]) -> None:
-    state = round.reader.state(logs=False)
+    state = round.snapshot(logs=False)
     left = unpaid(state)
     if args.json:
-        say_json({**sent_document(round, receipts), "unpaid": [{"to": to, "owed": str(owed)} for to, owed in left]})
+        say_json({**sent_document(receipts, round), "unpaid": [{"to": to, "owed": str(owed)} for to, owed in left]})
     elif left:
         failed = some([f"{state.terms.asset.format(owed)} to {to}" for to, owed in left])
         what = "failed or came before --start" if args.start else "failed"
         say(f"{counted(len(left), 'payment')} {what}: {failed}. Everything else has been paid.")
         say("A failed payment stays owed, and its owner can claim it to any address with `rfcoord withdraw --to`.")
-        if round.reader.version > 1:
+        if round.version > 1:
             say("If its recipient only needs more gas, push again with a higher --gas-each.")
     elif receipts:
         say(f"Everything has been paid, in {counted(len(receipts), 'transaction')}.")

@@ -4,17 +4,15 @@ import os
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from rfcoord.chain import Receipt
-from rfcoord.chain.actions.relaying import Relayed, RelayPlan
-from rfcoord.chain.contract import signed as signed_files
-from rfcoord.chain.contract.signed import SignedCommitment, check_place
+from rfcoord.chain import Receipt, Relayed, RelayPlan, SignedCommitment
+from rfcoord.chain.frontend import check_place, signed_files
 from rfcoord.cli.connection import coordinator_of
 from rfcoord.cli.relays import Relay
 from rfcoord.cli.render.output import say, say_json
-from rfcoord.cli.render.wording import counted
-from rfcoord.cli.sending import add_sending_options, carry_out, sender_of
+from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
 from rfcoord.cli.signing import entry_sentence
 from rfcoord.core.errors import InputError, RfcoordError, located
+from rfcoord.core.words import counted
 
 _File = tuple[str, SignedCommitment]
 
@@ -46,8 +44,7 @@ def _submit(args: Namespace, files: list[_File]) -> int:
     if sender.account is None:
         return 0
     if args.json:
-        sent = {"transactions": [each.transaction for each in receipts], "gas": sum(each.gas for each in receipts)}
-        say_json({"relayed": relayed, "skipped": skipped, **sent})
+        say_json({"relayed": relayed, "skipped": skipped, **sent_document(receipts)})
     else:
         for each in skipped:
             say(f"Skipped {each['file']}: {each['cause']}.")
@@ -69,7 +66,7 @@ def _plans(args: Namespace, sender: str, files: list[_File]) -> list[tuple[Relay
     plans = []
     for id, group in by_round.items():
         with located(group[0][0]):
-            plan = RelayPlan(coordinator.round(id).reader, sender, [signed for _, signed in group])
+            plan = coordinator.round(id).plan_relay(sender, [signed for _, signed in group])
         plans.append((plan, [path for path, _ in group]))
     return plans
 

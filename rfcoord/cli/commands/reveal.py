@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from rfcoord.chain import Receipt
 from rfcoord.cli.connection import round_of
 from rfcoord.cli.render.output import say, say_json
-from rfcoord.cli.render.wording import counted
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
 from rfcoord.cli.signing import reveal_by_relay
+from rfcoord.core.words import counted
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def run(args: Namespace) -> int:
 
     def report(receipts: list[Receipt]) -> None:
         if args.json:
-            say_json({**sent_document(round, receipts), "revealed": len(receipts)})
+            say_json({**sent_document(receipts, round), "revealed": len(receipts)})
         elif receipts:
             say(f"Revealed {counted(len(receipts), 'commitment')}. The bond comes back with the refund.")
         else:

@@ -4,13 +4,11 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from rfcoord.chain import Round
-from rfcoord.chain.actions.committing import owned
-from rfcoord.chain.client.round import known_terms
-from rfcoord.chain.contract.abi import parse_address
-from rfcoord.chain.rounds import wording
+from rfcoord.chain.frontend import Listing, listing, parse_address
 from rfcoord.cli.connection import add_chain_options, coordinator_of
 from rfcoord.cli.render.output import say, say_json, say_table
-from rfcoord.cli.render.rounds import terms_document
+from rfcoord.reports import wording
+from rfcoord.reports.documents import terms_document
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,7 +20,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     creator = None if args.creator is None else parse_address(args.creator, "--creator")
     player = None if args.player is None else parse_address(args.player, "--player")
-    found = [_entry(round, player) for round in coordinator_of(args).rounds(creator=creator, player=player)]
+    coordinator = coordinator_of(args)
+    rounds = list(coordinator.rounds(creator=creator, player=player))
+    block, now = coordinator.chain.head().number, coordinator.chain.now()
+    found = [_entry(round, listing(round, block, now), player) for round in rounds]
     if args.json:
         say_json({"rounds": [document for document, _ in found]})
     elif found:
@@ -33,13 +34,13 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _entry(round: Round, player: str | None) -> tuple[dict[str, Any], list[object]]:
+def _entry(round: Round, listed: Listing, player: str | None) -> tuple[dict[str, Any], list[object]]:
     """The round as JSON, and as a row of the table."""
-    summary, terms = round.reader.summary(), known_terms(round)
-    document: dict[str, Any] = {"round": round.id, "phase": summary.phase.value, "commitments": summary.commitments}
+    terms = listed.terms
+    document: dict[str, Any] = {"round": round.id, "phase": listed.phase.value, "commitments": listed.commitments}
     row = [*document.values(), wording.moment(terms.deadline)]
     if player:
-        own = owned(round.reader.state(logs=False).commitments, player)
+        own = round.snapshot(logs=False).commitments_of(player)
         deposit, owed = sum(each.deposit for each in own), sum(each.owed for each in own)
         document |= {"indexes": [each.index for each in own], "deposit": deposit, "owed": str(owed)}
         row += [wording.money(terms, deposit), terms.asset.format(owed)]

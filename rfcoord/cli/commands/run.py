@@ -24,7 +24,7 @@ def run(args: Namespace) -> int:
 
     # Importing the chain's libraries takes a second, which a mistake in the file should not wait for.
     from rfcoord.chain import Chain, Coordinator, play
-    from rfcoord.chain.contract.money import parse_unit
+    from rfcoord.chain.frontend import parse_unit
 
     with located(args.file):
         for scenario in source.scenarios:

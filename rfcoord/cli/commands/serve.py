@@ -74,7 +74,7 @@ def _site(args: Namespace, public_url: str | None, running: contextlib.ExitStack
     from rfcoord.cli.connection import coordinator_of
     from rfcoord.keeper import Selection
     from rfcoord.web.app import create_app
-    from rfcoord.web.demo import Demo
+    from rfcoord.web.demo.world import Demo
 
     hosts = [args.host, *args.allow_host]
     if args.demo:

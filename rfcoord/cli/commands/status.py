@@ -4,17 +4,18 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from rfcoord.chain import Phase, RoundState
-from rfcoord.chain.rounds import wording
-from rfcoord.chain.rounds.ledger import commitments_csv
 from rfcoord.cli.connection import add_chain_options, round_of
 from rfcoord.cli.render.explanation import explanation_document, goal_document, say_explanation, say_goal
 from rfcoord.cli.render.output import say, say_json, say_table
 from rfcoord.cli.render.report import say_outcome
-from rfcoord.cli.render.rounds import outcome_document, say_terms, terms_document, unpaid
-from rfcoord.cli.render.wording import LISTED, SAMPLED, counted
+from rfcoord.cli.render.rounds import outcome_document, say_terms
+from rfcoord.cli.render.wording import LISTED, SAMPLED
 from rfcoord.core.explain import explain, goal_gap
+from rfcoord.core.words import counted
 from rfcoord.files.scenario import reaction_document
 from rfcoord.files.text import check_writable, write_bytes
+from rfcoord.reports import wording
+from rfcoord.reports.documents import commitments_csv, terms_document
 
 _OUTCOMES = {
     Phase.COMMIT: "The outcome if the round closed now",
@@ -33,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     if args.csv is not None:
         check_writable(args.csv)
-    state = round_of(args).state()
+    state = round_of(args).snapshot()
     if args.csv is not None:
         write_bytes(args.csv, commitments_csv(state))
     # A void round's outcome is not a fixed point, so there is nothing to explain.
@@ -55,8 +56,8 @@ def run(args: Namespace) -> int:
     say_outcome(state.outcome, terms.asset.symbol, everyone=args.all)
     if state.phase is not Phase.VOID:
         say_goal(state.scenario, gap, terms.asset.symbol)
-    if owed := unpaid(state):
-        say(f"Still to be paid: {terms.asset.format(sum(amount for _, amount in owed))}; `rfcoord payout` pushes it.")
+    if state.unpaid:
+        say(f"Still to be paid: {terms.asset.format(state.unpaid)}; `rfcoord payout` pushes it.")
     elif state.phase.final:
         say("Everything has been paid.")
     if explanation:

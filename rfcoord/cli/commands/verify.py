@@ -5,13 +5,13 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from rfcoord.chain import Verification
-from rfcoord.chain.errors import Refused, Unreachable
-from rfcoord.chain.rounds import wording
+from rfcoord.chain.frontend import errors
 from rfcoord.cli.commands.run import note_differences
 from rfcoord.cli.connection import add_chain_options, round_of
-from rfcoord.cli.render.output import note, progress, say, say_json
+from rfcoord.cli.render.output import note, progress, say, say_error, say_json
 from rfcoord.cli.render.report import say_outcome
 from rfcoord.cli.render.rounds import outcome_document
+from rfcoord.reports import wording
 
 # 2 is bad input, as for every command.
 _EXIT_CODES = {"verified": 0, "mismatch": 1, "incomplete": 3}
@@ -32,8 +32,8 @@ def run(args: Namespace) -> int:
     try:
         with _Bars() as bars:
             verification = round_of(args).verify(progress=bars.show, scan=args.scan)
-    except (Refused, Unreachable) as error:
-        note(f"rfcoord: could not check the round, because {error}")
+    except (errors.Refused, errors.Unreachable) as error:
+        say_error(error.code, f"could not check the round, because {error}", args.words)
         return _EXIT_CODES["incomplete"]
     if args.json:
         say_json({"rounds": [_document(verification)]})
@@ -42,7 +42,7 @@ def run(args: Namespace) -> int:
     for sentence in verification.unchecked:
         note(f"INCOMPLETE: {sentence}.")
     if verification.unchecked:
-        costly = any(sentence.endswith(" requests") for sentence in verification.unchecked)
+        costly = any(isinstance(error, errors.ScanNeeded) for error in verification.causes.values())
         note(f"A node that keeps its history can check the rest{', and so can --scan' if costly else ''}.")
     note_differences(list(verification.differences))
     return _EXIT_CODES[verification.verdict]

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from rfcoord.chain import Receipt
-from rfcoord.chain.contract.abi import parse_address
+from rfcoord.chain.frontend import parse_address, stored_terms
 from rfcoord.cli.connection import round_of
 from rfcoord.cli.render.output import say, say_json
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
@@ -21,9 +21,9 @@ def run(args: Namespace) -> int:
     def report(receipts: list[Receipt]) -> None:
         amount = sum(event.values["amount"] for receipt in receipts for event in receipt.events)
         if args.json:
-            say_json({**sent_document(round, receipts), "to": to, "amount": str(amount)})
+            say_json({**sent_document(receipts, round), "to": to, "amount": str(amount)})
         elif amount:
-            say(f"Withdrew {round.reader.stored_terms.asset.format(amount)} to {to}.")
+            say(f"Withdrew {stored_terms(round).asset.format(amount)} to {to}.")
         else:
             say(f"This round owes {sender.address} nothing.")
 

@@ -4,12 +4,13 @@ from heapq import nsmallest
 from typing import Any
 
 from rfcoord.cli.render.output import say, say_table
-from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, money, some
+from rfcoord.cli.render.wording import LISTED, SAMPLED, money, some
 from rfcoord.core.explain import Explanation, GoalGap
 from rfcoord.core.explainers.standings import Shortfall, Standing, Step
 from rfcoord.core.gifts import Gift
 from rfcoord.core.reactions import Promise
 from rfcoord.core.scenario import Basis, Scenario
+from rfcoord.core.words import counted
 
 
 def explanation_document(explanation: Explanation) -> dict[str, Any]:

@@ -57,6 +57,18 @@ def say_json(document: object) -> None:
     print(json.dumps(document))
 
 
+def say_error(code: str, message: str, words: Sequence[str]) -> None:
+    """Say why the command with these `words` failed."""
+    note(f"rfcoord: {message}")
+    say_json_error(code, message, words)
+
+
+def say_json_error(code: str, message: str, words: Sequence[str]) -> None:
+    """With --json, stdout gets one document. That is the error, unless a result has been printed."""
+    if "--json" in words and not getattr(sys.stdout, "tail", ""):
+        say_json({"error": {"code": code, "message": message}})
+
+
 def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print aligned columns. A column that holds integers is set to the right."""
     rows = list(rows)

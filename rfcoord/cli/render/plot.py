@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rfcoord.cli.render.output import printable
-from rfcoord.cli.render.wording import counted
 from rfcoord.core.explain import analysis_of
 from rfcoord.core.explainers.sum_round import SumRound
 from rfcoord.core.fast import greatest_fixed_point, step_reactions
 from rfcoord.core.reactions import Promises, Reaction
 from rfcoord.core.reference import readings
 from rfcoord.core.scenario import Basis, Outcome
+from rfcoord.core.words import counted
 
 # Beyond these, more lines only take time and make the picture darker.
 _MOST_NAMED = 10

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from rfcoord.cli.render.wording import counted
 from rfcoord.core.regroup import Regroupings
+from rfcoord.core.words import counted
 
 _MOST_BARS = 50
 _BLUE, _ORANGE, _RED, _GREY = "#1f5fa8", "#e08a1e", "#c0282d", "#888888"

@@ -11,7 +11,7 @@ from typing import Any
 
 from rfcoord.cli.render.explanation import explanation_document, say_explanation, say_goal, shortfall_text, step_text
 from rfcoord.cli.render.output import note, say, say_json, say_table
-from rfcoord.cli.render.wording import LISTED, SAMPLED, counted, money, rounded
+from rfcoord.cli.render.wording import LISTED, SAMPLED, money, rounded
 from rfcoord.cli.sources import Source, sheet_document
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.explain import Explanation, explain, goal_gap
@@ -19,6 +19,7 @@ from rfcoord.core.explainers.standings import Step
 from rfcoord.core.fast import solve
 from rfcoord.core.payoffs import Game, Payoffs, payoffs
 from rfcoord.core.scenario import Outcome, Scenario, choice
+from rfcoord.core.words import counted
 from rfcoord.files.figures import figure_format, write_figure
 from rfcoord.files.results import write_csv
 from rfcoord.files.text import check_writable

@@ -5,8 +5,8 @@ from textwrap import wrap
 from typing import Any
 
 from rfcoord.chain import RoundState, Terms
-from rfcoord.chain.rounds import wording
 from rfcoord.cli.render.output import note, say
+from rfcoord.reports import wording
 
 
 def say_terms(terms: Terms, first: Sequence[tuple[str, str]] = (), write: Callable[[str], None] = say) -> None:
@@ -23,15 +23,6 @@ def say_terms(terms: Terms, first: Sequence[tuple[str, str]] = (), write: Callab
 def note_caveats(terms: Terms) -> None:
     for caveat in wording.caveats(terms):
         note(f"Note: {caveat}")
-
-
-def terms_document(terms: Terms) -> dict[str, Any]:
-    """Amounts in the asset's smallest parts are text, since they can be too large for a JSON reader's numbers."""
-    plain = ("beneficiary", "basis", "rounding", "seats", "roster", "min_deposit", "deadline", "settle_window")
-    asset = {"token": terms.asset.token, "symbol": terms.asset.symbol, "decimals": terms.asset.decimals}
-    sealing = {"sealed": terms.sealed, "reveal_window": terms.reveal_window, "bond": terms.bond}
-    campaign = {name: getattr(terms, name) for name in ("goal", "title", "description", "creator")}
-    return {**{name: getattr(terms, name) for name in plain}, **asset, "unit": str(terms.unit), **sealing, **campaign}
 
 
 def outcome_document(state: RoundState) -> dict[str, Any]:

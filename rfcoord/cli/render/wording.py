@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
+from rfcoord.core.words import counted
+from rfcoord.files.names import set_apart
+
 LISTED = 50
 """The most players or rounds that are listed in full."""
 
@@ -11,15 +14,10 @@ SAMPLED = 10
 """How many stand for a longer list."""
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as "1 player" or "1,200 players"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def some(names: Sequence[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+    return ", ".join(map(set_apart, names[:most])) + more
 
 
 def worth(units: int, unit: Decimal) -> str:

@@ -1,17 +1,17 @@
 // The page that opens a round.
 
 import "./site.js";
-import { connected } from "./connecting.js";
-import { $, $$, html, localTime, onSubmit, site, withAddresses } from "./dom.js";
-import { alone } from "./notice.js";
-import { Problem, clearProblem } from "./problems.js";
+import { connected } from "./wallet/connecting.js";
+import { $, $$, html, localTime, onSubmit, site, withAddresses } from "./page/dom.js";
+import { alone } from "./page/notice.js";
+import { Problem, clearProblem } from "./page/problems.js";
 import { randomSalt } from "./pure/abi.js";
 import { shown, typable } from "./pure/numbers.js";
 import { openCall } from "./pure/requests.js";
-import { perform } from "./sending.js";
-import { ROOT, post } from "./server.js";
-import { forget, recall, remember } from "./storage.js";
-import { bytesIn, chosenAsset, deadline, defaultUnit, form, partsIn, readTerms, settings, typed } from "./terms.js";
+import { perform } from "./wallet/transactions.js";
+import { ROOT, post } from "./page/server.js";
+import { forget, recall, remember } from "./page/storage.js";
+import { bytesIn, chosenAsset, deadline, defaultUnit, form, partsIn, readTerms, settings, typed } from "./opening/terms.js";
 
 const KEY = `campaign.${site.coordinator}`;
 const SUGGESTED_DAYS = 30;

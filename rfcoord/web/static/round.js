@@ -1,24 +1,24 @@
 // A round's page: showing the form when it is of use, and revealing, settling, paying out and withdrawing.
 
 import "./site.js";
-import "./review.js";
-import { round } from "./amounts.js";
-import { checkAttempt } from "./attempts.js";
-import { connected } from "./connecting.js";
-import { $, $$, messageOf, onClick, onSubmit, site } from "./dom.js";
-import { rebuild, update } from "./editor.js";
-import { onRefresh, refresh } from "./live.js";
-import { alone, tell } from "./notice.js";
-import { heldSigned, sendSigned } from "./pledging.js";
+import "./pledge/review.js";
+import { round } from "./page/amounts.js";
+import { checkAttempt } from "./pledge/attempts.js";
+import { connected } from "./wallet/connecting.js";
+import { $, $$, messageOf, onClick, onSubmit, site } from "./page/dom.js";
+import { rebuild, update } from "./editor/editor.js";
+import { onRefresh, refresh } from "./page/live.js";
+import { alone, tell } from "./page/notice.js";
+import { heldSigned, sendSigned } from "./pledge/pledging.js";
 import { publicCalls, revealCall, withdrawCalls } from "./pure/requests.js";
 import { parseSecret } from "./pure/seals.js";
-import { download, heldSecret, restore, showSecrets } from "./secrets.js";
-import { perform } from "./sending.js";
-import { get, post } from "./server.js";
-import { account, onAccount } from "./wallet.js";
+import { download, heldSecret, restore, showSecrets } from "./pledge/secrets.js";
+import { perform } from "./wallet/transactions.js";
+import { get, post } from "./page/server.js";
+import { account, onAccount } from "./wallet/wallet.js";
 
-/** @import { Part } from "./dom.js" */
-/** @import { Kept } from "./secrets.js" */
+/** @import { Part } from "./page/dom.js" */
+/** @import { Kept } from "./pledge/secrets.js" */
 
 const FOR_ANYONE = publicCalls(site.coordinator, round.id);
 
@@ -29,7 +29,7 @@ let addingTo = 0;
 /**
  * Send all the transactions that the action takes. `details(last)` is what its next request says besides who asks.
  * @type {(action: string, allowed: (data: string) => import("./pure/requests.js").Call[],
- *   details?: (last: import("./sending.js").Step | null) => object) => Promise<boolean>}
+ *   details?: (last: import("./wallet/transactions.js").Step | null) => object) => Promise<boolean>}
  */
 async function act(action, allowed, details = () => ({})) {
   const address = await connected();

@@ -1,10 +1,10 @@
 // What every page starts: its refreshing, and the wallet or the demo.
 
-import { discover, link } from "./connecting.js";
-import { startDemo } from "./demo.js";
-import { $, $$, onClick, site } from "./dom.js";
-import { stayCurrent } from "./live.js";
-import { tell } from "./notice.js";
+import { discover, link } from "./wallet/connecting.js";
+import { startDemo } from "./page/demo.js";
+import { $, $$, onClick, site } from "./page/dom.js";
+import { stayCurrent } from "./page/live.js";
+import { tell } from "./page/notice.js";
 
 // A proxy that hides the address that the visitor used makes the server refuse everything that is posted to it.
 $("#proxy").hidden = String(document.body.dataset.origins).split(" ").includes(location.origin);

@@ -37,11 +37,11 @@ def textbook(stage: Stage, scenario: Scenario) -> Bill:
         ({"to": address, "data": to_hex(foreign_calldata("players", ["uint256"], index))}, "latest")
         for index in range(len(keys))
     ]
-    replies = map(from_hex, stage.chain._node.request_all("eth_call", asked))
+    replies = map(from_hex, stage.chain.node.request_all("eth_call", asked))
     players = (decode(["address", "uint32", "uint32", "bool"], reply) for reply in replies)
     invested = {checksummed(account): amount for account, _, amount, _ in players}
     expect("the textbook's investments", tuple(invested[key.address] for key in keys), outcome.investments)
-    expect("the textbook's balances", stage.chain._balances([beneficiary, address]), [outcome.total * _UNIT, 0])
+    expect("the textbook's balances", stage.chain.node.balances([beneficiary, address]), [outcome.total * _UNIT, 0])
     return bill
 
 

@@ -7,7 +7,7 @@ from statistics import median_high
 
 from rfcoord import Basis, Reaction, Scenario
 from rfcoord.chain.contract.abi import DEPLOYED_CODE
-from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS
 from rfcoord.cli.render.output import note
 from scripts.benchmarks.gas import baselines, hostile, usdc, workloads
 from scripts.benchmarks.gas.page import PLOT, Report, Row

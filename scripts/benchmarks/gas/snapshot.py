@@ -40,7 +40,7 @@ ROUNDS: dict[str, Callable[[Stage], Bill]] = {
 def measure(name: str) -> dict[str, int]:
     """The round's gas at each stage, summed over its transactions."""
     chain = Chain.in_memory()
-    chain._node.request("evm_setNextBlockTimestamp", _START)
+    chain.node.request("evm_setNextBlockTimestamp", _START)
     bill = ROUNDS[name](Stage(chain))
     stages = {"commit": bill.commit, "approve or reveal": bill.extra, "settle": bill.settle, "payout": bill.payout}
     return {"open": bill.open, **{stage: sum(gas) for stage, gas in stages.items() if gas}}

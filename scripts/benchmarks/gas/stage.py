@@ -16,15 +16,14 @@ from eth_account.signers.local import LocalAccount
 from rfcoord import Basis, Promise, Promises, Scenario, solve
 from rfcoord.chain import Chain, CommitPlan, Coordinator, Phase, Receipt, Round
 from rfcoord.chain.actions.deploying import launcher
+from rfcoord.chain.actions.development import send, send_all
 from rfcoord.chain.actions.hints import Planner
 from rfcoord.chain.actions.revealing import reveal_call
 from rfcoord.chain.actions.settling import batch_budget, settle_call
 from rfcoord.chain.contract.abi import calldata, foreign_calldata, from_hex
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.contract.secrets import Secret
-from rfcoord.chain.node.crowds import send_all
-from rfcoord.chain.node.quotes import MAX_TRANSACTION_GAS
-from rfcoord.chain.node.transactions import send
+from rfcoord.chain.formats.secrets import Secret
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS
 from rfcoord.chain.rounds.genuine import address_from, version_1_code
 from rfcoord.chain.rounds.tokens import balance_of
 from scripts.anvil import anvil
@@ -108,7 +107,7 @@ class Stage:
 
     def deploy(self, source: str, name: str, types: Sequence[str] = (), *arguments: object, tuned: bool = True) -> str:
         code = creation_code(source, name, tuned) + encode(types, arguments)
-        return str(send(self.chain, self.organiser, Call(None, code))._created)
+        return str(send(self.chain, self.organiser, Call(None, code)).created)
 
     def send(self, sends: Sequence[Send]) -> list[Receipt]:
         """Send calls from distinct keys."""
@@ -123,7 +122,7 @@ class Stage:
     def use_version_1(self) -> None:
         """Play from now on with a coordinator of version 1's bytecode."""
         creation = version_1_code()[0]
-        launched = str(send(self.chain, self.organiser, Call(None, launcher(creation)))._created)
+        launched = str(send(self.chain, self.organiser, Call(None, launcher(creation))).created)
         self.coordinator = Coordinator(self.chain, address_from(launched, creation))
 
     def prepare(self, scenario: Scenario, *, token: Issuer | None = None, sealed: bool = False) -> tuple[Round, Bill]:

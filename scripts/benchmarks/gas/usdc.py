@@ -8,7 +8,7 @@ from eth_account.signers.local import LocalAccount
 from rfcoord import Scenario, solve
 from rfcoord.chain import Call, SignedCommitment
 from rfcoord.chain.actions.relaying import BATCH
-from rfcoord.chain.actions.signing import _authorization
+from rfcoord.chain.actions.signing import authorization
 from rfcoord.chain.contract.abi import foreign_calldata
 from rfcoord.chain.rounds import tokens
 from scripts.benchmarks.gas.stage import Bill, Stage, check_committed, commit_plans, expect, gas_of, token_call
@@ -106,5 +106,5 @@ class _Signer:
         self._domain, self._payee = tokens.signing_domain(stage.chain, token) or {}, payee
 
     def sign(self, key: LocalAccount, value: int, deadline: int, nonce: bytes) -> bytes:
-        message = _authorization(self._domain, key.address, self._payee, value, deadline, nonce)
+        message = authorization(self._domain, key.address, self._payee, value, deadline, nonce)
         return bytes(key.sign_typed_data(full_message=message).signature)

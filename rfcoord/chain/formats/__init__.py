@@ -1,0 +1,1 @@
+"""The files that the client writes and reads. None of this asks a node."""

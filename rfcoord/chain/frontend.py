@@ -1,0 +1,85 @@
+"""What rfcoord's own front ends need of the client, beyond what `rfcoord.chain` offers to every program.
+
+It is the only inner module that they may import. Nothing here is part of what a release keeps.
+"""
+
+# ruff: noqa: F401
+# mypy: implicit-reexport
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rfcoord.chain import errors
+from rfcoord.chain.actions import revealing, signing, simulation
+from rfcoord.chain.actions.choices import checked_text
+from rfcoord.chain.actions.committing import CommitPlan, fitted
+from rfcoord.chain.actions.development import send, send_all
+from rfcoord.chain.actions.relaying import BATCH, RelayPlan
+from rfcoord.chain.actions.simulation import CANCELLED, EXPIRED, Verdict
+from rfcoord.chain.client.round import Round
+from rfcoord.chain.contract.abi import checksummed, from_hex, parse_address, to_hex
+from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
+from rfcoord.chain.contract.money import Amount, amount_text, as_decimal, parse_unit
+from rfcoord.chain.contract.reverts import refusal, wrong_phase
+from rfcoord.chain.contract.terms import Terms
+from rfcoord.chain.formats import records, secrets
+from rfcoord.chain.formats import signed as signed_files
+from rfcoord.chain.formats.keystores import key_from_keystore, key_from_text
+from rfcoord.chain.formats.safe import safe_batch
+from rfcoord.chain.formats.signed import SignedCommitment, check_place, escrow_of
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
+from rfcoord.chain.node.networks import USDC
+from rfcoord.chain.node.retries import Clock
+from rfcoord.chain.node.transactions import follow_all
+from rfcoord.chain.rounds.reader import Listing, decode
+from rfcoord.chain.rounds.state import Phase
+from rfcoord.chain.rounds.tokens import approvals, balance_of, is_smart_wallet, token_balance
+
+
+def stored_terms(round: Round) -> Terms:
+    """The terms with no request for logs. They may lack the story, and members who did not commit."""
+    return round.reader.stored_terms
+
+
+def creator_of(round: Round) -> str | None:
+    return round.reader.creator
+
+
+def listing(round: Round, block: int, now: int) -> Listing:
+    return round.reader.listing(block, now)
+
+
+def settling_progress(round: Round, settler: str) -> object:
+    """A value that changes with each of this settler's batches."""
+    return round.reader.view("progressOf", settler)
+
+
+def check_reveal(round: Round, index: int, secret: secrets.Secret, block: int) -> None:
+    """Raise `Reverted` unless the secret opens the commitment with this index."""
+    if round.reader.summary(block).phase is Phase.REVEAL:  # an idle node's last block may be from before
+        round.chain.call(round.coordinator, revealing.reveal_call(round.reader, index, secret).data, block)
+
+
+def signing_domain(round: Round) -> dict[str, Any]:
+    """The EIP-712 domain of the round's token. Raises `InputError`, with what to do, if it takes no signatures."""
+    return signing.require_signatures(round.reader)
+
+
+def signing_of(round: Round, plan: CommitPlan, *, repeatable: bool) -> signing.Signing:
+    return signing.Signing(round.reader, plan, repeatable=repeatable)
+
+
+def plan_relay(round: Round, sender: str, batch: Iterable[SignedCommitment], *, short_batches: bool) -> RelayPlan:
+    return RelayPlan(round.reader, sender, batch, wary=short_batches)
+
+
+def simulate(round: Round, batch: Sequence[SignedCommitment], block: int) -> list[Verdict]:
+    return simulation.simulate(round.reader, batch, block)
+
+
+def are_used(round: Round, batch: Sequence[SignedCommitment], block: int) -> list[bool]:
+    return simulation.are_used(round.reader, batch, block)
+
+
+def token_balances(round: Round, holders: Sequence[str], block: int) -> dict[str, int]:
+    return simulation.balances(round.reader, holders, block)

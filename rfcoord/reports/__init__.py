@@ -1,0 +1,1 @@
+"""A round in words, JSON and CSV, for every front end alike."""

@@ -1,0 +1,1 @@
+"""The JSON API. It is public: every route here must keep working."""

@@ -1,0 +1,44 @@
+"""A round in the words of its page."""
+
+from rfcoord.chain import Phase, RoundState, Terms, Verification
+from rfcoord.reports import wording
+
+_BLURB = 200
+
+
+def title(terms: Terms, id: str) -> str:
+    return " ".join(wording.plain(terms.title).split()) or f"Round {id[2:8]}"
+
+
+def story(terms: Terms) -> str:
+    """The description with its lines kept, and at most one empty line between paragraphs."""
+    lines = [line.strip() for line in wording.plain(terms.description).strip().split("\n")]
+    return "\n".join(line for line, before in zip(lines, ["", *lines], strict=False) if line or before)
+
+
+def blurb(terms: Terms) -> str:
+    """What the preview of a shared link says. Others keep it for long, so it has nothing that changes."""
+    start = " ".join(story(terms).split())
+    start = start if len(start) <= _BLURB else f"{start[: _BLURB - 1].rstrip()}…"
+    goal = f"Nobody pays unless the pledges reach {wording.money(terms, terms.goal)}." if terms.goal else ""
+    return f"{start} {goal}".strip() or "Pledge an amount, and give it only if others give too."
+
+
+def progress_text(state: RoundState) -> str:
+    """What follows the round's total, as in "of the 15,000 USDC goal, if it closed now"."""
+    terms = state.terms
+    when = {Phase.COMMIT: "if it closed now", Phase.REVEAL: "from the pledges revealed so far"}.get(state.phase, "")
+    if terms.goal and state.phase is not Phase.VOID:
+        return ", ".join(filter(None, [f"of the {wording.money(terms, terms.goal)} goal", when]))
+    return when or "raised"
+
+
+def time_left(state: RoundState) -> str:
+    """Such as "6 days". Hours and minutes matter only in the last two days."""
+    left = (state.ends_at or state.timestamp) - state.timestamp
+    return wording.duration(left - left % 86_400 if left >= 2 * 86_400 else left)
+
+
+def unchecked(verification: Verification) -> list[str]:
+    """What could not be checked. The reason is left out, since it may quote the node."""
+    return [f"could not check {what}" for what in verification.causes]

@@ -1,0 +1,91 @@
+"""All that a round's page shows."""
+
+from statistics import median_low
+from typing import Any
+
+from eth_utils.crypto import keccak
+
+from rfcoord.chain import Phase
+from rfcoord.chain.frontend import to_hex
+from rfcoord.core.explain import Explanation
+from rfcoord.core.limits import MAX_AMOUNT
+from rfcoord.core.scenario import Basis
+from rfcoord.reports.pledges import WORDS
+from rfcoord.web.api.schemas import giver_address
+from rfcoord.web.cache import CachedRound
+from rfcoord.web.figures import Figures
+from rfcoord.web.pages.chart import chart, round_up
+from rfcoord.web.pages.paging import Paging
+from rfcoord.web.pages.visitor import is_kept, visitor
+
+_PLEDGES_A_PAGE = 25
+# A larger round is explained only for someone who unfolds that part of its page.
+ALWAYS_EXPLAINED = 250
+# With a goal and nothing else to go by, the form suggests what this many people would each have to give.
+_CROWD = 1_000
+
+
+def round_page(cached: CachedRound, account: str | None, page: int | None, *, explain: bool) -> dict[str, Any]:
+    """The values of round.html, for the visitor with this `account`."""
+    figures = cached.figures()
+    state = figures.state
+    explained = explain or len(state.commitments) <= ALWAYS_EXPLAINED or cached.is_explained(figures)
+    explanation = cached.explanation(figures) if explained else None
+    gift = explanation.smallest_gift if explanation else None
+    you = visitor(cached, figures, account) if account else None
+    offer = cached.intake.offer(cached.round) if cached.intake and not state.phase.final else None
+    return {
+        "figures": figures,
+        "state": state,
+        "terms": state.terms,
+        "explained": explained,
+        "explanation": explanation,
+        "chart": chart(explanation) if explanation else None,
+        "gift": gift,
+        "giver": giver_address(gift) if gift else None,
+        "closing_gift": _closing_gift(figures, explanation),
+        "verification": cached.known_verification(figures) if state.phase.final else None,
+        "paging": Paging.of(page, len(state.commitments), _PLEDGES_A_PAGE),
+        "you": you,
+        "made": [to_hex(keccak(each.content)[:8]) for each in you.commitments] if you else [],
+        "kept": is_kept(offer),
+        "relays_reveals": state.phase is Phase.REVEAL and offer is not None and offer.accepts_reveals,
+        "settings": settings(figures, cached.round.version, offer.min_deposit if offer and offer.accepts else 0),
+    }
+
+
+def settings(figures: Figures, version: int, least_relayed: int) -> dict[str, object]:
+    """What the round's scripts need. `amount`, `target` and `reach` are only what the form starts from."""
+    terms, deposits = figures.state.terms, [each.deposit for each in figures.state.commitments if each.deposit]
+    usual = round_up(terms.goal // (terms.seats or _CROWD)) if terms.goal else median_low(deposits or [10])
+    amount = min(max(usual, terms.min_deposit, least_relayed), MAX_AMOUNT)
+    summed = terms.basis in (Basis.TOTAL, Basis.NAMED)
+    target = round_up(max(terms.goal + 1, figures.progress + 2 * amount)) if summed else amount
+    whole = {
+        "unit": terms.unit,
+        "goal": terms.goal,
+        "minDeposit": terms.min_deposit,
+        "bond": terms.bond,
+        "amount": amount,
+        "target": target,
+        "reach": max(sum(deposits), target) if summed else amount,
+    }
+    return {
+        "id": figures.state.id,
+        "version": version,
+        "basis": terms.basis,
+        "sealed": terms.sealed,
+        "deadline": terms.deadline,
+        "token": terms.asset.token,
+        "symbol": terms.asset.symbol,
+        "decimals": terms.asset.decimals,
+        "roster": terms.roster if terms.basis is Basis.NAMED else (),
+        "words": WORDS[terms.basis],
+        **{name: str(value) for name, value in whole.items()},
+    }
+
+
+def _closing_gift(figures: Figures, explanation: Explanation | None) -> int | None:
+    """A newcomer's gift that would meet the goal, if it is less than the shortfall."""
+    gift = explanation.goal_gap.gift if explanation and explanation.goal_gap and not figures.hidden else None
+    return gift.amount if gift and gift.giver is None and gift.amount < figures.shortfall else None

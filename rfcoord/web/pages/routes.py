@@ -1,0 +1,90 @@
+"""The pages. A page refreshes itself by fetching its own address again, so all that it says is worded here."""
+
+import io
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import segno
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import RedirectResponse
+
+from rfcoord.chain import Block
+from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES, Listing
+from rfcoord.core.errors import InputError
+from rfcoord.web.api.schemas import Account
+from rfcoord.web.cache import CachedRound, Rounds
+from rfcoord.web.figures import Figures
+from rfcoord.web.pages.paging import Paging
+from rfcoord.web.pages.rendering import Renderer
+from rfcoord.web.pages.round import round_page
+from rfcoord.web.pages.visitor import Visitor, signed_by, visitor
+
+_ROUNDS_A_PAGE = 12
+_SEARCHED_A_PAGE = 50
+# Anyone can open a round and fill it, so the list does not wait to read a large one.
+_SOLVED_IN_LIST = 1_000
+
+_Page = Annotated[int | None, Query(ge=1, lt=2**53)]
+
+
+def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callable[[], dict[str, Any]]) -> APIRouter:
+    """The site opens on the round `home`, or else on the list."""
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/")
+    def show_home(request: Request, page: _Page = None) -> Response:
+        return RedirectResponse(f"rounds/{home}") if home else list_rounds(request, page)
+
+    @router.get("/rounds")
+    def list_rounds(request: Request, page: _Page = None) -> Response:
+        paging = Paging.of(page, rounds.count(), _ROUNDS_A_PAGE)
+        head, now = rounds.chain.head(), rounds.chain.now()
+        cards = rounds.each(paging.start, paging.end - paging.start, lambda cached: _card(cached, head, now))
+        return renderer.page(request, "rounds.html", cards=cards[::-1], paging=paging)
+
+    @router.api_route("/rounds/{id}", methods=["GET", "HEAD"])
+    def show_round(
+        request: Request, id: str, page: _Page = None, account: Account | None = None, explain: bool = False
+    ) -> Response:
+        return renderer.page(request, "round.html", **round_page(rounds[id], account, page, explain=explain))
+
+    @router.get("/pledges")
+    def list_own(request: Request, page: _Page = None, account: Account | None = None) -> Response:
+        paging = Paging.of(page, rounds.count() if account else 0, _SEARCHED_A_PAGE)
+        head, now = rounds.chain.head(), rounds.chain.now()
+
+        def part_in(cached: CachedRound) -> tuple[Figures, Visitor] | None:
+            if not account or not cached.listing(head, now).readable:
+                return None
+            state = (figures := cached.figures()).state
+            took_part = state.commitments_of(account) or signed_by(cached, state, account).unmade
+            return (figures, visitor(cached, figures, account)) if took_part else None
+
+        found = filter(None, rounds.each(paging.start, paging.end - paging.start, part_in)[::-1])
+        return renderer.page(request, "pledges.html", account=account, found=list(found), paging=paging)
+
+    @router.get("/open")
+    def open_round(request: Request) -> Response:
+        limits = {"maxTitle": MAX_TITLE_BYTES, "maxDescription": MAX_DESCRIPTION_BYTES}
+        settings = {"version": rounds.coordinator.version, "now": rounds.chain.now(), **limits}
+        return renderer.page(request, "open.html", settings=settings)
+
+    @router.get("/api/docs")
+    def document_api(request: Request) -> Response:
+        return renderer.page(request, "api.html", api=openapi())
+
+    @router.get("/_page/qr.svg")
+    def draw_qr_code(request: Request, url: Annotated[str, Query(max_length=500, pattern="^[!-~]+$")]) -> Response:
+        """Only the browser knows the address under which it sees the page."""
+        if not url.lower().startswith(tuple(f"{origin}/" for origin in request.state.origins)):
+            raise InputError("this server draws QR codes only of its own pages")
+        segno.make_qr(url, error="m").save(picture := io.BytesIO(), kind="svg", light="#fff", omitsize=True)
+        return Response(picture.getvalue(), media_type="image/svg+xml")
+
+    return router
+
+
+def _card(cached: CachedRound, head: Block, now: int) -> tuple[Listing, Figures | None]:
+    listing = cached.listing(head, now)
+    solved = listing.readable and listing.commitments <= _SOLVED_IN_LIST
+    return listing, cached.figures() if solved else None
