@@ -18,9 +18,10 @@ MAY_IMPORT = {
     "reports": {"core", "files", "chain", "reports"},
     "keeper": {"core", "files", "chain", "reports", "keeper"},
     "web": {"core", "files", "chain", "reports", "keeper", "web", "extras"},
+    "hosting": {"core", "files", "chain", "reports", "keeper", "hosting", "extras"},
 }
 CHAIN_FROM_THE_BOTTOM = ["errors", "contract", "formats", "node", "rounds", "actions", "client"]
-FRONT_ENDS = ["cli", "keeper", "reports", "web"]
+FRONT_ENDS = ["cli", "hosting", "keeper", "reports", "web"]
 ITSELF = ("self", "cls", "super()", "twin")
 PUBLIC_IN_A_NAMED_TUPLE = ("_asdict", "_fields", "_make", "_replace")
 
