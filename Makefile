@@ -8,7 +8,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 # npm installs the binary in a package named after the platform.
 FORGE = $(firstword $(wildcard node_modules/@foundry-rs/forge-*/bin/forge))
-SOLIDITY = contracts tests/contracts tests/proofs scripts rfcoord/web/DemoToken.sol
+SOLIDITY = contracts tests/contracts tests/proofs scripts
 
 LINTS = lint-python lint-solidity lint-javascript lint-workflow
 # The longest come first, so that no core is idle at the end.
@@ -37,7 +37,7 @@ quick:
 local: node_modules/.installed
 	.venv/bin/python -m scripts.deploy_local
 
-## Compile contracts/ into the file that the package ships.
+## Compile contracts/ into the files that the package ships.
 contract: node_modules/.installed
 	.venv/bin/python -m scripts.build_contract
 

@@ -1,4 +1,4 @@
-"""Compile the coordinator and the demo's token through py-solc-x, into the files that the package ships.
+"""Compile the coordinator and the demo token through py-solc-x, into the files that the package ships.
 
 `--check` writes nothing, and exits 1 unless each shipped file equals a fresh compile.
 """
@@ -13,10 +13,12 @@ from typing import Any
 import solcx
 
 ROOT = Path(__file__).resolve().parent.parent
-SHIPPED = {
-    ROOT / "rfcoord" / "chain" / "coordinator.json": ("contracts/Coordinator.sol", "Coordinator"),
-    ROOT / "rfcoord" / "web" / "demo_token.json": ("rfcoord/web/DemoToken.sol", "DemoToken"),
-}
+_BYTECODE_HEADER = """\
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.24;
+
+// Creation code, as released. rfcoord's `make contract` writes this file.
+"""
 
 SETTINGS = {
     "evmVersion": "cancun",
@@ -25,7 +27,7 @@ SETTINGS = {
     "optimizer": {"enabled": True, "runs": 200},
     # Without metadata, the code is the same wherever it is compiled, and a comment can't change it.
     "metadata": {"appendCBOR": False, "bytecodeHash": "none"},
-    "remappings": ["@openzeppelin/=node_modules/@openzeppelin/", "solady/=node_modules/solady/src/"],
+    "remappings": ["@openzeppelin/=node_modules/@openzeppelin/", "solady/=node_modules/solady/"],
 }
 
 
@@ -46,18 +48,32 @@ def compile_contract(source: str, name: str, settings: dict[str, Any] = SETTINGS
     }
 
 
+def shipped_files() -> dict[Path, str]:
+    """The text of each file that holds compiled code. Foundry gets Solidity, so that a test need read no file."""
+    coordinator = compile_contract("contracts/Coordinator.sol", "Coordinator")
+    token = compile_contract("scripts/DemoToken.sol", "DemoToken")
+    constants = "".join(
+        f'\nbytes constant {name} =\n    hex"{compiled["bytecode"][2:]}";\n'
+        for name, compiled in (("COORDINATOR_CODE", coordinator), ("DEMO_TOKEN_CODE", token))
+    )
+    return {
+        ROOT / "rfcoord" / "chain" / "coordinator.json": json.dumps(coordinator, indent=1) + "\n",
+        ROOT / "rfcoord" / "chain" / "demo_token.json": json.dumps(token, indent=1) + "\n",
+        ROOT / "contracts" / "testing" / "Bytecode.sol": _BYTECODE_HEADER + constants,
+    }
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true", help="compare instead of writing")
     check = parser.parse_args().check
-    for path, (source, name) in SHIPPED.items():
-        fresh = compile_contract(source, name)
+    for path, fresh in shipped_files().items():
         if not check:
-            path.write_text(json.dumps(fresh, indent=1) + "\n")
-        elif json.loads(path.read_text()) != fresh:
+            path.write_text(fresh)
+        elif path.read_text() != fresh:
             print(f"{path.name} differs from a fresh compile; run `make contract`", file=sys.stderr)
             return 1
-        print(f"{path.name} equals a fresh compile: {len(fresh['deployedBytecode']) // 2 - 1:,} bytes of deployed code")
+        print(f"{path.name} equals a fresh compile")
     return 0
 
 

@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import CASES, EXPECTED, ROOT, USER_HOME, missing_tool
 
+FOR_SOLIDITY = ("contracts/ICoordinator.sol", "contracts/Reactions.sol", "contracts/testing")
+
 
 def _run(*command, **options):
     result = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
@@ -55,7 +57,8 @@ def test_from_a_wheel_and_from_a_git_url(repository, tmp_path, monkeypatch):
     _run(*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", wheel)
     _check(environment, tmp_path)
     shipped = {name for name in _run(*pip, "show", "--files", "rfcoord").split() if name.startswith("rfcoord/")}
-    assert shipped == set(_run("git", "ls-files", "rfcoord", cwd=repository).split())
+    solidity = {f"rfcoord/{name}" for name in _run("git", "ls-files", *FOR_SOLIDITY, cwd=repository).split()}
+    assert shipped == set(_run("git", "ls-files", "rfcoord", cwd=repository).split()) | solidity
 
     _run(*pip, "uninstall", "--yes", "rfcoord")
     _run(*pip, "install", f"git+{repository.as_uri()}")

@@ -2,7 +2,7 @@
 pragma solidity ^0.8.28;
 
 import {IERC3009} from "@openzeppelin/contracts/interfaces/draft-IERC3009.sol";
-import {LibCall} from "solady/utils/LibCall.sol";
+import {LibCall} from "solady/src/utils/LibCall.sol";
 
 import {ICoordinator, SignedCommitment} from "../ICoordinator.sol";
 

@@ -62,6 +62,14 @@ TASKS = {
         _command("status", "show a round, and its outcome if it closed now", "$ROUND --explain"),
         _command("verify", "rebuild a round from the chain, and re-solve it", "$ROUND"),
     ),
+    "build on rfcoord": (
+        _command(
+            "abi",
+            "give the contract's interface as JSON, TypeScript or Solidity",
+            "--format ts --out src",
+            "--format sol --out lib/rfcoord",
+        ),
+    ),
     "study the theory": (
         _command("analyze", "find the outcomes that commitment supports in a game", "examples/games/bridge.nfg"),
         _command(

@@ -89,7 +89,8 @@ def test_every_fault_can_be_planted_and_every_file_has_one():
     for fault in faults:
         source = (CONTRACTS / fault.file).read_text()
         assert fault.planted_in(source) != source
-    assert {CONTRACTS / fault.file for fault in faults} == set(CONTRACTS.rglob("*.sol"))
+    without_logic = {CONTRACTS / "testing" / name for name in ("Bytecode.sol", "IDemoToken.sol")}
+    assert {CONTRACTS / fault.file for fault in faults} == set(CONTRACTS.rglob("*.sol")) - without_logic
 
 
 def test_every_error_is_expected_by_a_test():

@@ -94,7 +94,7 @@ class Demo:
         return self._keys[self.names[sender]]
 
     def _deploy_token(self) -> str:
-        code = from_hex(json.loads(files("rfcoord.web").joinpath("demo_token.json").read_text())["bytecode"])
+        code = from_hex(json.loads(files("rfcoord.chain").joinpath("demo_token.json").read_text())["bytecode"])
         holders = encode(["address[]", "uint256"], [list(self.names), _TOKENS_EACH])
         return str(send(self._chain, self._keys["Council"], Call(None, code + holders)).created)
 

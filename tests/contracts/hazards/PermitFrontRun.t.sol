@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {SafeTransferLib} from "solady/utils/SafeTransferLib.sol";
+import {SafeTransferLib} from "solady/src/utils/SafeTransferLib.sol";
 
 import {ICoordinator, Permit} from "../../../contracts/ICoordinator.sol";
 import {PermitToken} from "../mocks/Tokens.sol";

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {SafeTransferLib} from "solady/utils/SafeTransferLib.sol";
+import {SafeTransferLib} from "solady/src/utils/SafeTransferLib.sol";
 
 import {Basis, CommitmentView, ICoordinator, Phase} from "../../../contracts/ICoordinator.sol";
 import {PlainToken} from "../mocks/Tokens.sol";
