@@ -16,6 +16,7 @@ MAY_IMPORT = {
     "games": {"core", "files", "games", "extras"},
     "evolution": {"core", "files", "evolution", "extras"},
     "reports": {"core", "files", "chain", "reports"},
+    "experiment": {"core", "files", "experiment"},
     "keeper": {"core", "files", "chain", "reports", "keeper"},
     "web": {"core", "files", "chain", "reports", "keeper", "web", "extras"},
     "hosting": {"core", "files", "chain", "reports", "keeper", "hosting", "extras"},

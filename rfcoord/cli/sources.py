@@ -1,4 +1,4 @@
-"""The file that `solve` and `run` play: a scenario or a spreadsheet."""
+"""The file that `solve` and `run` play: a scenario, a spreadsheet, or an experiment's export."""
 
 import gc
 import re
@@ -13,12 +13,14 @@ from rfcoord.cli.render.wording import some
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Scenario
 from rfcoord.core.words import counted
+from rfcoord.experiment.export import Export, may_be_export, read_export
 from rfcoord.files.pages import binary_kind
 from rfcoord.files.scenario import read_scenario
 from rfcoord.files.sheet import Flaw, Sheet, read_sheet
 
 _MANY_PLAYERS = 10_000
 _SHEET_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dta")
+_FOR_EXPORTS = {"sheet", "encoding", "where"}
 _PLAYER_LINE = re.compile(rb"^\[\[player\]\][ \t]*$", re.MULTILINE)
 _TOML_LINE = re.compile(rb"^[ \t]*(\[\[\s*player|(version|basis|rounding|seats|unit|goal|player)\s*=)", re.MULTILINE)
 
@@ -45,15 +47,17 @@ _PLAYING: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """The rounds in a file and, if it is a spreadsheet, all that was done to it."""
+    """The rounds in a file and, if it is a spreadsheet, all that was done to it, or if an export, what it records."""
 
     scenarios: tuple[Scenario, ...]
     sheet: Sheet | None = None
+    export: Export | None = None
 
 
 def add_source_options(parser: ArgumentParser) -> None:
     """Add FILE, and the options that say how to read it."""
-    parser.add_argument("file", metavar="FILE", help="a scenario (TOML), or a spreadsheet (CSV, Excel, Stata, z-Tree)")
+    kinds = "a scenario (TOML), a spreadsheet (CSV, Excel, Stata, z-Tree), or an experiment's export"
+    parser.add_argument("file", metavar="FILE", help=kinds)
     for title, options in ("reading a spreadsheet", _READING), ("playing a spreadsheet", _PLAYING):
         group = parser.add_argument_group(title)
         for name, settings in options.items():
@@ -63,11 +67,15 @@ def add_source_options(parser: ArgumentParser) -> None:
 def read_source(args: Namespace, *, sheet_flag: str | None = None) -> Source:
     """Read the file that the options name, and say on stderr what was made of a spreadsheet.
 
-    `sheet_flag` is an option of the caller's own that was given, and that only a spreadsheet can take.
+    `sheet_flag` is an option of the caller's own that was given, and that only a spreadsheet can take. An export has
+    its own groups and terms, so an option that sets either has it read as any other spreadsheet.
     """
     options = {name: value for name in _READING | _PLAYING if (value := getattr(args, name)) is not None}
     flag = sheet_flag or next(map(_flag, options), None)
     if _is_sheet(Path(args.file), hinted=flag is not None):
+        as_it_is = not sheet_flag and options.keys() <= _FOR_EXPORTS
+        if as_it_is and may_be_export(Path(args.file)) and (export := read_export(args.file, **options)):
+            return _export_source(args, export)
         sheet = read_sheet(args.file, **options)
         if sum(len(scenario.players) for scenario in sheet.scenarios) > _MANY_PLAYERS:
             gc.freeze()  # they last as long as the command, so the collector need not look at them again and again
@@ -99,6 +107,15 @@ def sheet_document(sheet: Sheet) -> dict[str, Any]:
         "unfinished": [row._asdict() for row in sheet.unfinished],
         "warnings": list(sheet.warnings),
     }
+
+
+def _export_source(args: Namespace, export: Export) -> Source:
+    if args.explain or args.payoffs is not None:
+        raise InputError(
+            f"{args.file}: an experiment's export has its own payoffs, and takes neither --payoffs nor --explain; "
+            "to read its tables as any spreadsheet's, add --id participant --group session,period,group and --basis"
+        )
+    return Source(tuple(played.scenario for played in export.groups), export=export)
 
 
 def _flag(name: str) -> str:

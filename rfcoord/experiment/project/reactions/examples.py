@@ -1,0 +1,94 @@
+"""The worked example, the practice and the comprehension check.
+
+Their numbers are drawn at random for each participant, so that a session has no common anchor.
+"""
+
+from __future__ import annotations
+
+from random import Random
+from typing import TYPE_CHECKING
+
+from otree.templating import render
+
+from reactions import game
+from reactions.text import with_text
+from rfcoord.core.experiment import descent
+
+if TYPE_CHECKING:
+    from reactions import Player
+
+
+def worked_example(player: Player) -> dict:
+    """Three entries and their outcome. Each table has one step, so that it fits in a sentence."""
+    chance, tokens = Random(f"example {player.participant.code}"), player.session.config["tokens"]
+    for _ in range(100):
+        entries = [_draw_entry(chance, tokens) for _ in range(3)]
+        tables = [[entry["low"]] * entry["at"] + [entry["high"]] * (tokens + 1 - entry["at"]) for entry in entries]
+        with_tables = _imagine(player, tables)
+        if with_tables["lowered"]:  # an example in which nothing is lowered would not show the rule
+            break
+    # Both treatments show the same investments: with plain choices, the members simply enter them.
+    seats = min(player.session.config["group_size"], 3)
+    return with_text(entries=entries[:seats], outcome=with_tables, rest=player.session.config["group_size"] - 2)
+
+
+def practice(player: Player, columns: object, page_vars: dict) -> dict:
+    """The answer to a try: what is wrong in each column, or else the outcome as HTML."""
+    tokens, lines = player.session.config["tokens"], len(game.form_fields(player))
+    expected = [lines] * min(player.session.config["group_size"], 3)
+    if not isinstance(columns, list) or [len(column) if type(column) is list else 0 for column in columns] != expected:
+        return {"faults": [], "html": ""}
+    faults = [game.faults(column, tokens) for column in columns]
+    if any(faults):
+        return {"faults": faults, "html": ""}
+    outcome = _imagine(player, [game.as_table(column, tokens) for column in columns])
+    return {
+        "faults": [],
+        "html": render("reactions/parts/outcome.html", page_vars | {"outcome": outcome}).body.decode(),
+    }
+
+
+def quiz(player: Player) -> dict:
+    """The numbers in the questions, and the right `answers` by form field."""
+    rules, config = game.rules_of(player), player.session.config
+    chance = Random(f"quiz {player.participant.code}")
+    entry = _draw_entry(chance, rules.tokens)
+    reading, own, others = (chance.randint(0, rules.tokens) for _ in range(3))
+    fits = chance.sample(range(rules.tokens + 1), 2)
+    investments = [own] + [others] * (config["group_size"] - 1)
+
+    answers = {"quiz_invested": entry["high"], "quiz_earned": rules.earnings(investments)[0]}
+    if config["treatment"] == "reactions":
+        answers["quiz_invested"] = entry["high"] if reading >= entry["at"] else entry["low"]
+        answers["quiz_highest"] = max(fits)
+    return with_text(
+        **{name: entry[name] for name in ("low", "high", "at")},
+        **answers,
+        answers=answers,
+        reading=reading,
+        own=own,
+        others=others,
+        first=fits[0],
+        second=fits[1],
+        group_size=config["group_size"],
+        tokens=rules.tokens,
+        rate=rules.rate,
+        measure=rules.measure(investments),
+    )
+
+
+def wrong_answers(player: Player, values: dict) -> list[str]:
+    """The fields whose answer is not right to two decimals."""
+    return [field for field, right in quiz(player)["answers"].items() if not abs(values[field] - right) < 0.00501]
+
+
+def _draw_entry(chance: Random, tokens: int) -> dict:
+    """A table that says `low` below the reading `at`, and `high` from there on."""
+    low, high = sorted(chance.sample(range(tokens + 1), 2))
+    return with_text(low=low, high=high, at=chance.randint(1, tokens))
+
+
+def _imagine(player: Player, tables: list[list[int]]) -> dict:
+    """The outcome in a group of the session's size: the participant, one other member, and all the rest."""
+    rules, size = game.rules_of(player), player.session.config["group_size"]
+    return game.explain(rules, descent(rules.scenario(tables[:2] + tables[-1:] * (size - 2))), seat=0)

@@ -1,0 +1,113 @@
+"""One period of the game: what a member may enter, what the group invests, and who earns what."""
+
+from __future__ import annotations
+
+import json
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from otree.api import cu
+
+from reactions.text import with_text
+from rfcoord.core.experiment import MATCHINGS, TREATMENTS, Rules, descent
+from rfcoord.core.limits import whole
+from rfcoord.core.payoffs import Game
+
+if TYPE_CHECKING:
+    from reactions import Group, Player, Subsession
+
+
+def check_config(config: dict, most_periods: int, most_tokens: int) -> None:
+    """Refuse a session that could not be played, before anyone joins it."""
+    for name, allowed in ("game", tuple(Game)), ("treatment", TREATMENTS), ("matching", MATCHINGS):
+        if config[name] not in allowed:
+            raise ValueError(f"{name} must be {' or '.join(allowed)}, not {config[name]!r}")
+    whole(config["periods"], "periods (limited by NUM_ROUNDS in reactions/__init__.py)", most_periods, least=1)
+    whole(config["tokens"], "tokens (limited by MAX_TOKENS in reactions/__init__.py)", most_tokens, least=1)
+    whole(config["group_size"], "group_size", 1000, least=2)
+    for name in "reading_seconds", "arrival_seconds", "decision_seconds", "result_seconds", "absent_after":
+        whole(config[name], name, 86_400, least=1)
+    least = 1 if config["game"] == Game.WEAKEST_LINK else 1 / config["group_size"]
+    if not config["rate"] > least:
+        raise ValueError(f"rate must be above {least:g}, or the group gains nothing by investing")
+
+
+def rules_of(player: Player | Subsession) -> Rules:
+    config = player.session.config
+    return Rules(Game(config["game"]), config["tokens"], Fraction(str(config["rate"])))
+
+
+def points(amount: Fraction) -> cu:
+    return cu(Decimal(amount.numerator) / amount.denominator)
+
+
+def form_fields(player: Player) -> list[str]:
+    """The one place where the treatments' logic differs: a member enters a table, or one number."""
+    config = player.session.config
+    if config["treatment"] == "plain":
+        return ["choice"]
+    return [f"b{reading}" for reading in range(config["tokens"] + 1)]
+
+
+def as_table(entry: list[int], tokens: int) -> list[int]:
+    """A plain choice is a flat table."""
+    return entry * (tokens + 1) if len(entry) == 1 else entry
+
+
+def faults(entry: list, tokens: int) -> dict[int, str]:
+    """What is wrong in each line of an entry: "range", or else "falls"."""
+    outside = [line for line, amount in enumerate(entry) if type(amount) is not int or not 0 <= amount <= tokens]
+    if outside:
+        return dict.fromkeys(outside, "range")
+    return {line: "falls" for line in range(1, len(entry)) if entry[line] < entry[line - 1]}
+
+
+def last_entry(player: Player) -> list[int]:
+    """What the participant entered in the period before, if anything."""
+    if player.round_number == 1:
+        return []
+    before = player.in_round(player.round_number - 1)
+    return [] if before.timed_out else json.loads(before.table)[: len(form_fields(player))]
+
+
+def record(player: Player, timed_out: bool) -> None:
+    """Fix the table that counts. Without a confirmed entry it is all zeros, like an empty seat on the contract."""
+    entry = [0] if timed_out else [getattr(player, field) for field in form_fields(player)]
+    player.table = json.dumps(as_table(entry, player.session.config["tokens"]))
+    player.timed_out = timed_out
+
+
+def play(group: Group, members: list[Player]) -> None:
+    """Find the greatest investments that fit every member's table, and pay."""
+    rules = rules_of(members[0])
+    steps = descent(rules.scenario([json.loads(member.table) for member in members]))
+    group.steps = json.dumps(steps)
+    group.timeouts = sum(member.timed_out for member in members)
+    group.finished = True
+    for member, invested, earned in zip(members, steps[-1], rules.earnings(steps[-1]), strict=True):
+        member.invested = invested
+        member.payoff = points(earned)
+
+
+def explain(rules: Rules, steps: list[list[int]], seat: int) -> dict:
+    """What parts/outcome.html shows to the member in `seat`. The others' amounts are sorted, so they name nobody."""
+
+    def seen(investments: list[int]) -> dict:
+        others = sorted(investments[:seat] + investments[seat + 1 :])
+        reading = min(others) if rules.game is Game.WEAKEST_LINK else sum(others) // len(others)
+        return {"own": investments[seat], "others": ", ".join(map(str, others)), "reading": reading}
+
+    outcome = steps[-1]
+    return with_text(
+        **seen(outcome),
+        steps=[seen(step) for step in steps],
+        lowered=sum(first > last for first, last in zip(steps[0], outcome, strict=True)),
+        members=len(outcome),
+        tokens=rules.tokens,
+        rate=rules.rate,
+        measure=rules.measure(outcome),
+        kept=rules.tokens - outcome[seat],
+        common=rules.rate * rules.measure(outcome),
+        earned=points(rules.earnings(outcome)[seat]),
+    )
