@@ -57,7 +57,7 @@ lint-python: .venv/.development
 	.venv/bin/mypy
 
 lint-solidity: node_modules/.installed
-	$(FORGE) fmt --check $(SOLIDITY)
+	$(FORGE) fmt --check $(SOLIDITY) examples/treasury/src examples/treasury/test
 	FOUNDRY_OUT=build/lint/out FOUNDRY_CACHE_PATH=build/lint/cache $(FORGE) lint --deny notes $(SOLIDITY)
 
 lint-javascript: node_modules/.installed

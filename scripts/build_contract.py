@@ -13,11 +13,23 @@ from typing import Any
 import solcx
 
 ROOT = Path(__file__).resolve().parent.parent
-_BYTECODE_HEADER = """\
+_BYTECODE_SOL = """\
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.24;
 
-// Creation code, as released. rfcoord's `make contract` writes this file.
+// The released creation code of the coordinator and of the demo token. rfcoord's `make contract` writes this file.
+
+import {{Launcher}} from "./Launcher.sol";
+
+bytes constant COORDINATOR_CODE =
+    hex"{coordinator}";
+
+bytes constant TOKEN_CODE =
+    hex"{token}";
+
+contract RfcoordCoordinatorLauncher is Launcher(COORDINATOR_CODE) {{}}
+
+contract RfcoordTokenLauncher is Launcher(bytes.concat(TOKEN_CODE, abi.encode(new address[](0), 0))) {{}}
 """
 
 SETTINGS = {
@@ -52,14 +64,11 @@ def shipped_files() -> dict[Path, str]:
     """The text of each file that holds compiled code. Foundry gets Solidity, so that a test need read no file."""
     coordinator = compile_contract("contracts/Coordinator.sol", "Coordinator")
     token = compile_contract("scripts/DemoToken.sol", "DemoToken")
-    constants = "".join(
-        f'\nbytes constant {name} =\n    hex"{compiled["bytecode"][2:]}";\n'
-        for name, compiled in (("COORDINATOR_CODE", coordinator), ("DEMO_TOKEN_CODE", token))
-    )
+    solidity = _BYTECODE_SOL.format(coordinator=coordinator["bytecode"][2:], token=token["bytecode"][2:])
     return {
         ROOT / "rfcoord" / "chain" / "coordinator.json": json.dumps(coordinator, indent=1) + "\n",
         ROOT / "rfcoord" / "chain" / "demo_token.json": json.dumps(token, indent=1) + "\n",
-        ROOT / "contracts" / "testing" / "Bytecode.sol": _BYTECODE_HEADER + constants,
+        ROOT / "contracts" / "testing" / "Bytecode.sol": solidity,
     }
 
 

@@ -2,24 +2,24 @@
 pragma solidity ^0.8.24;
 
 import {ICoordinator, Terms} from "../ICoordinator.sol";
-import {COORDINATOR_CODE, DEMO_TOKEN_CODE} from "./Bytecode.sol";
+import {RfcoordCoordinatorLauncher, RfcoordTokenLauncher} from "./Bytecode.sol";
 import {IDemoToken} from "./IDemoToken.sol";
+import {Launcher} from "./Launcher.sol";
 
 /// @title Rounds in a Foundry test
 /// @notice It needs nothing else, and works beside forge-std. The EVM version must be Cancun or later.
 library Harness {
-    IClock private constant CLOCK = IClock(0x7109709ECfa91a80626fF3989D68f67F5b1DD12D);
+    IHarnessVm private constant VM = IHarnessVm(0x7109709ECfa91a80626fF3989D68f67F5b1DD12D);
 
     /// @notice A new coordinator that rfcoord accepts as genuine: the released code, deployed by CREATE2 with salt 0.
     /// @dev `new Coordinator()` is neither, since the code would depend on your compiler's settings.
     function deployCoordinator() internal returns (ICoordinator) {
-        return ICoordinator(new Launcher(COORDINATOR_CODE).launched());
+        return ICoordinator(_launch(type(RfcoordCoordinatorLauncher).name));
     }
 
     /// @notice A new token that nobody holds yet.
     function deployToken() internal returns (IDemoToken) {
-        bytes memory noHolders = abi.encode(new address[](0), 0);
-        return IDemoToken(new Launcher(bytes.concat(DEMO_TOKEN_CODE, noHolders)).launched());
+        return IDemoToken(_launch(type(RfcoordTokenLauncher).name));
     }
 
     /// @notice Terms to open a round with, or to change first: on the basis `Total`, in ETH, open to anyone and not
@@ -28,7 +28,7 @@ library Harness {
         terms.beneficiary = beneficiary;
         terms.unit = unit;
         // forge-lint: disable-next-line(unsafe-typecast) 40 bits last for 30,000 years
-        terms.deadline = uint40(CLOCK.getBlockTimestamp() + 7 days);
+        terms.deadline = uint40(VM.getBlockTimestamp() + 7 days);
         terms.settleWindow = 7 days;
     }
 
@@ -47,30 +47,21 @@ library Harness {
         return coordinator.roundOf(id).total;
     }
 
+    /// @dev By name, since `new` would have via-IR spend seconds on the bytecode again for each test contract.
+    function _launch(string memory launcher) private returns (address) {
+        return Launcher(VM.deployCode(launcher)).LAUNCHED();
+    }
+
     /// @dev Asks forge for the time, since a compiler may reuse `block.timestamp` from before an earlier warp.
     function _newBlock(uint256 earliest) private {
-        if (CLOCK.getBlockTimestamp() < earliest) CLOCK.warp(earliest);
-        CLOCK.roll(CLOCK.getBlockNumber() + 1);
-    }
-}
-
-/// @dev Salt 0 gives each deployer one address for one code, so every deployment has a deployer of its own.
-contract Launcher {
-    // forge-lint: disable-next-line(screaming-snake-case-immutable) it is also the getter's name
-    address public immutable launched;
-
-    constructor(bytes memory code) {
-        address created;
-        assembly ("memory-safe") {
-            created := create2(0, add(code, 32), mload(code), 0)
-        }
-        require(created != address(0), "rfcoord: deployment failed; is evm_version cancun or later?");
-        launched = created;
+        if (VM.getBlockTimestamp() < earliest) VM.warp(earliest);
+        VM.roll(VM.getBlockNumber() + 1);
     }
 }
 
 /// @dev The cheatcodes of forge that `Harness` uses.
-interface IClock {
+interface IHarnessVm {
+    function deployCode(string calldata artifact) external returns (address);
     function warp(uint256 timestamp) external;
     function roll(uint256 number) external;
     function getBlockTimestamp() external view returns (uint256);

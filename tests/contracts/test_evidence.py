@@ -106,6 +106,6 @@ def test_the_security_page_names_real_tests_and_every_hazard():
     functions = set(re.findall(r"`((?:test|testFuzz|invariant)_\w+)`", page))
     assert functions
     assert functions <= set(re.findall(r"function (\w+)\(", tests))
-    linked = {(SECURITY.parent / link).resolve() for link in re.findall(r"(\.\./tests/[\w/.]+)", page)}
+    linked = {(SECURITY.parent / link).resolve() for link in re.findall(r"((?:\.\./)+tests/[\w/.]+)", page)}
     assert [path for path in linked if not path.exists()] == []
     assert set((TESTS / "hazards").resolve().iterdir()) <= linked

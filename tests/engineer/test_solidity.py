@@ -19,14 +19,21 @@ from tests.support import ROOT
 
 MAX_AMOUNT, MAX_THRESHOLD = 2**32 - 1, 2**64 - 1
 ENCODER = (ROOT / "tests" / "contracts" / "integrators" / "Encoder.sol").read_text().replace("../../../contracts", ".")
-DEPLOYER = """// SPDX-License-Identifier: MIT
+HARNESS_USER = """// SPDX-License-Identifier: MIT
 pragma solidity ^0.8.24;
 import {Harness, ICoordinator} from "./testing/Harness.sol";
-contract Deployer {
-    address public coordinator = address(Harness.deployCoordinator());
-    function settle(bytes32 id) external { Harness.settle(ICoordinator(coordinator), id); }
+contract HarnessUser {
+    function play() external {
+        ICoordinator coordinator = Harness.deployCoordinator();
+        Harness.settle(coordinator, coordinator.open(Harness.defaultTerms(address(Harness.deployToken()), 1), "", 0));
+    }
 }
 """
+BUILT = {
+    "Encoder": "Encoder.sol",
+    "HarnessUser": "HarnessUser.sol",
+    "RfcoordCoordinatorLauncher": "testing/Bytecode.sol",
+}
 IN_PYTHON = {
     "gift": lambda amount: Reaction([(0, amount)]),
     "offer": lambda total, amount: Reaction.from_offers([(total, amount)]),
@@ -44,22 +51,20 @@ def written(tmp_path_factory):
     return {path.relative_to(folder).as_posix(): path.read_text() for path in folder.rglob("*.sol")}
 
 
-def _compile(sources, via_ir):
+def _compile(sources, via_ir, optimised):
     request = {
         "language": "Solidity",
         "sources": {name: {"content": text} for name, text in sources.items()},
         "settings": {
             "viaIR": via_ir,
-            "optimizer": {"enabled": via_ir},
-            "outputSelection": {
-                f"{name}.sol": {name: ["abi", "evm.bytecode.object"]} for name in ("Encoder", "Deployer")
-            },
+            "optimizer": {"enabled": optimised},
+            "outputSelection": {file: {name: ["abi", "evm.bytecode.object"]} for name, file in BUILT.items()},
         },
     }
     output = solcx.compile_standard(request, solc_binary=SOLC)
     assert [warning["formattedMessage"] for warning in output.get("errors", [])] == []
     assert set(output["sources"]) == set(sources), "something else was imported"
-    return {name: output["contracts"][f"{name}.sol"][name] for name in ("Encoder", "Deployer")}
+    return {name: output["contracts"][file][name] for name, file in BUILT.items()}
 
 
 def _deploy(w3, compiled):
@@ -116,14 +121,15 @@ def test_each_build_encodes_as_python_does_and_deploys_a_genuine_coordinator(
 ):
     need(compiler)
     monkeypatch.setenv("SOLC_PACKAGE", compiler)
-    compiled = _compile(written | {"Encoder.sol": ENCODER, "Deployer.sol": DEPLOYER}, via_ir)
+    sources = written | {"Encoder.sol": ENCODER, "HarnessUser.sol": HARNESS_USER}
+    compiled = _compile(sources, via_ir, optimised=compiler == "solc-newest")
     w3 = Web3(Web3.HTTPProvider(anvil_url, cache_allowed_requests=True))
 
     encoder, rng = _deploy(w3, compiled["Encoder"]), Random(f"{compiler} {via_ir}")
     seen = {_compare(encoder, rng) for _ in range(250)}
     assert seen == {"refused", "nothing", "match", "table", "step", "steps"}
 
-    address = _deploy(w3, compiled["Deployer"]).functions.coordinator().call()
+    address = _deploy(w3, compiled["RfcoordCoordinatorLauncher"]).functions.LAUNCHED().call()
     assert Coordinator(Chain.connect(anvil_url), address).version == 2
 
 

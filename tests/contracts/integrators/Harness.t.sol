@@ -4,10 +4,13 @@ pragma solidity ^0.8.28;
 import {ICoordinator, Phase, Terms} from "../../../contracts/ICoordinator.sol";
 import {Reactions} from "../../../contracts/Reactions.sol";
 import {COORDINATOR_CODE} from "../../../contracts/testing/Bytecode.sol";
-import {Harness, Launcher} from "../../../contracts/testing/Harness.sol";
+import {Harness} from "../../../contracts/testing/Harness.sol";
 import {IDemoToken} from "../../../contracts/testing/IDemoToken.sol";
+import {Launcher} from "../../../contracts/testing/Launcher.sol";
 import {sealOf} from "../support/Encoding.sol";
 import {vm} from "../support/Vm.sol";
+
+contract FailingLauncher is Launcher(hex"5f5ffd") {}
 
 contract HarnessTest {
     using Harness for ICoordinator;
@@ -26,7 +29,7 @@ contract HarnessTest {
     function test_aFailedDeploymentSaysWhatToCheck() public {
         string memory reason = "rfcoord: deployment failed; is evm_version cancun or later?";
         vm.expectRevert(abi.encodeWithSignature("Error(string)", reason));
-        new Launcher(hex"5f5ffd");
+        new FailingLauncher();
     }
 
     function test_aRoundInTheToken() public {
