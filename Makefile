@@ -46,8 +46,8 @@ docs: node_modules/.installed
 	.venv/bin/python -m scripts.site.pages
 	.venv/bin/zensical build --clean --strict
 
-## Install the package with all its extras, Node, solc, Foundry, Slither and Halmos.
-tools: node_modules/.installed .venv-audit/.installed
+## Install the package with all its extras, Node, solc, Foundry, Slither, Halmos and oTree.
+tools: node_modules/.installed .venv-audit/.installed .venv-otree/.installed
 
 # deptry fails if the package imports what pyproject.toml does not declare, or the reverse.
 lint-python: .venv/.development
@@ -87,7 +87,7 @@ test-solidity: node_modules/.installed
 prove: tools
 	.venv/bin/python -m scripts.prove
 
-test-python: node_modules/.installed
+test-python: node_modules/.installed .venv-otree/.installed
 	.venv/bin/pytest --numprocesses auto --maxprocesses 8 --dist worksteal -q
 
 test-quick: node_modules/.installed
@@ -116,4 +116,10 @@ node_modules/.installed: package-lock.json | .venv/.development
 .venv-audit/.installed: requirements-audit.txt
 	$(PYTHON) -m venv .venv-audit
 	.venv-audit/bin/pip install --quiet --disable-pip-version-check --requirement requirements-audit.txt
+	touch $@
+
+# oTree pins older web libraries than web3 and FastAPI accept, so it lives apart.
+.venv-otree/.installed: rfcoord/experiment/project/requirements.txt
+	$(PYTHON) -m venv .venv-otree
+	.venv-otree/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@

@@ -78,6 +78,7 @@ TASKS = {
             "--match 4 --basis average --game public-good:0.5 --players 3",
         ),
         _command("evolve", "run the paper's evolutionary simulation", "--runs 2 --batches 20 --seed 1"),
+        _command("experiment", "write an oTree project that plays the paper's games with people", "my-study"),
     ),
 }
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from statistics import median_low
 
 from rfcoord.cli.endpoints import add_node_option, node_url
+from rfcoord.cli.render.experiment import report_export
 from rfcoord.cli.render.output import note, progress, say
 from rfcoord.cli.render.report import add_report_options, check_report_options, report
 from rfcoord.cli.render.wording import SAMPLED
@@ -35,7 +36,12 @@ def run(args: Namespace) -> int:
         rounds = [play(scenario, coordinator, progress=advance) for scenario in source.scenarios]
 
     extras = [{"verified": played.verified, "gas": asdict(played.gas)} for played in rounds]
-    report(args, [played.outcome for played in rounds], source=source, extras=extras)
+    outcomes = [played.outcome for played in rounds]
+    if source.export:
+        as_recorded = report_export(args, source.export, outcomes, extras)
+    else:
+        as_recorded = True
+        report(args, outcomes, source=source, extras=extras)
     differences = [difference for played in rounds for difference in played.differences]
     if not args.json:
         commits = [gas for played in rounds for gas in played.gas.commit]
@@ -46,10 +52,10 @@ def run(args: Namespace) -> int:
             f"Gas: open {opening:,}; commit {median_low(commits or [0]):,} each (median); "
             f"settle {settling:,}; payout {paying:,}."
         )
-        if not differences:
+        if as_recorded and not differences:
             say("Verified: the reference solver agrees with the contract, and with the balances that moved.")
     note_differences(differences)
-    return 1 if differences else 0
+    return 0 if as_recorded and not differences else 1
 
 
 def note_differences(differences: list[str]) -> None:
