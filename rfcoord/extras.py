@@ -9,7 +9,8 @@ _MODULES = {
     "evolve": ("numpy", "numba"),
     "dask": ("numpy", "numba", "distributed"),
     "plot": ("matplotlib",),
-    "web": ("fastapi", "jinja2", "segno", "uvicorn"),
+    "web": ("fastapi", "jinja2", "markdown_it", "PIL", "segno", "uvicorn"),
+    "notify": ("apprise",),
     "stata": ("pyreadstat",),
 }
 
