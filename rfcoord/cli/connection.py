@@ -17,7 +17,8 @@ def add_chain_options(parser: ArgumentParser, *, round: bool = True) -> None:
         parser.add_argument("round", metavar="ROUND", help="the round's id")
     group = parser.add_argument_group("the chain")
     add_node_option(group)
-    group.add_argument("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR)")
+    which = "the coordinator (default: RFCOORD_COORDINATOR, or else the shared one)"
+    group.add_argument("--coordinator", metavar="ADDR", help=which)
     add_key_options(group)
     most = "the most that one transaction's gas may cost, in the chain's own coin (default: 1)"
     group.add_argument("--max-fee", metavar="AMOUNT", default="1", help=most)
@@ -32,7 +33,8 @@ def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
 
 
 def coordinator_of(args: Namespace, *, patient: bool = True) -> Coordinator:
-    address = _setting(args.coordinator, "--coordinator", "RFCOORD_COORDINATOR", "coordinator")
+    """The coordinator that was named, or else the chain's shared one."""
+    address = (os.environ.get("RFCOORD_COORDINATOR") or None) if args.coordinator is None else args.coordinator
     refuse_key_among(args.words, os.environ.get("RFCOORD_PRIVATE_KEY", ""))
     return Coordinator(chain_of(args, patient=patient), address)
 

@@ -1,5 +1,7 @@
 """Only a coordinator whose address proves its constructor is trusted with money."""
 
+import json
+
 import pytest
 
 from rfcoord import InputError
@@ -14,6 +16,7 @@ from tests.nodes import new_address
 
 # anvil has this well-known CREATE2 factory, as most public chains do.
 FACTORY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
+SHARED = "0x6Ab431d1EeDcE41d8bc8bd82CCD04135855CcBF4"
 
 
 def _returning(code, first=b""):
@@ -66,3 +69,28 @@ def test_the_address_is_known_before_the_deployment_is_mined(on_anvil, nonce):
     (call,) = (plan := Coordinator.plan_deploy(chain, key.address)).calls()
     send(chain, key, call)
     assert Coordinator(chain, plan.address).round_count() == 0
+
+
+@pytest.mark.usefixtures("anvil_url")
+def test_the_shared_coordinator_is_made_once_and_found_by_every_command(cli, monkeypatch):
+    with anvil("--chain-id", "4242") as url:
+        chain = Chain.connect(url)
+        key, rival = chain.funded_account(), chain.funded_account()
+        monkeypatch.setenv("ETH_RPC_URL", url)
+        monkeypatch.setenv("RFCOORD_PRIVATE_KEY", key.key.hex())
+        lacking = cli("rounds", "--json")
+        assert (lacking.returncode, json.loads(lacking.stdout)["error"]["code"]) == (2, "no_coordinator")
+        assert "rfcoord deploy --shared" in lacking.stderr
+
+        # Someone else gets there while this one is being confirmed.
+        plan = Coordinator.plan_deploy(chain, key.address, shared=True)
+        assert plan.send(key, confirm=lambda _: Coordinator.deploy(chain, rival, shared=True)) == []
+        assert json.loads(cli("deploy", "--shared", "--json").stdout) == {"coordinator": SHARED}
+        assert (chain.nonce(key.address), Coordinator(chain).address, plan.address) == (0, SHARED, SHARED)
+        assert json.loads(cli("rounds", "--json").stdout) == {"rounds": []}
+
+
+def test_a_chain_without_the_factory_has_no_shared_coordinator(in_memory):
+    with pytest.raises(ChainError) as caught:
+        Coordinator.deploy(in_memory.chain, in_memory.chain.funded_account(), shared=True)
+    assert caught.value.code == "no_factory"

@@ -42,7 +42,7 @@ def test_it_serves_a_coordinator_on_loopback_until_interrupted(on_anvil, anvil_u
 @pytest.mark.parametrize(
     ("options", "sentence"),
     [
-        (["--port", "0"], "no coordinator was given; pass --coordinator, or set RFCOORD_COORDINATOR"),
+        (["--port", "0"], "no node was given; pass --rpc, or set ETH_RPC_URL"),
         (["--demo", "--rpc", "http://127.0.0.1:8545"], "--demo has a chain of its own"),
         (["--demo", "--creator", "0x" + "11" * 20], "--demo has its own rounds and keeper"),
         (["--demo", "--public-url", "example.org/fund"], "--public-url takes the site's whole address"),

@@ -10,22 +10,33 @@ from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError, Reverted
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.transactions import Sent
-from rfcoord.chain.rounds.genuine import address_from
+from rfcoord.chain.rounds.genuine import FACTORY, address_from
 
-# A CREATE2 factory that most chains have at this address (github.com/Arachnid/deterministic-deployment-proxy).
-_FACTORY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
 # Uses transient storage.
 _PROBE = bytes.fromhex("5f5c00")
 
 
+class NoFactory(ChainError):
+    """The chain lacks the CREATE2 factory through which the shared coordinator is deployed."""
+
+    code = "no_factory"
+    _sentence = (
+        "the shared coordinator, and any that a contract wallet deploys, is made by the CREATE2 factory at {factory}, "
+        "which this chain lacks; deploy one that is not shared, with any key instead, which gains no rights by it"
+    )
+
+
 class DeployPlan(Plan):
-    """Deploys a coordinator at `address`, which is known once `calls` or `send` has run."""
+    """Deploys a coordinator at `address`, which is known once `calls` or `send` has run.
+
+    If it is `shared`, that is the one coordinator which the common factory makes, and there are no calls if it exists.
+    """
 
     _once = True
 
-    def __init__(self, chain: Chain, sender: str) -> None:
-        super().__init__(chain, sender, "deploy")
-        self.address = ""
+    def __init__(self, chain: Chain, sender: str, shared: bool = False) -> None:
+        super().__init__(chain, sender, "deploy shared" if shared else "deploy")
+        self.address, self._shared = "", shared
 
     def _calls(self) -> Sequence[Call]:
         try:
@@ -35,20 +46,20 @@ class DeployPlan(Plan):
         head = self.chain.head().number
         if self.address and self._recognise(self.address, head):
             return []
-        if not self._quoter.is_sponsored:
+        if not (self._shared or self._quoter.is_sponsored):  # a wallet that is a contract can't create one by itself
             self._nonce = self.chain.nonce(self.sender, pending=True)
             to, data, deployer = None, launcher(CREATION_CODE), _created_by(self.sender, self._nonce)
-        elif self.chain.code(_FACTORY):
-            to, data, deployer = _FACTORY, bytes(32) + CREATION_CODE, _FACTORY
+        elif self.chain.code(FACTORY):
+            to, data, deployer = FACTORY, bytes(32) + CREATION_CODE, FACTORY
         else:
-            raise ChainError(
-                "a wallet that is a contract deploys through a CREATE2 factory, which this chain lacks; "
-                "deploy with any key instead, which gains no rights by it"
-            )
+            raise NoFactory(factory=FACTORY)
         self.address = self._result = address_from(deployer)
-        if to and self._recognise(self.address, head):  # the factory makes one coordinator, which serves everybody
+        if to and self._recognise(self.address, head):
             return []
         return [Call(to, data, description=f"Deploy a coordinator at {self.address}")]
+
+    def _lost_race(self, error: Reverted) -> bool:
+        return self.address == address_from(FACTORY) and self._recognise(self.address, self.chain.head().number)
 
     def _recognise(self, result: str, block: int) -> bool:
         if found := bool(self.chain.call(result, calldata("version"), block)):

@@ -16,7 +16,7 @@ from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import parse_address, to_hex
 from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.rounds.genuine import genuine_version
+from rfcoord.chain.rounds.genuine import genuine_version, shared_address
 from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.tokens import read_asset, token_balance
 from rfcoord.chain.rounds.views import paged, view
@@ -29,29 +29,30 @@ _log = logging.getLogger("rfcoord")
 class Coordinator:
     """The coordinator at `address` on `chain`, of `version` 1 or 2.
 
+    With no address it is the shared one, which has the same address on every chain where someone has deployed it.
     Any other code or constructor raises `ChainError`, so no deposit goes to a look-alike.
     """
 
-    def __init__(self, chain: Chain, address: str) -> None:
+    def __init__(self, chain: Chain, address: str | None = None) -> None:
         self.chain = chain
-        self.address = parse_address(address, "the coordinator")
+        self.address = shared_address(chain) if address is None else parse_address(address, "the coordinator")
         self.version = genuine_version(chain, self.address)
 
     def __repr__(self) -> str:
         return f"<Coordinator {self.address}>"
 
     @staticmethod
-    def plan_deploy(chain: Chain, sender: str) -> DeployPlan:
+    def plan_deploy(chain: Chain, sender: str, *, shared: bool = False) -> DeployPlan:
         """The plan of `deploy`, for the address `sender`."""
-        return DeployPlan(chain, sender)
+        return DeployPlan(chain, sender, shared)
 
     @classmethod
-    def deploy(cls, chain: Chain, account: LocalAccount) -> Self:
-        """Deploy a new coordinator. The account gains no rights over it.
+    def deploy(cls, chain: Chain, account: LocalAccount, *, shared: bool = False) -> Self:
+        """Deploy a new coordinator, or the `shared` one unless it is there. The account gains no rights over it.
 
         Raises `ChainError` if the chain lacks the Cancun rules, or the account can't pay.
         """
-        plan, made = cls.plan_deploy(chain, account.address), []
+        plan, made = cls.plan_deploy(chain, account.address, shared=shared), []
         # Until the coordinator is in hand, a second run must find this deployment and not make another.
         plan.send(account, report=lambda _: made.append(cls(chain, plan.address)))
         return made[0]

@@ -12,12 +12,14 @@ from rfcoord.chain.actions.relaying import Relayed, RelayPlan
 from rfcoord.chain.actions.revealing import RevealPlan
 from rfcoord.chain.actions.settling import SettlePlan
 from rfcoord.chain.actions.signing import Signing
+from rfcoord.chain.contract.abi import Event
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError
 from rfcoord.chain.formats.secrets import Secret
 from rfcoord.chain.formats.signed import SignedCommitment
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.rounds.events import events
 from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.state import RoundState
 from rfcoord.chain.rounds.verification import Verification, verify
@@ -74,6 +76,14 @@ class Round:
     def state(self) -> RoundState:
         """The round as the latest block shows it. On an idle node that block is old: `snapshot` goes by the clock."""
         return self.reader.state()
+
+    def events(self, *, scan: bool = False) -> list[Event]:
+        """The round's events, in order. Raises `ChainError` if the node lacks one that the contract's state proves.
+
+        A node that gives logs for only a few blocks at a time is searched, which can miss `Skipped` and
+        `PaymentFailed`, since they change no state. `scan` reads every block, however many requests that takes.
+        """
+        return events(self.reader, scan=scan)
 
     def verify(self, *, progress: Callable[[str, int, int], object] | None = None, scan: bool = False) -> Verification:
         """Rebuild the round from its events, re-solve it with the reference solver, and compare with the contract.

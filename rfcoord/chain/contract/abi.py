@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from importlib.resources import files
 from typing import Any
@@ -40,10 +40,12 @@ TERMS_FIELDS = tuple(snake_case(field["name"]) for field in _OPEN["inputs"][0]["
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """One of the coordinator's logs."""
+    """One of the coordinator's logs, with the number of its `block` and the hash of its `transaction`."""
 
     name: str
     values: dict[str, Any]
+    block: int | None = field(default=None, compare=False)
+    transaction: str | None = field(default=None, compare=False)
 
 
 def calldata(function: str, *arguments: object) -> bytes:
@@ -69,7 +71,9 @@ def event(log: Mapping[str, Any]) -> Event:
     fields = sorted(zip(entry["inputs"], get_abi_input_types(entry), strict=True), key=lambda f: not f[0]["indexed"])
     types = [kind for _, kind in fields]
     values = (*decode(types[: len(topics)], b"".join(topics)), *decode(types[len(topics) :], from_hex(log["data"])))
-    return Event(entry["name"], {field["name"]: value for (field, _), value in zip(fields, values, strict=True)})
+    named = {each["name"]: value for (each, _), value in zip(fields, values, strict=True)}
+    block = log.get("blockNumber")
+    return Event(entry["name"], named, int(block, 16) if isinstance(block, str) else block, log.get("transactionHash"))
 
 
 def from_hex(text: str) -> bytes:

@@ -142,6 +142,7 @@ class MemoryProvider:
                     "data": to_hex(log["data"]),
                     "blockNumber": hex(receipt["block_number"]),
                     "logIndex": hex(index),
+                    "transactionHash": to_hex(digest),
                 }
                 for index, log in enumerate(receipt["logs"])
             ],

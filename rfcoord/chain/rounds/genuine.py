@@ -12,9 +12,24 @@ from eth_utils.crypto import keccak
 
 from rfcoord.chain.contract.abi import CREATION_CODE, DEPLOYED_CODE, checksummed, from_hex
 from rfcoord.chain.errors import NeedsVersion2, NotGenuine
+from rfcoord.chain.node import networks
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.rounds.views import view
 from rfcoord.core.errors import InputError
+
+FACTORY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
+"""A CREATE2 factory that most chains have (github.com/Arachnid/deterministic-deployment-proxy). It takes a salt and
+then a constructor, and reverts if their contract is there already."""
+
+
+class NoCoordinator(InputError):
+    """No coordinator was named, and nobody has deployed the shared one on this chain."""
+
+    code = "no_coordinator"
+    _sentence = (
+        "no coordinator was given, and chain {chain} has no shared one yet; make it with `rfcoord deploy --shared`, "
+        "or to use another pass --coordinator, or set RFCOORD_COORDINATOR"
+    )
 
 
 @cache
@@ -42,6 +57,18 @@ def genuine_version(chain: Chain, address: str) -> int:
             "so its maker may have left a way to take deposits; do not send it money"
         )
     return int(view(chain, address, "version"))
+
+
+def shared_address(chain: Chain) -> str:
+    """The coordinator that the factory makes, which has one address on every chain. Raises unless it is there."""
+
+    def find() -> str:
+        if chain.code(address := address_from(FACTORY)):
+            return address
+        raise NoCoordinator(chain=chain.id)
+
+    # A public node may be behind a deployment that was just made. On an idle one, waiting would only delay the error.
+    return chain.node.awaited(find, NoCoordinator) if chain.id in networks.PUBLIC else find()
 
 
 def address_from(deployer: str, creation_code: bytes = CREATION_CODE) -> str:

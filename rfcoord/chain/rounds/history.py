@@ -7,17 +7,19 @@ finds the block of a payment. An event that is not found is missing, which is ne
 
 import logging
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from rfcoord.chain.contract.abi import checksummed
+from rfcoord.chain.contract.abi import Event, checksummed
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import NoLog, Refused, Reverted, ScanNeeded, UnknownRound, Unreachable, cause_of
 from rfcoord.chain.node.logs import MANY_LOGS, Log, Logs, first_block
 from rfcoord.chain.node.node import RECENT_BLOCKS
-from rfcoord.chain.node.responses import Block
+from rfcoord.chain.node.responses import Block, block_from
 from rfcoord.chain.rounds.origin import decoded
 from rfcoord.chain.rounds.reader import Reader
+from rfcoord.chain.rounds.state import Phase
 from rfcoord.chain.rounds.views import Summary
 
 _log = logging.getLogger("rfcoord")
@@ -59,6 +61,25 @@ class History:
         self.committed: dict[int, tuple[str, int, bytes]] = {}
         self.revealed: dict[int, bytes] = {}
         self.paid: dict[int | None, int] = {}
+        self._events: list[tuple[tuple[int, int], Event]] = []
+        self._names: set[str] = set()
+        self._times: dict[int, int] = {}
+
+    @property
+    def events(self) -> list[Event]:
+        """All that have been found, in the chain's order."""
+        return [event for _, event in sorted(self._events, key=lambda found: found[0])]
+
+    def find_opening(self) -> None:
+        """Find the opening's events, and every later one if that takes few requests or `scan` asks for it.
+
+        Only so are `Skipped` and `PaymentFailed` sure to be found, since they leave no trace in the contract's state.
+        """
+        (first, opened), last = self._blocks(self._summary.opened_at), self._head.number
+        first = self._page(first, last)
+        self._read(first, last if self._scan or self._cost(first, last) <= _FEW else opened, label="Reading the events")
+        wanted = {"Opened", "Described"} if self._reader.has_story else {"Opened"}
+        self._expect(lambda: len(wanted - self._names))
 
     def find_commitments(self) -> None:
         """Find the event of each commitment and each reveal. Raises `NoLog`, with the reason, if any is missing."""
@@ -79,13 +100,17 @@ class History:
             self._read_every_block("commitments", first, last, last, missing, error)
         self._expect(missing)
 
-    def find_payments(self, made: Collection[int | None]) -> None:
-        """Find the event of each payment that the contract has `made`. Raises as `find_commitments` does."""
+    def find_payments(self, made: Collection[int | None], *, settling: bool = False) -> None:
+        """Find the event of each payment that the contract has `made`, and with `settling` that of the outcome.
+
+        Raises as `find_commitments` does.
+        """
         awaited = set(made)
+        wanted = {"Settled"} if settling and self._summary.phase is Phase.SETTLED else set()
 
         def missing() -> int:
             awaited.difference_update(self.paid)
-            return len(awaited)
+            return len(awaited) + len(wanted - self._names)
 
         if not missing():
             return
@@ -103,6 +128,14 @@ class History:
             # Most payments come before the round would be void, so an old round need not cost more than a new one.
             self._read_every_block("payments", first, self._block_at(self._terms.void_at, first), last, missing, error)
         self._expect(missing)
+
+    def times(self, blocks: Collection[int]) -> dict[int, int]:
+        """The timestamp of each of these blocks, less any that the node has lost. Newer nodes put it in each log."""
+        unknown = [(hex(number), False) for number in set(blocks) - self._times.keys()]
+        with suppress(Refused, Unreachable):
+            found = map(block_from, filter(None, self._chain.node.request_all("eth_getBlockByNumber", unknown)))
+            self._times |= {block.number: block.timestamp for block in found}
+        return self._times
 
     def stands(self) -> bool:
         """Whether the state and all the events are of one chain, with no reorg among them."""
@@ -238,7 +271,11 @@ class History:
         self._seen.add(key)
         if block > self._head.number - RECENT_BLOCKS and log.get("blockHash"):
             self._hashes.add((block, log["blockHash"]))
+        if timestamp := _quantity(log, "blockTimestamp"):
+            self._times[block] = timestamp
         name, values = event.name, event.values
+        self._events.append(((block, _quantity(log, "logIndex")), event))
+        self._names.add(name)
         if name == "Committed":
             self.committed[values["index"]] = checksummed(values["player"]), values["deposit"], values["content"]
         elif name == "Revealed":
@@ -254,3 +291,11 @@ class History:
     def _cost(self, first: int, last: int) -> int:
         """How many requests these blocks' logs take."""
         return max(0, -(-(last - first + 1) // self._logs.span))
+
+
+def _quantity(log: Log, key: str) -> int:
+    """0 where the node leaves it out, or garbles it."""
+    try:
+        return int(log[key], 16)
+    except (LookupError, TypeError, ValueError):
+        return 0

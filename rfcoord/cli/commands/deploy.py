@@ -9,20 +9,25 @@ from rfcoord.cli.sending import add_sending_options, carry_out, sender_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    shared = "make the one that has the same address on every chain, which commands use unless they are given another"
+    parser.add_argument("--shared", action="store_true", help=shared)
     add_sending_options(parser, round=False)
 
 
 def run(args: Namespace) -> int:
     sender, chain = sender_of(args), chain_of(args)
-    plan = Coordinator.plan_deploy(chain, sender.address)
+    plan = Coordinator.plan_deploy(chain, sender.address, shared=args.shared)
 
     def preview() -> dict[str, str]:
-        note(f"The coordinator's address is {plan.address}, if the sender sends nothing else first.")
+        proviso = "" if args.shared else ", if the sender sends nothing else first"
+        note(f"The coordinator's address is {plan.address}{proviso}.")
         return {"coordinator": plan.address}
 
-    def report(_: list[Receipt]) -> None:
+    def report(receipts: list[Receipt]) -> None:
         if args.json:
             say_json({"coordinator": plan.address})
+        elif args.shared and not receipts:
+            say(f"The shared coordinator is already at {plan.address}, on chain {chain.id}.")
         else:
             say(f"Deployed a coordinator at {plan.address}, on chain {chain.id}. It has no owner.")
 
