@@ -33,10 +33,14 @@ def answer(request, result):
 
 
 class Proxy:
-    """Answers each request with `fault(request, forward)`, and keeps every request in `seen`."""
+    """Answers each request with `fault(request, forward)`, and keeps every request in `seen`.
+
+    `batches` has the size of each batch. A `batch_cap` is the largest size, and what answers a larger one.
+    """
 
     def __init__(self, node_url, fault):
         self.node_url, self.fault, self.seen, self.url = node_url, fault, [], None
+        self.batches, self.batch_cap = [], None
         self.session = requests.Session()
         self.session.trust_env = False  # looking for a proxy of its own would take most of a request's time
 
@@ -45,6 +49,9 @@ class Proxy:
 
     def reply(self, request):
         if isinstance(request, list):
+            self.batches.append(len(request))
+            if self.batch_cap and len(request) > self.batch_cap[0]:
+                return self.batch_cap[1](request)
             return [self.reply(each) for each in request]
         self.seen.append(request)
         return self.fault(request, self.forward)
@@ -62,8 +69,9 @@ def faultless(request, forward):
 
 
 @contextmanager
-def proxy(node_url, fault=faultless):
+def proxy(node_url, fault=faultless, batch_cap=None):
     state = Proxy(node_url, fault)
+    state.batch_cap = batch_cap
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
@@ -218,6 +226,42 @@ def misreport(true, false):
 
 PRUNED = refuse("pruned history unavailable", 4444)
 BEYOND_HEAD = refuse("block range extends beyond current head block", -32602)
+
+
+def _too_many_for_drpc(batch):
+    raise Status(
+        500, [refusal(each, "Batch of more than 3 requests are not allowed on free plan", 31) for each in batch]
+    )
+
+
+BASE_BATCHES = 10, lambda _: refusal({"id": None}, "maximum 10 calls in 1 batch", -32014)
+DRPC_BATCHES = 3, _too_many_for_drpc
+# Infura's reply, from docs.metamask.io, "Avoid rate limiting".
+_NO_CREDIT = (
+    "You have reached your daily credit limit. "
+    "To continue making requests, upgrade your plan or purchase additional credits"
+)
+QUOTA_SPENT = status(
+    402,
+    {
+        "jsonrpc": "2.0",
+        "id": 1,
+        "error": {"code": 402, "event": -33000, "message": "Payment Required", "details": _NO_CREDIT},
+    },
+)
+
+
+def no_pending(fail=None):
+    """No pending state, as on Base. Its docs don't say what it answers, so that is `latest`, or else `fail`."""
+
+    def fault(request, forward):
+        if "pending" not in request["params"]:
+            return forward(request)
+        params = ["latest" if each == "pending" else each for each in request["params"]]
+        return fail(request) if fail else forward({**request, "params": params})
+
+    return fault
+
 
 # Where each method has its block.
 BLOCK_PARAM = {

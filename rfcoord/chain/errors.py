@@ -49,6 +49,13 @@ class TimedOut(Unreachable):
     code = "node_timed_out"
 
 
+class QuotaSpent(Unreachable):
+    """The node's provider answers no more requests on this plan, as a free plan does until the next day."""
+
+    code = "quota_spent"
+    _sentence = "the node's quota of requests is spent ({cause}); wait until it is renewed, or use another node"
+
+
 class Refused(ChainError):
     """The node answered with an error of its own.
 
@@ -126,6 +133,13 @@ class InsufficientGasMoney(InsufficientFunds):
 
     code = "insufficient_gas_money"
     _sentence = "{address} has too little money: {has}, where this needs at least {needs} with its gas"
+
+
+class NotUnlocked(InputError):
+    """An address was given in place of a key, and the node does not sign for that address."""
+
+    code = "not_unlocked"
+    _sentence = "the node does not sign for {address} ({cause}); unlock that account there, or pass its key instead"
 
 
 class Superseded(ChainError):

@@ -4,6 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from rfcoord.chain import Chain, Coordinator, Round
+from rfcoord.chain.frontend import connect
 from rfcoord.cli.endpoints import add_node_option, node_url
 from rfcoord.cli.keystores import account_of as account_of
 from rfcoord.cli.keystores import add_key_options
@@ -24,12 +25,16 @@ def add_chain_options(parser: ArgumentParser, *, round: bool = True) -> None:
     group.add_argument("--max-fee", metavar="AMOUNT", default="1", help=most)
 
 
+def add_fallback_option(parser: ArgumentParser) -> None:
+    text = "a node to use while the first fails, if it is on the same chain; repeatable"
+    parser.add_argument("--fallback-rpc-url", dest="fallbacks", metavar="URL", action="append", default=[], help=text)
+
+
 def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
     """A chain that is not `patient` gives up on a failing node in seconds, for a person waiting at a page."""
     url = node_url(_setting(args.rpc, "--rpc", "ETH_RPC_URL", "node"))
-    if not patient:
-        return Chain.connect(url, patient=False)
-    return Chain.connect(url, max_fee=args.max_fee)
+    fallbacks = [node_url(each.strip()) for each in getattr(args, "fallbacks", ())]
+    return connect(url, fallbacks=fallbacks, max_fee=args.max_fee if patient else "1", patient=patient)
 
 
 def coordinator_of(args: Namespace, *, patient: bool = True) -> Coordinator:

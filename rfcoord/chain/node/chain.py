@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from eth_account import Account
 from eth_account.signers.local import LocalAccount
@@ -15,11 +16,14 @@ from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.errors import ChainError, Refused, Reverted, TooMuchGas
 from rfcoord.chain.node import networks
 from rfcoord.chain.node import retries as policies
+from rfcoord.chain.node.fallback import FallbackProvider
 from rfcoord.chain.node.node import Node
 from rfcoord.chain.node.provider import Provider, RemoteProvider
 from rfcoord.chain.node.responses import Block, Mined
-from rfcoord.chain.node.retries import RetryPolicy
+from rfcoord.chain.node.retries import Clock, RetryPolicy
 from rfcoord.core.scenario import positive_decimal
+
+_TIMEOUT = 20
 
 
 class Chain:
@@ -40,15 +44,16 @@ class Chain:
         self._max_fee = max_fee
 
     @classmethod
-    def connect(cls, url: str, *, timeout: float = 20, max_fee: Decimal | str = "1", patient: bool = True) -> Self:
+    def connect(
+        cls, url: str, *, timeout: float = _TIMEOUT, max_fee: Decimal | str = "1", patient: bool = True
+    ) -> Self:
         """The chain behind a JSON-RPC endpoint. A request that takes over `timeout` seconds is tried again.
 
         `url` is `http(s)://…`, `ws(s)://…` or `localhost:PORT`; anything else raises `InputError`. The node sets the
         price of gas, so no transaction is signed whose fees could pass `max_fee`, in the chain's coin. A chain that is
         not `patient` gives up on a failing node in seconds, as a server must while a person waits.
         """
-        provider = RemoteProvider(url, timeout if patient else min(timeout, 10), _usual_retries(patient))
-        return cls(provider, max_fee=int(positive_decimal(max_fee, "the maximum fee") * 10**18), patient=patient)
+        return cls(**_connection([url], timeout, max_fee, patient, None))
 
     @classmethod
     def in_memory(cls) -> Self:
@@ -59,10 +64,10 @@ class Chain:
         chain.node.in_process = True
         return chain
 
-    @cached_property
+    @property
     def id(self) -> int:
         """The chain's id, as in EIP-155."""
-        return int(self.node.request("eth_chainId"), 16)
+        return self.node.chain_id
 
     @property
     def name(self) -> str:
@@ -98,12 +103,14 @@ class Chain:
     def nonce(self, address: str, *, pending: bool = False, block: int | None = None) -> int:
         """How many of an address's transactions are mined, by the latest block or by the one numbered `block`.
 
-        With `pending`, those that wait are counted too.
+        With `pending`, those that wait are counted too, on a node that knows of them.
         """
         mined = int(self.node.at(block, lambda tag: self.node.request("eth_getTransactionCount", address, tag)), 16)
         if not pending:
             return mined
-        return max(mined, int(self.node.request("eth_getTransactionCount", address, "pending"), 16))
+        return max(
+            mined, int(self.node.optional("eth_getTransactionCount", address, "pending", needed=True) or "0", 16)
+        )
 
     def code(self, address: str) -> bytes:
         """The code at an address, which is empty unless it is a contract's."""
@@ -154,6 +161,18 @@ class Chain:
         self.node.request("evm_mine")
 
 
+def connect(
+    url: str,
+    *,
+    fallbacks: Sequence[str] = (),
+    max_fee: Decimal | str = "1",
+    patient: bool = True,
+    clock: Clock | None = None,
+) -> Chain:
+    """`Chain.connect` for a service, with `fallbacks` to use while the node fails and a `clock` for every wait."""
+    return Chain(**_connection([url, *fallbacks], _TIMEOUT, max_fee, patient, clock))
+
+
 def require_development(chain: Chain) -> None:
     """Refuse, having only read, unless the node is anvil or Hardhat with a chain id of its own."""
     node = chain.node
@@ -167,6 +186,17 @@ def require_development(chain: Chain) -> None:
             "this makes up money and moves the clock, so it needs a development node (anvil or Hardhat, "
             "and not under a public chain's id); this node is not one, and nothing was sent"
         )
+
+
+def _connection(
+    urls: Sequence[str], timeout: float, max_fee: Decimal | str, patient: bool, clock: Clock | None
+) -> dict[str, Any]:
+    """What `Chain` takes, for the nodes at `urls`."""
+    retries, timeout = _usual_retries(patient), timeout if patient else min(timeout, 10)
+    retries = replace(retries, clock=clock or retries.clock)
+    node = FallbackProvider(urls, timeout, retries) if urls[1:] else RemoteProvider(urls[0], timeout, retries)
+    most = int(positive_decimal(max_fee, "the maximum fee") * 10**18)
+    return {"node": node, "max_fee": most, "patient": patient, "retries": retries}
 
 
 def _usual_retries(patient: bool) -> RetryPolicy:

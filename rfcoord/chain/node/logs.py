@@ -8,7 +8,6 @@ from typing import Any
 
 from rfcoord.chain.errors import NoLog, Refused, TimedOut, Unreachable, cause_of
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.node import RECENT_BLOCKS
 from rfcoord.chain.node.responses import Block
 
 Log = Mapping[str, Any]
@@ -80,7 +79,7 @@ class Logs:
     def is_young(self, number: int) -> bool:
         """Whether the block is so new that a node without its logs is behind, and has not pruned them."""
         head = self._chain.head()
-        block = self._chain.block(number) if head.number - number < RECENT_BLOCKS else None
+        block = self._chain.block(number) if self._chain.node.is_recent(number) else None
         return block is not None and head.timestamp - block.timestamp < _YOUNG_SECONDS
 
     def _single(self, number: int) -> list[Log]:

@@ -7,10 +7,11 @@ a receipt is in, reads name a block that has its transaction, and a node that la
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from rfcoord.chain.errors import ChainError, Refused, TimedOut, Unreachable
+from rfcoord.chain.node import networks
 from rfcoord.chain.node.provider import Provider, Tolerated
 from rfcoord.chain.node.responses import Block, Mined, block_from, mined_from
 from rfcoord.chain.node.retries import RetryPolicy
@@ -19,8 +20,10 @@ from rfcoord.core.errors import RfcoordError
 _Value = TypeVar("_Value")
 _log = logging.getLogger("rfcoord")
 
-RECENT_BLOCKS = 128
-"""A node that lacks one of this many latest blocks is taken to be behind."""
+RECENT_SECONDS = 300
+"""A block this new may yet be reorganised, and a node that lacks it is taken to be behind."""
+_FEWEST_RECENT, _MOST_RECENT = 128, 10 * RECENT_SECONDS
+"""In blocks. No chain makes more than ten a second."""
 _KNOWN_BEHIND = 5
 """How many times as long to wait for a node that is known to be behind, as for one that may be."""
 
@@ -37,7 +40,8 @@ class Node:
         self._highest = self._last_mined = 0
         self._last_digest: str | None = None
         self._pinned_until = 0.0
-        self._refused: set[str] = set()
+        self._lacking: dict[str, float] = {}
+        """When to ask again for each optional request that was last refused."""
 
     def request(self, method: str, *params: object, insist: bool = True) -> Any:
         return self.provider.request(method, *params, insist=insist)
@@ -47,15 +51,29 @@ class Node:
     ) -> list[Any]:
         return self.provider.request_all(method, each, tolerate, insist=insist)
 
-    def optional(self, method: str, *params: object) -> Any:
-        """The result of a request that not every node takes, or None. One that refused last time is asked once."""
-        ask = partial(self.request, method, *params, insist=False)
-        try:
-            result = ask() if method in self._refused else self.briefly(ask)
-        except (Refused, Unreachable):
-            self._refused.add(method)
+    @cached_property
+    def chain_id(self) -> int:
+        return int(self.request("eth_chainId"), 16)
+
+    def optional(self, method: str, *params: object, needed: bool = False) -> Any:
+        """The result of a request that not every node takes, or None. After two refusals it is seldom asked.
+
+        If the answer is `needed` wherever there is one, a node's silence is not taken for a refusal.
+        """
+        ask, now = partial(self.request, method, *params, insist=False), self.clock.monotonic()
+        if now < self._lacking.get(method, now):
             return None
-        self._refused.discard(method)
+        try:
+            result = ask() if method in self._lacking else self.briefly(ask)
+        except Refused:
+            result = None
+        except Unreachable:
+            self._lacking[method] = now
+            return self.request(method, *params) if needed else None
+        if result is None:
+            self._lacking[method] = now + self.retries.rest * (method in self._lacking)
+        else:
+            self._lacking.pop(method, None)
         return result
 
     def block(self, tag: str, *, insist: bool = True) -> Block | None:
@@ -83,6 +101,8 @@ class Node:
 
     def time_after(self, head: Block) -> int:
         """The chain's clock. On an idle node, the last block alone would be behind."""
+        if self.chain_id in networks.PUBLIC:  # it is never idle
+            return head.timestamp
         with suppress(LookupError, TypeError, ValueError):  # not every node knows a pending block
             return max(head.timestamp, int(self.optional("eth_getBlockByNumber", "pending", False)["timestamp"], 16))
         return head.timestamp
@@ -107,7 +127,7 @@ class Node:
             if self.clock.monotonic() >= self._pinned_until:
                 return read("latest")
             block = self.head().number
-        if self._highest - RECENT_BLOCKS < block <= max(self._highest, self._last_mined):
+        if block <= max(self._highest, self._last_mined) and self.is_recent(block):
             for _ in self.while_behind():
                 try:
                     if (found := read(hex(block))) is not None:
@@ -116,6 +136,21 @@ class Node:
                     if error.final:
                         raise
         return read(hex(block))
+
+    def is_recent(self, block: int) -> bool:
+        """Whether the block with this number is of the last few minutes, or among the last few that were seen."""
+        age = self._highest - block
+        return age < _FEWEST_RECENT or (age < _MOST_RECENT and age < self.recent_blocks)
+
+    @cached_property
+    def recent_blocks(self) -> int:
+        """How many blocks are recent, at the pace of the latest."""
+        head = self.head()
+        with suppress(Refused):
+            if head.number >= _FEWEST_RECENT and (old := self.block(hex(head.number - _FEWEST_RECENT), insist=False)):
+                blocks = _FEWEST_RECENT * RECENT_SECONDS // max(1, head.timestamp - old.timestamp)
+                return min(max(_FEWEST_RECENT, blocks), _MOST_RECENT)
+        return _FEWEST_RECENT
 
     def awaited(self, read: Callable[[], _Value], missing: type[RfcoordError]) -> _Value:
         """`read()`, of something that may have been made a moment ago: tried again while it raises `missing`.

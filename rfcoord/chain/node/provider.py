@@ -7,7 +7,7 @@ or name a cause: a refusal in words never seen before is tried again all the sam
 import json
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC
 from email.utils import parsedate_to_datetime
@@ -15,13 +15,16 @@ from typing import Any, Protocol
 
 from rfcoord.chain.contract.abi import from_hex
 from rfcoord.chain.contract.reverts import reverted
-from rfcoord.chain.errors import ChainError, Refused, Reverted, TimedOut, TooMuchGas, Unreachable
+from rfcoord.chain.errors import ChainError, QuotaSpent, Refused, Reverted, TimedOut, TooMuchGas, Unreachable
 from rfcoord.chain.node.retries import RetryPolicy
 from rfcoord.chain.node.transports import Broken, Endpoint, Insecure, Reply, Stalled
 
 _log = logging.getLogger("rfcoord")
 
-_BATCH = 200
+# The caps that providers put on a batch: Base's own endpoint takes 10 requests, and dRPC's free plan 3.
+_BATCH_SIZES = (200, 100, 50, 10, 3, 1)
+_BATCH_CAP_SECONDS = 3600
+"""How long a smaller size is kept to, since what failed a batch may have been a moment's trouble."""
 _LONGEST_REASON = 300
 
 # EIP-1474's "limit exceeded" and "resource unavailable".
@@ -34,8 +37,8 @@ _PASSING = re.compile(
 _GAS = re.compile(r"out ?of ?gas|gas required exceeds|gas (limit|cap)|gas.* too high|exceeds.* gas", re.IGNORECASE)
 _HALT = re.compile(r"invalid ?(fe)?opcode|invalid ?jump|opcodenotfound|notactivated|stack ?(under|over)", re.IGNORECASE)
 _REVERT_DATA = re.compile(r"0x(?:[0-9a-fA-F]{2})*$")
-_SEND = "eth_sendRawTransaction"
-_EXECUTING = ("eth_call", "eth_estimateGas", _SEND)
+_SENDING = ("eth_sendRawTransaction", "eth_sendTransaction")
+_EXECUTING = ("eth_call", "eth_estimateGas", *_SENDING)
 
 _QUANTITY, _BYTES = re.compile("0x[0-9a-fA-F]+"), re.compile("0x[0-9a-fA-F]*")
 _SHAPES = {
@@ -60,26 +63,28 @@ class Provider(Protocol):
         """The results of many requests of one method, in order. An error that is to `tolerate` gives None."""
 
 
-class _Throttled(Exception):
+class _Throttled(Unreachable):
     """The node says that there are too many requests."""
 
 
 class RemoteProvider:
-    """A node at a URL. Every request is safe to repeat: a signed transaction can only be mined once."""
+    """A node at a URL. Every request is safe to repeat: a transaction has a nonce, and so is mined once."""
 
     def __init__(self, url: str, timeout: float, retries: RetryPolicy) -> None:
         self._endpoint = Endpoint(url)
         self._transport = self._endpoint.transport(timeout)
         self._retries, self._clock = retries, retries.clock
         self._has_answered = False
-        self._not_before = 0.0
+        self._not_before = self._capped_until = 0.0
+        self._batch_cap = _BATCH_SIZES[0]
 
     def request(self, method: str, *params: object, insist: bool = True) -> Any:
         failures: list[object] = []
         while True:
             try:
-                return self._result(method, self._exchange(_envelope(0, method, params)))
-            except (ChainError, Broken, _Throttled) as cause:
+                reply = self._checked(self._exchange(_envelope(0, method, params)))
+                return response_of(method, reply, self._endpoint.censored)
+            except (ChainError, Broken) as cause:
                 if len(failures) >= len(self._retries.pauses[: self._repeats(method, cause, insist)]):
                     error = _given_up(cause)
                     if isinstance(error, Refused):  # the same refusal each time shows that no try was carried out
@@ -91,19 +96,35 @@ class RemoteProvider:
     def request_all(
         self, method: str, each: Sequence[Sequence[object]], tolerate: Tolerated = (), *, insist: bool = True
     ) -> list[Any]:
-        results = []
-        for start in range(0, len(each), _BATCH):
-            batch = each[start : start + _BATCH]
+        def alone(params: Sequence[object]) -> Any:
+            """Here a request is retried, and its error is understood."""
+            try:
+                return self.request(method, *params, insist=insist)
+            except ChainError as error:
+                if not is_tolerated(error, tolerate):
+                    raise
+                return None
+
+        results: list[Any] = []
+        while len(results) < len(each):
+            size = self._batch_cap if self._clock.monotonic() < self._capped_until else _BATCH_SIZES[0]
+            batch = each[len(results) : len(results) + size]
             answered = self._batch(method, batch) if len(batch) > 1 else {}
-            # What a batch did not answer is asked alone, where it is retried and its error is understood.
-            for id, params in enumerate(batch):
-                try:
-                    results.append(answered[id] if id in answered else self.request(method, *params, insist=insist))
-                except ChainError as error:
-                    if not is_tolerated(error, tolerate):
-                        raise
-                    results.append(None)
+            results.append(answered[0] if 0 in answered else alone(batch[0]))
+            # No two nodes refuse a batch's size alike. But then nothing in it is answered, while its first alone is.
+            if len(batch) > 1 and not answered and results[-1] is not None:
+                self._batch_cap = next(size for size in _BATCH_SIZES if size < len(batch))
+                self._capped_until = self._clock.monotonic() + _BATCH_CAP_SECONDS
+            else:
+                results += [answered[id] if id in answered else alone(batch[id]) for id in range(1, len(batch))]
         return results
+
+    def reply(self, method: str, params: Sequence[object]) -> dict[str, Any]:
+        """The node's own reply to one try, with any error left in it."""
+        try:
+            return self._checked(self._exchange(_envelope(0, method, params)))
+        except Broken as cause:
+            raise _given_up(cause) from None
 
     def _repeats(self, method: str, cause: Exception, insist: bool) -> int:
         """How often a request that failed for this cause is worth repeating."""
@@ -118,12 +139,12 @@ class RemoteProvider:
             return 0
         if cause.rpc_code in _PASSING_CODES or _PASSING.search(cause.reason):
             return every
-        return 1 if method == _SEND else few
+        return 1 if method in _SENDING else few
 
     def _batch(self, method: str, batch: Sequence[Sequence[object]]) -> dict[int, Any]:
         try:
             replies = self._exchange([_envelope(id, method, params) for id, params in enumerate(batch)])
-        except (ChainError, Broken, _Throttled):
+        except (ChainError, Broken):
             return {}
         return {
             reply["id"]: reply["result"]
@@ -161,42 +182,50 @@ class RemoteProvider:
         if not isinstance(error, dict) or "message" not in error:
             text = reply.body if isinstance(reply.body, str) else reply.body.decode(errors="replace")
             error = {"message": error if isinstance(error, str) else re.sub(r"<[^<>]*>", " ", text[: 2**16])}
-        words = self._reason(error["message"])
+        words = _reason(error["message"], self._endpoint.censored)
         reason = f"HTTP {reply.status}: {words}" if words else f"HTTP {reply.status}"
-        if reply.status == 429:
-            raise _Throttled(reason)
+        if reply.status in (402, 429):
+            return {"error": {**error, "code": reply.status, "message": reason}}
         # Some nodes give every error of their own the status 500.
         if (reply.status == 408 or reply.status >= 500) and not (reply.status == 500 and "code" in error):
             raise Broken(reason)
         return {"error": {**error, "message": reason}}
 
-    def _result(self, method: str, reply: Any) -> Any:
+    def _checked(self, reply: Any) -> dict[str, Any]:
         if not isinstance(reply, dict) or not ("result" in reply or reply.get("error")):
             raise Broken("its reply is not JSON-RPC")
         self._has_answered = True
-        if error := reply.get("error"):
-            raise self._failure(method, error if isinstance(error, dict) else {"message": error})
-        if not _is_well_formed(method, reply["result"]):
-            raise Refused(f"its answer to {method} is empty or malformed")
-        return reply["result"]
+        return reply
 
-    def _failure(self, method: str, error: dict[str, Any]) -> Exception:
-        code, data = error.get("code"), error.get("data")
-        message = self._reason(error.get("message"))
-        if code == 429:
-            return _Throttled(message)
-        if method in _EXECUTING and (failure := _failed_execution(code, message, data)):
-            return failure
-        # The message may be no more than "invalid params", with the cause in the data.
-        detail = data.get("details") or data.get("message") if isinstance(data, dict) else data
-        if isinstance(detail, str) and " " in detail and self._reason(detail) not in message:
-            message = self._reason(f"{message}: {detail}")
-        return Refused(message, code if isinstance(code, int) else None)
 
-    def _reason(self, words: object) -> str:
-        """A node's words, on one short line and with no key."""
-        text = " ".join(self._endpoint.censored(str(words)).split())
-        return "".join(filter(str.isprintable, text[:_LONGEST_REASON]))
+def response_of(method: str, reply: dict[str, Any], censored: Callable[[str], str] = str) -> Any:
+    """The result in a JSON-RPC reply, or its error raised as the `ChainError` that it amounts to."""
+    if error := reply.get("error"):
+        raise _failure(method, error if isinstance(error, dict) else {"message": error}, censored)
+    if not _is_well_formed(method, reply.get("result")):
+        raise Refused(f"its answer to {method} is empty or malformed")
+    return reply.get("result")
+
+
+def _failure(method: str, error: dict[str, Any], censored: Callable[[str], str]) -> ChainError:
+    code, data, message = error.get("code"), error.get("data"), _reason(error.get("message"), censored)
+    if code not in (402, 429) and method in _EXECUTING and (failure := _failed_execution(code, message, data)):
+        return failure
+    # The message may be no more than "invalid params" or "Payment Required", with the cause beside it.
+    detail = error.get("details") or (data.get("details") or data.get("message") if isinstance(data, dict) else data)
+    if isinstance(detail, str) and " " in detail and _reason(detail, censored) not in message:
+        message = _reason(f"{message}: {detail}", censored)
+    if code == 402:
+        return QuotaSpent(cause=message)
+    if code == 429:
+        return _Throttled(f"the node still limits the rate of requests ({message}); try later, or another node")
+    return Refused(message, code if isinstance(code, int) else None)
+
+
+def _reason(words: object, censored: Callable[[str], str]) -> str:
+    """A node's words, on one short line and with no key."""
+    text = " ".join(censored(str(words)).split())
+    return "".join(filter(str.isprintable, text[:_LONGEST_REASON]))
 
 
 def is_tolerated(error: ChainError, tolerate: Tolerated) -> bool:
@@ -236,8 +265,6 @@ def _failed_execution(code: object, message: str, data: Any) -> Reverted | TooMu
 def _given_up(cause: Exception) -> ChainError:
     if isinstance(cause, ChainError):
         return cause
-    if isinstance(cause, _Throttled):
-        return Unreachable(f"the node still limits the rate of requests ({cause}); try later, or another node")
     return (TimedOut if isinstance(cause, Stalled) else Unreachable)(cause=str(cause))
 
 

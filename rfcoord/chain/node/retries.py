@@ -29,6 +29,8 @@ class RetryPolicy:
     """Between the tries of a request that the node may refuse for good, and for which there is another way."""
     longest_retry_after: float = 120
     """A node that asks for a longer pause is reported instead."""
+    rest: float = 300
+    """How long a node that failed is passed over for a fallback, and a request that it lacks is left unasked."""
     lag: float = 12
     """How long a node may take to have a block that another behind the same address has shown."""
     receipt_lag: float = 30

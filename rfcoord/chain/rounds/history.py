@@ -15,7 +15,6 @@ from rfcoord.chain.contract.abi import Event, checksummed
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import NoLog, Refused, Reverted, ScanNeeded, UnknownRound, Unreachable, cause_of
 from rfcoord.chain.node.logs import MANY_LOGS, Log, Logs, first_block
-from rfcoord.chain.node.node import RECENT_BLOCKS
 from rfcoord.chain.node.responses import Block, block_from
 from rfcoord.chain.rounds.origin import decoded
 from rfcoord.chain.rounds.reader import Reader
@@ -258,7 +257,7 @@ class History:
         # A node that is behind ends a page early without saying so, and so may one that caps a page's size.
         first = max([first, *(int(log["blockNumber"], 16) for log in logs)])
         if len(logs) < MANY_LOGS:
-            first = max(first, self._head.number - RECENT_BLOCKS)
+            first = max(first, self._head.number - self._chain.node.recent_blocks)
         if first <= last:
             self._tails.append((first, last))
         return last + 1
@@ -269,7 +268,7 @@ class History:
         if key in self._seen or not (event := decoded(log)):
             return
         self._seen.add(key)
-        if block > self._head.number - RECENT_BLOCKS and log.get("blockHash"):
+        if self._chain.node.is_recent(block) and log.get("blockHash"):
             self._hashes.add((block, log["blockHash"]))
         if timestamp := _quantity(log, "blockTimestamp"):
             self._times[block] = timestamp

@@ -16,6 +16,7 @@ from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import NoLog, Refused, UnknownRound, Unreachable
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.logs import Logs
+from rfcoord.chain.node.node import RECENT_SECONDS
 from rfcoord.chain.node.responses import Block
 from rfcoord.chain.rounds.origin import TermsReader, decoded
 from rfcoord.chain.rounds.state import Commitment, Phase, RoundState, phase_at, state_at
@@ -44,6 +45,7 @@ class Reader(Views):
         super().__init__(chain, coordinator, id, version)
         self.origin = TermsReader(self)
         self._last: tuple[Block, Summary, RoundState] | None = None
+        self._changed_at = 0.0
         self._lock = Lock()
 
     def find(self) -> Summary:
@@ -126,7 +128,11 @@ class Reader(Views):
                 terms = (self.origin.best if logs else self.origin.stored)((summary, head.number))
                 if last and block == head and last.terms is terms:
                     return head, summary, last
-                commitments = self._commitments(head, summary, terms, logs)
+                if last and block and (summary, terms) == (known, last.terms) and self._is_unchanged(block, head, last):
+                    commitments = last.commitments
+                    break
+                commitments = tuple(self._commitments(head, summary, terms, logs))
+                self._changed_at = self.chain.node.clock.monotonic()
                 if self._is_canonical(head):  # otherwise a reorg came between two pages
                     break
             state = RoundState(
@@ -135,12 +141,19 @@ class Reader(Views):
                 phase=summary.phase,
                 block=head.number,
                 timestamp=head.timestamp,
-                commitments=tuple(commitments),
+                commitments=commitments,
                 total=summary.total,
                 owed=summary.owed,
             )
             self._last = head, summary, state
             return self._last
+
+    def _is_unchanged(self, block: Block, head: Block, last: RoundState) -> bool:
+        """Whether the `last` commitments, of `block`, stand at a `head` that shows the same summary."""
+        if block.number > head.number or (last.phase.final and last.unpaid > last.owed):  # no summary shows refunds
+            return False
+        # A reorg could swap a commitment for another and leave the summary as it was, but only a recent one.
+        return self.chain.node.clock.monotonic() > self._changed_at + RECENT_SECONDS or self._is_canonical(block)
 
     def _is_canonical(self, block: Block) -> bool:
         return self.chain.block(block.number) == block
