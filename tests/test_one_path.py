@@ -11,7 +11,7 @@ from rfcoord import Reaction, RfcoordError
 from rfcoord.chain import Call, Chain, Coordinator
 from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import from_hex
-from rfcoord.chain.node.transactions import sign
+from rfcoord.chain.node.accounts import prepare
 from rfcoord.web.app import create_app
 from tests import proxy as faults
 from tests.nodes import new_address, open_round
@@ -71,7 +71,7 @@ def page(world, cli, monkeypatch):
 def a_transaction_is_waiting(world):
     world.ask("evm_setAutomine", False)
     fees = {"maxFeePerGas": 10**11, "maxPriorityFeePerGas": 1}
-    world.ask("eth_sendRawTransaction", sign(world.chain, world.key, Call(new_address(), b""), 0, 21_000, fees)[1])
+    world.ask("eth_sendRawTransaction", prepare(world.chain, world.key, Call(new_address(), b""), 0, 21_000, fees)[1])
     return "has a transaction waiting to be mined"
 
 

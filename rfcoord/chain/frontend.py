@@ -27,7 +27,6 @@ from rfcoord.chain.formats import signed as signed_files
 from rfcoord.chain.formats.keystores import key_from_keystore, key_from_text
 from rfcoord.chain.formats.safe import safe_batch
 from rfcoord.chain.formats.signed import SignedCommitment, check_place, escrow_of
-from rfcoord.chain.node.chain import connect
 from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
 from rfcoord.chain.node.networks import USDC
 from rfcoord.chain.node.retries import Clock

@@ -4,7 +4,6 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from rfcoord.chain import Chain, Coordinator, Round
-from rfcoord.chain.frontend import connect
 from rfcoord.cli.endpoints import add_node_option, node_url
 from rfcoord.cli.keystores import account_of as account_of
 from rfcoord.cli.keystores import add_key_options
@@ -34,7 +33,7 @@ def chain_of(args: Namespace, *, patient: bool = True) -> Chain:
     """A chain that is not `patient` gives up on a failing node in seconds, for a person waiting at a page."""
     url = node_url(_setting(args.rpc, "--rpc", "ETH_RPC_URL", "node"))
     fallbacks = [node_url(each.strip()) for each in getattr(args, "fallbacks", ())]
-    return connect(url, fallbacks=fallbacks, max_fee=args.max_fee if patient else "1", patient=patient)
+    return Chain.connect(url, fallbacks=fallbacks, max_fee=args.max_fee if patient else "1", patient=patient)
 
 
 def coordinator_of(args: Namespace, *, patient: bool = True) -> Coordinator:

@@ -5,9 +5,9 @@ import logging
 import pytest
 
 from rfcoord import InputError, Reaction
-from rfcoord.chain import Coordinator, Reverted
+from rfcoord.chain import Chain, Coordinator, Reverted
 from rfcoord.chain.errors import QuotaSpent, Unreachable
-from rfcoord.chain.frontend import Clock, connect
+from rfcoord.chain.frontend import Clock
 from tests import proxy as faults
 from tests.nodes import open_round
 from tests.proxy import proxy
@@ -34,7 +34,7 @@ class Instant(Clock):
 def nodes(anvil_url, caplog):
     caplog.set_level(logging.INFO, "rfcoord")
     with proxy(anvil_url) as first, proxy(anvil_url) as second:
-        yield first, second, connect(first.url, fallbacks=[second.url], clock=Instant())
+        yield first, second, Chain.connect(first.url, fallbacks=[second.url], clock=Instant())
 
 
 @pytest.mark.parametrize(
@@ -105,4 +105,4 @@ def test_a_revert_is_the_chains_answer_and_two_spent_quotas_are_told(nodes, on_a
 
 def test_a_bad_url_is_named_by_its_place(anvil_url):
     with pytest.raises(InputError, match=r"^fallback node 2: the node's URL must be"):
-        connect(anvil_url, fallbacks=[anvil_url, "a-key"])
+        Chain.connect(anvil_url, fallbacks=[anvil_url, "a-key"])

@@ -5,7 +5,7 @@ import pytest
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator
 from rfcoord.chain.errors import InDoubt, QuotaSpent
-from rfcoord.chain.frontend import Clock, connect
+from rfcoord.chain.frontend import Clock
 from scripts.anvil import anvil
 from tests import proxy as faults
 from tests.nodes import commit_all, new_address, open_round
@@ -31,7 +31,7 @@ def test_batches_shrink_to_what_the_node_takes_and_stay_so_for_a_while(on_anvil,
     balances, clock = {new_address(): wei for wei in range(1, 61)}, Skipping()
     on_anvil.chain.fund(balances)
     with proxy(anvil_url, batch_cap=cap) as front:
-        node = connect(front.url, clock=clock).node
+        node = Chain.connect(front.url, clock=clock).node
         assert (node.balances(list(balances)), len(front.seen)) == (list(balances.values()), 60)
         front.batches.clear()
         node.balances(list(balances))
@@ -63,7 +63,7 @@ def test_a_snapshot_of_a_quiet_round_is_two_requests(on_anvil, anvil_url):
     round, clock = open_round(on_anvil), Skipping()
     commit_all(round, [GIFT] * 2)
     with proxy(anvil_url, faults.no_pending(faults.refuse("no such block"))) as front:
-        watched, counts = Coordinator(connect(front.url, clock=clock), on_anvil.address).round(round.id), []
+        watched, counts = Coordinator(Chain.connect(front.url, clock=clock), on_anvil.address).round(round.id), []
         for clock.ahead in (0, 200, 250, 350):
             on_anvil.chain.node.request("evm_mine")
             front.seen.clear()

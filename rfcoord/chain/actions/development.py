@@ -9,11 +9,12 @@ from eth_account.signers.local import LocalAccount
 from rfcoord.chain.actions.quotes import Quoter, estimate
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError
+from rfcoord.chain.node.accounts import prepare
 from rfcoord.chain.node.chain import Chain, require_development
 from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.node.responses import Mined, mined_from
-from rfcoord.chain.node.transactions import PATIENCE, Sender, receipt_of, sign
+from rfcoord.chain.node.transactions import PATIENCE, Sender, receipt_of
 
 # After a lost reply the node refuses the repeat, since it has the first.
 _REPEAT = re.compile("already|known transaction|nonce too low")
@@ -33,7 +34,7 @@ def send_all(chain: Chain, sends: Sequence[tuple[LocalAccount, Call]]) -> list[R
     fees = {name: fee if "Priority" in name else 8 * fee for name, fee in offered_fees(chain).items()}
     nonces = node.request_all("eth_getTransactionCount", [(key.address, "pending") for key, _ in sends])
     signed = [
-        sign(chain, account, call, int(nonce, 16), call.gas or MAX_TRANSACTION_GAS, fees)
+        prepare(chain, account, call, int(nonce, 16), call.gas or MAX_TRANSACTION_GAS, fees)
         for (account, call), nonce in zip(sends, nonces, strict=True)
     ]
     # anvil copies its whole state for each block, so a block for each transaction would take quadratic time.

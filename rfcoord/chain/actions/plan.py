@@ -13,6 +13,7 @@ from rfcoord.chain.contract.abi import parse_address
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.errors import ChainError, Reverted, Superseded, TooMuchGas
 from rfcoord.chain.formats import records
+from rfcoord.chain.node.accounts import Account, address_of
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.node.transactions import PATIENCE, Sender, Sent
@@ -79,13 +80,13 @@ class Plan(ABC):
 
     def send(
         self,
-        account: LocalAccount,
+        account: Account,
         *,
         confirm: Callable[[Sequence[Call]], object] | None = None,
         progress: Callable[[Receipt], object] | None = None,
         report: Callable[[list[Receipt]], object] | None = None,
     ) -> list[Receipt]:
-        """Carry the action out with the sender's key, and give the receipts of its transactions.
+        """Carry the action out with the sender's key or unlocked address, and give the receipts of its transactions.
 
         If an earlier run of the same action was interrupted, its transaction is followed, and not sent again.
         `confirm` gets the next calls before anything new is signed, and stops the action by raising. `progress` gets
@@ -102,9 +103,7 @@ class Plan(ABC):
         sender.close()
         return receipts
 
-    def send_next(
-        self, account: LocalAccount, *, max_fee: int | None = None, patience: float = PATIENCE
-    ) -> Receipt | None:
+    def send_next(self, account: Account, *, max_fee: int | None = None, patience: float = PATIENCE) -> Receipt | None:
         """`send`, one transaction at a time: its receipt, or None once the action is done.
 
         Its gas may cost `max_fee` wei at most. After `patience` seconds without it mined, raises `ChainError`.
@@ -121,7 +120,7 @@ class Plan(ABC):
         """Run the action's checks, and give its next calls."""
 
     def _prepare(self, calls: tuple[Call, ...], account: LocalAccount | None) -> tuple[Call, ...]:
-        """Do what must be done before any call leaves. With the `account` at hand, fewer calls may do the same."""
+        """Do what must be done before any call leaves. With the key at hand, fewer calls may do the same."""
         return calls
 
     def _mined(self, sent: Sent) -> None:  # noqa: B027
@@ -147,9 +146,9 @@ class Plan(ABC):
     def _next_nonce(self) -> int:
         return self.chain.nonce(self.sender, pending=True) if self._nonce is None else self._nonce
 
-    def _sender_for(self, account: LocalAccount, max_fee: int | None, patience: float) -> Sender:
-        if account.address != self.sender:
-            raise InputError(f"this plan is for {self.sender}, and the key is that of {account.address}")
+    def _sender_for(self, account: Account, max_fee: int | None, patience: float) -> Sender:
+        if address_of(account) != self.sender:
+            raise InputError(f"this plan is for {self.sender}, and the key is that of {address_of(account)}")
         if self._sender is None:
             # A chain in this process ends with the program, so nothing on it can be followed later.
             path = None if self.chain.node.in_process else records.path_of(self.chain.id, self.sender, self._intent)
@@ -158,7 +157,7 @@ class Plan(ABC):
         self._quoter.max_fee, self._quoter.has_key = max_fee, True
         return self._sender
 
-    def _advance(self, sender: Sender, account: LocalAccount, questions: list[_Question]) -> Receipt | None:
+    def _advance(self, sender: Sender, account: Account, questions: list[_Question]) -> Receipt | None:
         """See one transaction of the action mined, be it an interrupted run's or a new one."""
         lost = 0
         while not self.done:
@@ -189,7 +188,7 @@ class Plan(ABC):
             return False
         return isinstance(error, Superseded) or (sender.failed and is_too_large(error) and self._quoter.halve())
 
-    def _send_new(self, sender: Sender, account: LocalAccount, questions: list[_Question]) -> Receipt | None:
+    def _send_new(self, sender: Sender, account: Account, questions: list[_Question]) -> Receipt | None:
         calls = self._checked_calls()
         if calls and questions:
             questions.pop()(calls)
@@ -197,7 +196,7 @@ class Plan(ABC):
         if not calls:
             self.done = True
             return None
-        call, *later = self._prepare(calls, account)
+        call, *later = self._prepare(calls, None if isinstance(account, str) else account)
         send = partial(sender.send, call, self._quoter.quote(call), self._next_nonce(), "" if later else self._result)
         return self._conclude(sender, partial(send, may_repeat=self._may_repeat))
 

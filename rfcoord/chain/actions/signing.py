@@ -7,7 +7,6 @@ from itertools import count
 from typing import Any
 
 from eth_account import Account
-from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain.actions.committing import CommitPlan
 from rfcoord.chain.actions.simulation import are_used, simulate
@@ -15,6 +14,7 @@ from rfcoord.chain.contract.abi import foreign_calldata, to_hex
 from rfcoord.chain.errors import ChainError, NoSignatures, Reverted, TooMuchGas
 from rfcoord.chain.formats import signed as signed_files
 from rfcoord.chain.formats.signed import SignedCommitment
+from rfcoord.chain.node import accounts
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.genuine import require_version_2
@@ -81,12 +81,13 @@ class Signing:
             raise ChainError(f"the signed commitment would be skipped: {verdict.cause}")
         return signed
 
-    def sign(self, account: LocalAccount) -> SignedCommitment:
-        """Sign with the player's key. Nothing is sent, and the result is not shown even to the node."""
-        if account.address != self.plan.sender:
-            raise InputError(f"this commitment is for {self.plan.sender}, and the key is that of {account.address}")
-        signature = account.sign_typed_data(full_message=self.typed_data()).signature
-        return replace(self._unsigned, signature=bytes(signature))
+    def sign(self, account: accounts.Account) -> SignedCommitment:
+        """Sign with the player's key. Nothing is sent, and the node sees the result only if it is the one to sign."""
+        if (address := accounts.address_of(account)) != self.plan.sender:
+            raise InputError(f"this commitment is for {self.plan.sender}, and the key is that of {address}")
+        return replace(
+            self._unsigned, signature=accounts.sign_typed_data(self._reader.chain, account, self.typed_data())
+        )
 
 
 def require_signatures(reader: Reader) -> dict[str, Any]:

@@ -7,14 +7,13 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Self
 
-from eth_account.signers.local import LocalAccount
-
 from rfcoord.chain.actions.choices import checked_terms
 from rfcoord.chain.actions.deploying import DeployPlan
 from rfcoord.chain.actions.opening import OpenPlan
 from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import parse_address, to_hex
 from rfcoord.chain.contract.money import Asset
+from rfcoord.chain.node.accounts import Account, address_of
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.rounds.genuine import genuine_version, shared_address
 from rfcoord.chain.rounds.reader import Reader
@@ -47,12 +46,12 @@ class Coordinator:
         return DeployPlan(chain, sender, shared)
 
     @classmethod
-    def deploy(cls, chain: Chain, account: LocalAccount, *, shared: bool = False) -> Self:
+    def deploy(cls, chain: Chain, account: Account, *, shared: bool = False) -> Self:
         """Deploy a new coordinator, or the `shared` one unless it is there. The account gains no rights over it.
 
         Raises `ChainError` if the chain lacks the Cancun rules, or the account can't pay.
         """
-        plan, made = cls.plan_deploy(chain, account.address, shared=shared), []
+        plan, made = cls.plan_deploy(chain, address_of(account), shared=shared), []
         # Until the coordinator is in hand, a second run must find this deployment and not make another.
         plan.send(account, report=lambda _: made.append(cls(chain, plan.address)))
         return made[0]
@@ -76,7 +75,7 @@ class Coordinator:
 
     def open(
         self,
-        account: LocalAccount,
+        account: Account,
         *,
         beneficiary: str,
         unit: Decimal | str,
@@ -106,7 +105,7 @@ class Coordinator:
         Raises `InputError` for bad terms, and for a goal or a story on a version 1 coordinator.
         """
         choices = {name: value for name, value in locals().items() if name not in ("self", "account")}
-        plan = self.plan_open(account.address, **choices)
+        plan = self.plan_open(address_of(account), **choices)
         plan.send(account)
         return self._round(plan.id)
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from eth_account.signers.local import LocalAccount
-
 from rfcoord.chain.actions.committing import CommitPlan
 from rfcoord.chain.actions.paying import PayoutPlan, WithdrawPlan
 from rfcoord.chain.actions.plan import Plan
@@ -17,6 +15,7 @@ from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.errors import ChainError
 from rfcoord.chain.formats.secrets import Secret
 from rfcoord.chain.formats.signed import SignedCommitment
+from rfcoord.chain.node.accounts import Account, address_of
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.rounds.events import events
@@ -30,8 +29,9 @@ class Round:
     """A round. Get one from `Coordinator.open` or `Coordinator.round`.
 
     Each action has two methods. `plan_commit` and its kin give a `Plan`, whose unsigned calls any wallet can send.
-    `commit` and its kin carry the same plan out with a local key. All raise `InputError` for a bad argument and
-    `ChainError` for what the chain or the node does not allow, which is a `Reverted` where the contract refuses.
+    `commit` and its kin carry the same plan out with an `account`: a local key, or an address that the node has
+    unlocked. All raise `InputError` for a bad argument and `ChainError` for what the chain or the node does not
+    allow, which is a `Reverted` where the contract refuses.
     """
 
     def __init__(self, reader: Reader) -> None:
@@ -111,7 +111,7 @@ class Round:
 
     def commit(
         self,
-        account: LocalAccount,
+        account: Account,
         reaction: Reaction | Promises,
         *,
         deposit: int | None = None,
@@ -125,7 +125,7 @@ class Round:
 
         If the same call was interrupted before, this follows its transaction and deposits nothing more.
         """
-        plan = self.plan_commit(account.address, reaction, deposit, secrets=secrets)
+        plan = self.plan_commit(address_of(account), reaction, deposit, secrets=secrets)
         receipts = plan.send(account)
         if not receipts or receipts[-1].index is None:
             raise ChainError(f"the commitment was made, as number {plan.index}, but the node has no receipt of it")
@@ -144,7 +144,7 @@ class Round:
 
     def sign(
         self,
-        account: LocalAccount,
+        account: Account,
         reaction: Reaction | Promises,
         *,
         deposit: int | None = None,
@@ -155,7 +155,7 @@ class Round:
         It binds nobody and counts for nothing until it is mined, and expires at the deadline. Raises `InputError`
         unless the coordinator is version 2 and the round's token has signed transfers (ERC-3009), as USDC does.
         """
-        return self.plan_sign(account.address, reaction, deposit, secrets=secrets).sign(account)
+        return self.plan_sign(address_of(account), reaction, deposit, secrets=secrets).sign(account)
 
     def plan_relay(self, sender: str, commitments: Iterable[SignedCommitment]) -> RelayPlan:
         """The plan of `relay`, for the address `sender`."""
@@ -163,7 +163,7 @@ class Round:
 
     def relay(
         self,
-        account: LocalAccount,
+        account: Account,
         commitments: Iterable[SignedCommitment],
         *,
         progress: Callable[[Receipt], object] | None = None,
@@ -173,7 +173,7 @@ class Round:
         One that can't be made is skipped, and spoils no other. It is safe to interrupt and to race. `progress` gets
         each receipt. Raises `InputError`, having sent nothing, if any was signed for another round.
         """
-        plan = self.plan_relay(account.address, commitments)
+        plan = self.plan_relay(address_of(account), commitments)
         plan.send(account, progress=progress)
         return [result for result in plan.results if result]
 
@@ -181,42 +181,42 @@ class Round:
         """The plan of `reveal`, for the address `sender`. `secrets` may also be one `Secret`."""
         return RevealPlan(self.reader, sender, secrets)
 
-    def reveal(self, account: LocalAccount, *, secrets: str | Path | None = None) -> list[Receipt]:
+    def reveal(self, account: Account, *, secrets: str | Path | None = None) -> list[Receipt]:
         """Reveal the account's sealed commitments, with their secrets from the folder `secrets`.
 
         If `secrets` is one secret's file, that commitment is revealed, whoever made it.
         """
-        return self.plan_reveal(account.address, secrets).send(account)
+        return self.plan_reveal(address_of(account), secrets).send(account)
 
     def plan_settle(self, sender: str) -> Plan:
         """The plan of `settle`, for the address `sender`."""
         return SettlePlan(self.reader, sender)
 
-    def settle(self, account: LocalAccount, *, progress: Callable[[Receipt], object] | None = None) -> list[Receipt]:
+    def settle(self, account: Account, *, progress: Callable[[Receipt], object] | None = None) -> list[Receipt]:
         """Have the contract find the outcome, in as many transactions as it takes; in none if it has.
 
         It picks up wherever settlement stands, so it is safe to interrupt and to race. `progress` gets each receipt.
         """
-        return self.plan_settle(account.address).send(account, progress=progress)
+        return self.plan_settle(address_of(account)).send(account, progress=progress)
 
     def plan_payout(self, sender: str, start: int = 0, gas: int | None = None) -> PayoutPlan:
         """The plan of `payout`, for the address `sender`, from the commitment with the index `start` on."""
         return PayoutPlan(self.reader, sender, start, gas)
 
     def payout(
-        self, account: LocalAccount, *, progress: Callable[[Receipt], object] | None = None, gas: int | None = None
+        self, account: Account, *, progress: Callable[[Receipt], object] | None = None, gas: int | None = None
     ) -> list[Receipt]:
         """Push all that the round owes, in batches. A payment that fails stays owed, as `state` will show.
 
         Each payment is offered 100,000 gas, or 300,000 in a token, unless `gas` is more. It is safe to interrupt and
         to race. `progress` gets each receipt.
         """
-        return self.plan_payout(account.address, gas=gas).send(account, progress=progress)
+        return self.plan_payout(address_of(account), gas=gas).send(account, progress=progress)
 
     def plan_withdraw(self, sender: str, to: str | None = None) -> Plan:
         """The plan of `withdraw`, for the address `sender`."""
         return WithdrawPlan(self.reader, sender, to)
 
-    def withdraw(self, account: LocalAccount, *, to: str | None = None) -> list[Receipt]:
+    def withdraw(self, account: Account, *, to: str | None = None) -> list[Receipt]:
         """Claim all that the round owes the account, as player and as beneficiary, to its own address or `to`."""
-        return self.plan_withdraw(account.address, to).send(account)
+        return self.plan_withdraw(address_of(account), to).send(account)

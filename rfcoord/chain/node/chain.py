@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 from eth_account import Account
 from eth_account.signers.local import LocalAccount
@@ -22,8 +22,6 @@ from rfcoord.chain.node.provider import Provider, RemoteProvider
 from rfcoord.chain.node.responses import Block, Mined
 from rfcoord.chain.node.retries import Clock, RetryPolicy
 from rfcoord.core.scenario import positive_decimal
-
-_TIMEOUT = 20
 
 
 class Chain:
@@ -45,15 +43,32 @@ class Chain:
 
     @classmethod
     def connect(
-        cls, url: str, *, timeout: float = _TIMEOUT, max_fee: Decimal | str = "1", patient: bool = True
+        cls,
+        url: str,
+        *,
+        timeout: float = 20,
+        max_fee: Decimal | str = "1",
+        patient: bool = True,
+        fallbacks: Sequence[str] = (),
+        clock: Clock | None = None,
     ) -> Self:
         """The chain behind a JSON-RPC endpoint. A request that takes over `timeout` seconds is tried again.
 
         `url` is `http(s)://…`, `ws(s)://…` or `localhost:PORT`; anything else raises `InputError`. The node sets the
         price of gas, so no transaction is signed whose fees could pass `max_fee`, in the chain's coin. A chain that is
-        not `patient` gives up on a failing node in seconds, as a server must while a person waits.
+        not `patient` gives up on a failing node in seconds, as a server must while a person waits. The nodes at
+        `fallbacks` are used while the first fails. Every wait goes by the `clock`, which has the functions `time`,
+        `monotonic` and `sleep` of the module `time`.
         """
-        return cls(**_connection([url], timeout, max_fee, patient, None))
+        retries, timeout = _usual_retries(patient), timeout if patient else min(timeout, 10)
+        retries = replace(retries, clock=clock or retries.clock)
+        node = (
+            FallbackProvider([url, *fallbacks], timeout, retries)
+            if fallbacks
+            else RemoteProvider(url, timeout, retries)
+        )
+        most = int(positive_decimal(max_fee, "the maximum fee") * 10**18)
+        return cls(node, max_fee=most, patient=patient, retries=retries)
 
     @classmethod
     def in_memory(cls) -> Self:
@@ -64,7 +79,7 @@ class Chain:
         chain.node.in_process = True
         return chain
 
-    @property
+    @cached_property
     def id(self) -> int:
         """The chain's id, as in EIP-155."""
         return self.node.chain_id
@@ -161,18 +176,6 @@ class Chain:
         self.node.request("evm_mine")
 
 
-def connect(
-    url: str,
-    *,
-    fallbacks: Sequence[str] = (),
-    max_fee: Decimal | str = "1",
-    patient: bool = True,
-    clock: Clock | None = None,
-) -> Chain:
-    """`Chain.connect` for a service, with `fallbacks` to use while the node fails and a `clock` for every wait."""
-    return Chain(**_connection([url, *fallbacks], _TIMEOUT, max_fee, patient, clock))
-
-
 def require_development(chain: Chain) -> None:
     """Refuse, having only read, unless the node is anvil or Hardhat with a chain id of its own."""
     node = chain.node
@@ -186,17 +189,6 @@ def require_development(chain: Chain) -> None:
             "this makes up money and moves the clock, so it needs a development node (anvil or Hardhat, "
             "and not under a public chain's id); this node is not one, and nothing was sent"
         )
-
-
-def _connection(
-    urls: Sequence[str], timeout: float, max_fee: Decimal | str, patient: bool, clock: Clock | None
-) -> dict[str, Any]:
-    """What `Chain` takes, for the nodes at `urls`."""
-    retries, timeout = _usual_retries(patient), timeout if patient else min(timeout, 10)
-    retries = replace(retries, clock=clock or retries.clock)
-    node = FallbackProvider(urls, timeout, retries) if urls[1:] else RemoteProvider(urls[0], timeout, retries)
-    most = int(positive_decimal(max_fee, "the maximum fee") * 10**18)
-    return {"node": node, "max_fee": most, "patient": patient, "retries": retries}
 
 
 def _usual_retries(patient: bool) -> RetryPolicy:

@@ -13,13 +13,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from eth_account.signers.local import LocalAccount
-
-from rfcoord.chain.contract.abi import from_hex, to_hex
+from rfcoord.chain.contract.abi import from_hex
 from rfcoord.chain.contract.call import Call, call_request
 from rfcoord.chain.errors import ChainError, InDoubt, Refused, Reverted, Superseded, TooMuchGas, Unreachable
 from rfcoord.chain.formats import records
 from rfcoord.chain.formats.records import Record, Signed
+from rfcoord.chain.node.accounts import Account, Transaction, address_of, broadcast, explain_refusal, prepare
 from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.node.fees import Quote, offered_fees
 from rfcoord.chain.node.receipts import Receipt
@@ -44,17 +43,6 @@ class Sent(NamedTuple):
     resumed: bool
 
 
-def sign(
-    chain: Chain, account: LocalAccount, call: Call, nonce: int, gas: int, fees: dict[str, int]
-) -> tuple[str, str]:
-    """The transaction's hash, and its bytes in hex."""
-    fields: Any = {"chainId": chain.id, "nonce": nonce, "gas": gas, "value": call.value, "data": call.data, **fees}
-    if call.to:
-        fields["to"] = call.to
-    signed = account.sign_transaction(fields)
-    return to_hex(bytes(signed.hash)), to_hex(bytes(signed.raw_transaction))
-
-
 class Sender:
     """Signs, records, broadcasts and follows the transactions of one action of one account, one nonce at a time.
 
@@ -62,8 +50,9 @@ class Sender:
     be read. `max_fee` (wei) lowers the chain's own limit on raised fees, and `patience` is in seconds.
     """
 
-    def __init__(self, chain: Chain, account: LocalAccount, path: Path | None = None, *, once: bool = False) -> None:
+    def __init__(self, chain: Chain, account: Account, path: Path | None = None, *, once: bool = False) -> None:
         self._chain, self._account, self._path = chain, account, path
+        self._address = address_of(account)
         self._node, self._clock = chain.node, chain.node.clock
         self.max_fee: int | None = None
         self.patience: float = PATIENCE
@@ -93,10 +82,11 @@ class Sender:
         """
         self.failed = self._is_displaced = self._has_warned = False
         signed = Signed(hash="", call=call, gas=quote.gas, fees=dict(quote.fees), data_fee=quote.data_fee)
-        raw = self._add(self._record_for(nonce), replace(signed, result=result), may_repeat)
+        transaction = self._add(self._record_for(nonce), replace(signed, result=result), may_repeat)
         try:
-            self._say(f"Sending {self._latest.hash}" + (f": {call.description}." if call.description else "."))
-            self._broadcast(raw)
+            name = "a transaction" if isinstance(self._account, str) else transaction.hash
+            self._say(f"Sending {name}" + (f": {call.description}." if call.description else "."))
+            self._broadcast(transaction)
         except KeyboardInterrupt:
             raise KeyboardInterrupt(self._doubt) from None
         return self.follow()._replace(resumed=False)
@@ -111,7 +101,7 @@ class Sender:
         with self._in_doubt():
             signed, mined = self._wait()
         self.unfinished, self.failed = None, not mined.succeeded
-        return Sent(receipt_of(self._chain, self._account.address, signed.call, mined), signed.result, resumed=True)
+        return Sent(receipt_of(self._chain, self._address, signed.call, mined), signed.result, resumed=True)
 
     def close(self) -> None:
         """Drop the record: from now on, the same request is a new action."""
@@ -155,7 +145,7 @@ class Sender:
         record, head = self.unfinished, self._chain.head()
         # A node that is not behind, and lacks the nonces before the record's, is on a chain that was reset.
         if record is None or (nonce < record.nonce and head.timestamp > record.timestamp):
-            return Record(sender=self._account.address, nonce=nonce, block=head.number, timestamp=head.timestamp)
+            return Record(sender=self._address, nonce=nonce, block=head.number, timestamp=head.timestamp)
         if nonce != record.nonce:
             raise ChainError(
                 f"an earlier run sent transaction {self._latest.hash}, and the node does not show it yet; try "
@@ -163,11 +153,14 @@ class Sender:
             )
         return record
 
-    def _add(self, record: Record, signed: Signed, may_repeat: bool = False) -> str:
-        """Sign, and save the record with that transaction as its latest. Gives the transaction's bytes."""
-        digest, raw = sign(self._chain, self._account, signed.call, record.nonce, signed.gas, signed.fees)
-        others = (each for each in record.signed if each.hash != digest)
-        record = replace(record, signed=(*others, replace(signed, hash=digest)))
+    def _add(self, record: Record, signed: Signed, may_repeat: bool = False) -> Transaction:
+        """Sign, and save the record with that transaction as its latest."""
+        transaction = prepare(self._chain, self._account, signed.call, record.nonce, signed.gas, signed.fees)
+        self._save(record, replace(signed, hash=transaction.hash), may_repeat)
+        return transaction
+
+    def _save(self, record: Record, latest: Signed, may_repeat: bool = False) -> None:
+        record = replace(record, signed=(*(each for each in record.signed if each.hash != latest.hash), latest))
         try:
             if self._path:
                 records.save(self._path, record)
@@ -179,12 +172,15 @@ class Sender:
                 ) from None
             _log.warning(f"Warning: {error}. If this is interrupted, a rerun can't follow it; {advice}.")
         self.unfinished = record
-        return raw
 
-    def _broadcast(self, raw: str) -> None:
+    def _submit(self, transaction: Transaction) -> None:
+        if (digest := broadcast(self._chain, transaction)) != transaction.hash:  # the node has signed it
+            self._save(replace(self._record, signed=self._record.signed[:-1]), replace(self._latest, hash=digest))
+
+    def _broadcast(self, transaction: Transaction) -> None:
         """Returns once the nonce is taken. A node refuses a transaction that it already has, in words of its own."""
         try:
-            self._node.request("eth_sendRawTransaction", raw)
+            self._submit(transaction)
             return
         except ChainError as error:
             refusal = error
@@ -199,6 +195,7 @@ class Sender:
             if not taken and (repeated or isinstance(refusal, Unreachable)):
                 raise refusal
         if not taken:
+            explain_refusal(self._chain, self._account, refusal)
             raise refusal
 
     def _wait(self) -> tuple[Signed, Mined]:
@@ -274,12 +271,12 @@ class Sender:
             )
         if known and not raised:
             return
-        raw = self._add(self._record, raised or latest)
+        transaction = self._add(self._record, raised or latest)
+        with suppress(Refused, Reverted, TooMuchGas):  # an earlier one may just have been mined
+            self._submit(transaction)
         if raised:
             cost = raised.gas * max(raised.fees.values()) + raised.data_fee
             self._say(f"Raised the fee to at most {chain.coin.format(cost)}, as {self._latest.hash}.")
-        with suppress(Refused, Reverted, TooMuchGas):  # an earlier one may just have been mined
-            chain.node.request("eth_sendRawTransaction", raw)
 
     def _raised(self, base_fee: int) -> Signed | None:
         """The latest transaction at today's fees, if that is a rise that nodes accept and the limits allow."""
@@ -302,13 +299,13 @@ class Sender:
             return False
 
 
-def follow_all(chain: Chain, account: LocalAccount, *, max_fee: int | None = None, patience: float = PATIENCE) -> None:
+def follow_all(chain: Chain, account: Account, *, max_fee: int | None = None, patience: float = PATIENCE) -> None:
     """See every transaction that interrupted runs sent with this key mined or dead, so that none holds up the next."""
-    paths = [] if chain.node.in_process else records.paths_of(chain.id, account.address)
+    paths = [] if chain.node.in_process else records.paths_of(chain.id, address_of(account))
     found = [(record, sender) for path in paths if (record := (sender := Sender(chain, account, path)).unfinished)]
     for record, sender in sorted(found, key=lambda pair: pair[0].nonce):
         sender.max_fee, sender.patience = max_fee, patience
-        if chain.nonce(account.address) <= record.nonce and sender.is_under_way():
+        if chain.nonce(record.sender) <= record.nonce and sender.is_under_way():
             with suppress(Superseded, Reverted, TooMuchGas):
                 sender.follow()
         # A commitment, an opening or a deployment stays recorded until its own rerun has reported it.
