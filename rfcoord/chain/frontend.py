@@ -6,20 +6,24 @@ It is the only inner module that they may import. Nothing here is part of what a
 # ruff: noqa: F401
 # mypy: implicit-reexport
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from rfcoord.chain import errors
-from rfcoord.chain.actions import revealing, signing, simulation
+from rfcoord.chain.actions import revealing, signing, simulation, standing
 from rfcoord.chain.actions.choices import checked_text
 from rfcoord.chain.actions.committing import CommitPlan, fitted
 from rfcoord.chain.actions.development import send, send_all
 from rfcoord.chain.actions.relaying import BATCH, RelayPlan
-from rfcoord.chain.actions.simulation import CANCELLED, EXPIRED, Verdict
+from rfcoord.chain.actions.revoking import RevokePlan, TooLateToRevoke
+from rfcoord.chain.actions.signatures import DEPLOYMENT_GAS
+from rfcoord.chain.actions.simulation import Verdict
+from rfcoord.chain.actions.standing import Standing
 from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import checksummed, from_hex, parse_address, to_hex
 from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
 from rfcoord.chain.contract.money import Amount, amount_text, as_decimal, parse_unit
+from rfcoord.chain.contract.pledges import CANCELLED, EXPIRED, Cause, CauseCode, PledgeState, WouldBeSkipped
 from rfcoord.chain.contract.reverts import refusal, wrong_phase
 from rfcoord.chain.contract.terms import Terms
 from rfcoord.chain.formats import records, secrets
@@ -32,7 +36,7 @@ from rfcoord.chain.node.networks import USDC
 from rfcoord.chain.node.retries import Clock
 from rfcoord.chain.node.transactions import follow_all
 from rfcoord.chain.rounds.reader import Listing, decode
-from rfcoord.chain.rounds.state import Phase
+from rfcoord.chain.rounds.state import Phase, RoundState
 from rfcoord.chain.rounds.tokens import approvals, balance_of, is_smart_wallet, token_balance
 
 
@@ -69,12 +73,37 @@ def signing_of(round: Round, plan: CommitPlan, *, repeatable: bool) -> signing.S
     return signing.Signing(round.reader, plan, repeatable=repeatable)
 
 
-def plan_relay(round: Round, sender: str, batch: Iterable[SignedCommitment], *, short_batches: bool) -> RelayPlan:
-    return RelayPlan(round.reader, sender, batch, wary=short_batches)
+def plan_relay(
+    round: Round,
+    sender: str,
+    batch: Iterable[SignedCommitment],
+    *,
+    short_batches: bool = False,
+    factories: Collection[str] = (),
+) -> RelayPlan:
+    return RelayPlan(round.reader, sender, batch, wary=short_batches, factories=factories)
 
 
-def simulate(round: Round, batch: Sequence[SignedCommitment], block: int) -> list[Verdict]:
-    return simulation.simulate(round.reader, batch, block)
+def plan_revoke(round: Round, sender: str, signed: SignedCommitment, factories: Collection[str] = ()) -> RevokePlan:
+    return RevokePlan(round.reader, sender, signed, factories)
+
+
+def simulate(
+    round: Round, batch: Sequence[SignedCommitment], block: int, factories: Collection[str] = ()
+) -> list[Verdict]:
+    return simulation.simulate(round.reader, batch, block, factories)
+
+
+def unsigned(round: Round, player: str, deposit: int, content: bytes, salt: int) -> SignedCommitment:
+    return standing.unsigned(round.reader, player, deposit, content, salt)
+
+
+def first_unused(round: Round, player: str, deposit: int, content: bytes) -> SignedCommitment:
+    return standing.first_unused(round.reader, player, deposit, content)
+
+
+def standings(round: Round, batch: Sequence[SignedCommitment], state: RoundState) -> list[Standing]:
+    return standing.standings(round.reader, batch, state)
 
 
 def are_used(round: Round, batch: Sequence[SignedCommitment], block: int) -> list[bool]:

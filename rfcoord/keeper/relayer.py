@@ -108,7 +108,7 @@ class Relayer:
             elif verdict.cause is None and is_open:
                 good.append(entry)
             elif verdict.final or self._has_failed_enough(entry):
-                resolved.append(Resolution(entry.id, cause=verdict.cause or frontend.EXPIRED))
+                resolved.append(Resolution(entry.id, cause=str(verdict.cause or frontend.EXPIRED)))
         self._resolve(round, entries, resolved, head)
         if good:
             self._send(round, {entry: read[entry] for entry in good}, spare, price)
@@ -218,7 +218,7 @@ class Relayer:
         claimed |= {each.index for each in own if each.kind is Kind.COMMITMENT and each.index is not None}
         index = next((each for each in candidates if each not in claimed), None)
         if index is None:
-            return Resolution(entry.id, cause=frontend.CANCELLED)
+            return Resolution(entry.id, cause=str(frontend.CANCELLED))
         claimed.add(index)
         return Resolution(entry.id, index)
 

@@ -1,14 +1,16 @@
 """Relaying: paying the gas to submit commitments that other people signed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice
 
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.actions.quotes import gas_ceiling
-from rfcoord.chain.actions.simulation import EXPIRED, Verdict, batch_data, explained, simulate
+from rfcoord.chain.actions.signatures import DEPLOYMENT_GAS
+from rfcoord.chain.actions.simulation import Verdict, batch_data, explained, simulate
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.errors import NoSignatures
+from rfcoord.chain.contract.pledges import EXPIRED, Cause, CauseCode
+from rfcoord.chain.errors import NoSignatures, Reverted
 from rfcoord.chain.formats.signed import SignedCommitment, check_place
 from rfcoord.chain.node.fees import offered_fees
 from rfcoord.chain.node.transactions import Sent
@@ -32,13 +34,15 @@ class Relayed:
     """What became of one signed `commitment`. Either it was skipped for a `cause`, or `transaction` made it.
 
     `index` is its place in the round, which one that was skipped has too if it was in the round already. A skipped
-    one has a `transaction` only if it went bad after it was checked, and so cost gas.
+    one has a `transaction` only if it went bad after it was checked, and so cost gas. `code` names the cause for a
+    program, and `cause` words it for a person.
     """
 
     commitment: SignedCommitment
     index: int | None = None
     transaction: str | None = None
     cause: str | None = None
+    code: str | None = None
 
 
 class RelayPlan(Plan):
@@ -46,10 +50,19 @@ class RelayPlan(Plan):
 
     `results` has a `Relayed` for each commitment in order, or None for one whose turn has not come. Running it
     again is harmless: a signature works once.
+
+    A signer's wallet that is not deployed (ERC-6492) is deployed in a transaction of its own, if its factory is
+    Coinbase's or one of `factories`, and the commitment then succeeds in simulation. `deployed` lists those wallets.
     """
 
     def __init__(
-        self, reader: Reader, sender: str, commitments: Iterable[SignedCommitment], *, wary: bool = False
+        self,
+        reader: Reader,
+        sender: str,
+        commitments: Iterable[SignedCommitment],
+        *,
+        wary: bool = False,
+        factories: Collection[str] = (),
     ) -> None:
         require_version_2(reader.version, "take signed commitments", "each player must send their own")
         if (asset := reader.stored_terms.asset).token is None:
@@ -59,6 +72,9 @@ class RelayPlan(Plan):
         for each in listed:
             check_place(each, reader.chain.id, reader.coordinator, reader.id)
         self.results: list[Relayed | None] = [None] * len(listed)
+        self.deployed: list[str] = []
+        self._factories = factories
+        self._deploying: str | None = None
         self._pending = dict(enumerate(listed))
         self._batch: list[int] = []
         self._followed: dict[int, str] = {}
@@ -70,15 +86,31 @@ class RelayPlan(Plan):
 
     def _calls(self) -> Sequence[Call]:
         is_open, good = self._reader.phase_now() is Phase.COMMIT, list[int]()
+        self._deploying, self._batch = None, []
         while self._pending and not good:
             places = list(islice(self._pending, BATCH))
-            verdicts = simulate(self._reader, [self._pending[place] for place in places], self.chain.head().number)
-            for place, verdict in zip(places, verdicts, strict=True):
-                if verdict.cause is None and is_open:
+            batch = [self._pending[place] for place in places]
+            verdicts = simulate(self._reader, batch, self.chain.head().number, self._factories)
+            for place, signed, verdict in zip(places, batch, verdicts, strict=True):
+                if verdict.cause is None and is_open and not verdict.deployment:
                     good.append(place)
-                elif not good:  # otherwise one before it may be why it fails, so it is tried again after that
+                elif good:  # one before it may be why it fails, so it is tried again after that
+                    continue
+                elif verdict.cause or not is_open:
                     self._skip(place, verdict if verdict.cause else Verdict(EXPIRED))
+                elif verdict.deployment and signed.player not in self.deployed:
+                    self._deploying = signed.player
+                    return [verdict.deployment]
+                else:  # it was deployed in simulation, and not on the chain
+                    factory = verdict.deployment and verdict.deployment.to
+                    self._skip(
+                        place, Verdict(Cause.of(CauseCode.DEPLOYMENT_FAILS, factory=factory, gas=DEPLOYMENT_GAS))
+                    )
         return [self._call_for(good)] if good else []
+
+    def _lost_race(self, error: Reverted) -> bool:
+        """Some factories refuse to deploy a wallet that someone else has just deployed."""
+        return self._deploying is not None and bool(self.chain.code(self._deploying))
 
     def _call_for(self, places: list[int]) -> Call:
         """A wallet can pass a simulation and burn its gas once mined, and a batch that runs out of gas is lost whole.
@@ -116,6 +148,9 @@ class RelayPlan(Plan):
             made = (each.values["index"] for each in receipt.events if each.name == "Committed")
             self._followed |= dict.fromkeys(made, receipt.transaction)
             return
+        if self._deploying:
+            self.deployed.append(self._deploying)
+            return
         events = [each.values for each in receipt.events if each.name in ("Committed", "Skipped")]
         entries = [self._pending[place] for place in self._batch]
         verdicts = explained(self._reader, entries, [each.get("cause", b"") for each in events], receipt.block)
@@ -131,7 +166,8 @@ class RelayPlan(Plan):
         if (index := next((index for index in verdict.made if index in self._followed), None)) is not None:
             self.results[place] = Relayed(signed, index, self._followed.pop(index))
         else:
-            self.results[place] = Relayed(signed, max(verdict.made, default=None), transaction, verdict.cause)
+            cause = (str(verdict.cause), verdict.cause.code) if verdict.cause else ()
+            self.results[place] = Relayed(signed, max(verdict.made, default=None), transaction, *cause)
 
 
 def _entry_gas(signed: SignedCommitment) -> int:

@@ -3,15 +3,16 @@
 import json
 import os
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 from eth_account import Account
 
 from rfcoord.chain.actions.committing import CommitPlan
-from rfcoord.chain.actions.simulation import are_used, simulate
-from rfcoord.chain.contract.abi import foreign_calldata, to_hex
-from rfcoord.chain.errors import ChainError, NoSignatures, Reverted, TooMuchGas
+from rfcoord.chain.actions.simulation import simulate
+from rfcoord.chain.actions.standing import first_unused, unsigned
+from rfcoord.chain.contract.abi import foreign_calldata
+from rfcoord.chain.contract.pledges import WouldBeSkipped
+from rfcoord.chain.errors import NoSignatures, Reverted, TooMuchGas
 from rfcoord.chain.formats import signed as signed_files
 from rfcoord.chain.formats.signed import SignedCommitment
 from rfcoord.chain.node import accounts
@@ -19,6 +20,7 @@ from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.genuine import require_version_2
 from rfcoord.chain.rounds.reader import Reader
+from rfcoord.chain.rounds.tokens import authorization
 from rfcoord.core.errors import InputError
 
 _INSTEAD = "commit with a transaction of your own"
@@ -40,20 +42,8 @@ class Signing:
         self._reader, self._domain = reader, require_signatures(reader)
         if not plan.escrow:
             raise InputError(f"only money shows that a signature is the player's, so deposit at least 1, or {_INSTEAD}")
-        self._unsigned = SignedCommitment(
-            chain_id=reader.chain.id,
-            coordinator=reader.coordinator,
-            round=reader.id,
-            player=plan.sender,
-            deposit=plan.deposit,
-            content=plan.content,
-            salt=os.urandom(32),
-            signature=b"",
-        )
-        if repeatable:
-            # With the first salt that is free, signing again while the first still waits makes no second commitment.
-            salted = (replace(self._unsigned, salt=number.to_bytes(32)) for number in count())
-            self._unsigned = next(each for each in salted if not are_used(reader, [each])[0])
+        asked = (reader, plan.sender, plan.deposit, plan.content)
+        self._unsigned = first_unused(*asked) if repeatable else unsigned(*asked, int.from_bytes(os.urandom(32)))
 
     def typed_data(self) -> dict[str, Any]:
         """The EIP-712 message for the player's wallet, as `eth_signTypedData_v4` takes it.
@@ -78,7 +68,7 @@ class Signing:
         signed = replace(self._unsigned, signature=signed_files.parse_signature(signature))
         (verdict,) = simulate(self._reader, [signed], self._reader.chain.head().number)
         if verdict.cause:
-            raise ChainError(f"the signed commitment would be skipped: {verdict.cause}")
+            raise WouldBeSkipped(verdict.cause)
         return signed
 
     def sign(self, account: accounts.Account) -> SignedCommitment:
@@ -98,7 +88,7 @@ def require_signatures(reader: Reader) -> dict[str, Any]:
         raise NoSignatures(f"this round is in {asset.symbol}, which can't be paid by signature; {_INSTEAD}")
     domain = tokens.signing_domain(reader.chain, asset.token)
     if domain is None or not _takes_authorizations(reader.chain, domain):
-        if reader.chain.call_all([(asset.token, foreign_calldata("paused"))]) == [(1).to_bytes(32)]:
+        if tokens.is_paused(reader.chain, asset.token):
             raise NoSignatures(f"the round's token, {asset.symbol}, is paused; try again once its issuer lifts that")
         raise NoSignatures(f"the round's token, {asset.symbol}, has no signed transfers (ERC-3009); {_INSTEAD}")
     return domain
@@ -123,17 +113,3 @@ def _takes_authorizations(chain: Chain, domain: dict[str, Any]) -> bool:
         return True
 
     return accepts(expires) and not accepts(expires + 1)
-
-
-def authorization(
-    domain: dict[str, Any], payer: str, payee: str, value: int, expires: int, nonce: bytes
-) -> dict[str, Any]:
-    fields: dict[str, tuple[str, object]] = {
-        "from": ("address", payer),
-        "to": ("address", payee),
-        "value": ("uint256", value),
-        "validAfter": ("uint256", 0),
-        "validBefore": ("uint256", expires),
-        "nonce": ("bytes32", to_hex(nonce)),
-    }
-    return tokens.typed_data(domain, "ReceiveWithAuthorization", fields)

@@ -1,32 +1,44 @@
 """What the coordinator would make of signed commitments, found by running them on the node. Nothing is sent."""
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
+from eth_abi.abi import encode
+
+from rfcoord.chain.actions import signatures
 from rfcoord.chain.actions.quotes import is_too_large
+from rfcoord.chain.actions.signatures import DEPLOYMENT_GAS
 from rfcoord.chain.contract import roster
 from rfcoord.chain.contract.abi import calldata, foreign_calldata, from_hex, returned
+from rfcoord.chain.contract.call import Call
+from rfcoord.chain.contract.money import Amount
+from rfcoord.chain.contract.pledges import CANCELLED, EXPIRED, Cause, CauseCode
 from rfcoord.chain.contract.reverts import reverted
 from rfcoord.chain.errors import NodeBehind, Refused, Reverted, TooMuchGas
 from rfcoord.chain.formats.signed import SignedCommitment, escrow_of
+from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.reader import Reader
-from rfcoord.chain.rounds.state import Commitment, Phase
-
-CANCELLED = "its signer cancelled it"
-EXPIRED = "it expired when the round stopped taking commitments"
+from rfcoord.chain.rounds.state import Phase, RoundState
 
 
 class Verdict(NamedTuple):
     """Why a signed commitment would be skipped, or a `cause` of None if it would be made.
 
-    A `final` cause can't pass. If the authorization was used, `made` has the index of each commitment that it may be.
+    If the authorization was used, `made` has the index of each commitment that it may be. With a `deployment`, it
+    would be made once that call had deployed its signer's wallet.
     """
 
-    cause: str | None = None
-    final: bool = False
+    cause: Cause | None = None
     made: tuple[int, ...] = ()
+    deployment: Call | None = None
+
+    @property
+    def final(self) -> bool:
+        """Whether there is a cause that can never pass."""
+        return self.cause is not None and self.cause.final
 
 
 def batch_data(reader: Reader, batch: Sequence[SignedCommitment]) -> bytes:
@@ -35,49 +47,189 @@ def batch_data(reader: Reader, batch: Sequence[SignedCommitment]) -> bytes:
     for each in batch:
         seat = bisect_left(members, each.player.lower(), key=str.lower)
         proof = roster.proof(members, seat) if members[seat : seat + 1] == (each.player,) else []
-        entries.append((each.player, each.deposit, seat, each.salt, each.content, proof, each.signature))
+        signature = signatures.for_token(reader, each)
+        entries.append((each.player, each.deposit, seat, each.salt, each.content, proof, signature))
     return calldata("commitSigned", from_hex(reader.id), entries, 0)
 
 
-def simulate(reader: Reader, batch: Sequence[SignedCommitment], block: int) -> list[Verdict]:
-    """What would become of each, if they were submitted in this order after the block with this number."""
-    return explained(reader, batch, _causes(reader, batch, block), block)
+def simulate(
+    reader: Reader, batch: Sequence[SignedCommitment], block: int, factories: Collection[str] = ()
+) -> list[Verdict]:
+    """What would become of each, if they were submitted in this order after the block with this number.
+
+    A wallet that is not deployed is tried with its deployment, if that is by Coinbase's factories or by `factories`.
+    """
+    verdicts = explained(reader, batch, _refusals(reader, batch, block), block)
+    return [
+        _once_deployed(reader, each, block, factories) or verdict
+        if verdict.cause and verdict.cause.code is CauseCode.WALLET_NOT_DEPLOYED
+        else verdict
+        for each, verdict in zip(batch, verdicts, strict=True)
+    ]
 
 
-def explained(reader: Reader, batch: Sequence[SignedCommitment], causes: Sequence[bytes], block: int) -> list[Verdict]:
-    """The contract's `causes` in words. It can't tell a commitment that is made from one that is cancelled."""
-    failed = [each for each, cause in zip(batch, causes, strict=True) if cause]
-    if not failed:
-        return [Verdict()] * len(batch)
-    terms = reader.stored_terms
-    used = dict(zip(failed, are_used(reader, failed, block), strict=True))
-    held = balances(reader, [each.player for each in failed], block)
-    owned = _by_player(reader, block) if any(used.values()) else {}
-
-    def explain(signed: SignedCommitment, cause: bytes) -> Verdict:
-        if used[signed]:
-            made = tuple(each.index for each in owned.get(signed.player, ()) if _may_be(each, signed, terms.sealed))
-            return Verdict("it is already in the round" if made else CANCELLED, True, made)
-        refusal, escrow = reverted(cause), escrow_of(signed, terms)
-        if refusal.name == "WrongPhase":
-            return Verdict(EXPIRED, reader.summary(block).phase is not Phase.COMMIT)
-        if refusal.name == "AuthorizationRefused" and held[signed.player] < escrow:
-            has, needs = map(terms.asset.format, (held[signed.player], escrow))
-            return Verdict(f"its signer has too little money: {has}, where it needs {needs}")
-        return Verdict(str(refusal))
-
-    return [explain(each, cause) if cause else Verdict() for each, cause in zip(batch, causes, strict=True)]
+def explained(
+    reader: Reader, batch: Sequence[SignedCommitment], refusals: Sequence[bytes], block: int
+) -> list[Verdict]:
+    """The contract's `refusals` as causes, which the chain at `block` is asked for. An empty one is no refusal."""
+    failed = [each for each, refusal in zip(batch, refusals, strict=True) if refusal]
+    inquiry, verdicts = _Inquiry(reader, failed, block), []
+    for each, refusal in zip(batch, refusals, strict=True):
+        verdicts.append(inquiry.verdict(each, reverted(refusal)) if refusal else Verdict())
+        if not refusal:
+            inquiry.ahead.append(each)
+    return verdicts
 
 
 def are_used(reader: Reader, batch: Sequence[SignedCommitment], block: int | None = None) -> list[bool]:
-    """Whether the token has marked each authorization as used, which it also does when one is cancelled."""
+    """Whether the token has marked each authorization as used, which it also does when one is revoked."""
     asked = [foreign_calldata("authorizationState", ["address", "bytes32"], each.player, each.nonce) for each in batch]
     return [bool(number) for number in _ask_token(reader, asked, block)]
 
 
 def balances(reader: Reader, holders: Sequence[str], block: int) -> dict[str, int]:
     """What each holds of the round's token, in its smallest parts."""
-    asked = [foreign_calldata("balanceOf", ["address"], holder) for holder in holders]
+    return _ask_about(reader, "balanceOf", holders, block)
+
+
+def candidates(state: RoundState, signed: SignedCommitment) -> tuple[int, ...]:
+    """The index of each commitment that this one may be. The contract keeps no salt, and no seal once revealed."""
+    return tuple(
+        each.index
+        for each in state.commitments_of(signed.player)
+        if each.deposit == signed.deposit
+        and (each.content == signed.content or (state.terms.sealed and each.reaction is not None))
+    )
+
+
+class _Inquiry:
+    """Finds why the `failed` commitments of a batch were refused. It asks each question once, and only if needed.
+
+    `ahead` has those that the batch has made so far.
+    """
+
+    def __init__(self, reader: Reader, failed: Sequence[SignedCommitment], block: int) -> None:
+        self._reader, self._failed, self._block = reader, failed, block
+        self._players = list(dict.fromkeys(each.player for each in failed))
+        self.ahead: list[SignedCommitment] = []
+
+    def verdict(self, signed: SignedCommitment, refusal: Reverted) -> Verdict:
+        if not self._used[signed]:
+            return Verdict(self._cause(signed, refusal))
+        made = candidates(self._state, signed)
+        return Verdict(Cause.of(CauseCode.ALREADY_COUNTED) if made else CANCELLED, made)
+
+    def _cause(self, signed: SignedCommitment, refusal: Reverted) -> Cause:
+        behind = Cause.of(CauseCode.BEHIND_ANOTHER)
+        match refusal.name:
+            case "WrongPhase":
+                return behind if self._is_open else EXPIRED
+            case "AlreadyCommitted" if not self._state.commitments_of(signed.player):
+                return behind
+            case "AlreadyCommitted" | "NotOnRoster":
+                return Cause.of(CauseCode(refusal.code), refusal=refusal)
+            case "AuthorizationRefused":
+                return self._token_cause(signed) or self._signature_cause(signed, refusal)
+            case "DepositNotExact":  # a token can stop taking its fee
+                return Cause.of(CauseCode.TOKEN_REFUSES, refusal=refusal)
+        return Cause.of(CauseCode.INVALID, refusal=refusal)
+
+    def _token_cause(self, signed: SignedCommitment) -> Cause | None:
+        terms = self._reader.stored_terms
+        asset, held, escrow = terms.asset, self._held[signed.player], escrow_of(signed, terms)
+        if held < escrow:
+            return Cause.of(CauseCode.TOO_LITTLE_MONEY, has=Amount(asset, held), needs=Amount(asset, escrow))
+        if self._is_paused or self._blocked[signed.player]:
+            return Cause.of(CauseCode.TOKEN_PAUSED if self._is_paused else CauseCode.BLOCKED, symbol=asset.symbol)
+        own = [each for each in self.ahead if each.player == signed.player]
+        if held < escrow + sum(escrow_of(each, terms) for each in own) or signed.id in (each.id for each in own):
+            return Cause.of(CauseCode.BEHIND_ANOTHER)
+        return None
+
+    def _signature_cause(self, signed: SignedCommitment, refusal: Reverted) -> Cause:
+        code, request = self._codes[signed.player], signatures.payment(self._reader, signed)
+        signature, calls = signatures.unwrapped(signed.signature)
+        if request is None:
+            found = CauseCode.TOKEN_REFUSES
+        elif signatures.by_key(signature, signed.player, request):
+            found = CauseCode.DELEGATE_REFUSES if code else CauseCode.TOKEN_REFUSES
+        elif code:
+            found = CauseCode.WALLET_REFUSES
+        else:
+            found = CauseCode.WALLET_NOT_DEPLOYED if calls or len(signature) > 65 else CauseCode.BAD_SIGNATURE
+        return Cause.of(found, refusal=refusal, player=signed.player)
+
+    @cached_property
+    def _used(self) -> dict[SignedCommitment, bool]:
+        return dict(zip(self._failed, are_used(self._reader, self._failed, self._block), strict=True))
+
+    @cached_property
+    def _state(self) -> RoundState:
+        state = self._reader.state(logs=False)
+        if state.block < self._block:  # a commitment that it lacks would pass for a revoked one
+            raise NodeBehind(block=self._block)
+        return state
+
+    @cached_property
+    def _is_open(self) -> bool:
+        return self._reader.summary(self._block).phase is Phase.COMMIT
+
+    @cached_property
+    def _held(self) -> dict[str, int]:
+        return balances(self._reader, self._players, self._block)
+
+    @cached_property
+    def _is_paused(self) -> bool:
+        return tokens.is_paused(self._reader.chain, str(self._reader.stored_terms.asset.token), self._block)
+
+    @cached_property
+    def _blocked(self) -> dict[str, int]:
+        return _ask_about(self._reader, "isBlacklisted", self._players, self._block)
+
+    @cached_property
+    def _codes(self) -> dict[str, bytes]:
+        return dict(zip(self._players, self._reader.chain.codes(self._players), strict=True))
+
+
+def _once_deployed(reader: Reader, signed: SignedCommitment, block: int, factories: Collection[str]) -> Verdict | None:
+    """None if the signature does not say how to deploy its wallet."""
+    wrapper = signatures.unwrapped(signed.signature)
+    if not wrapper.calls:
+        return None
+    if (deployment := wrapper.deployment(factories)) is None:
+        return Verdict(Cause.of(CauseCode.UNKNOWN_FACTORY, factory=wrapper.calls[0].to))
+    code = _in_turn(deployment, Call(reader.coordinator, batch_data(reader, [signed])))
+    with suppress(Reverted, TooMuchGas):
+        if reader.chain.call(None, code, block) == encode(["bytes[]"], [[b""]]):
+            return Verdict(deployment=deployment)
+    return Verdict(Cause.of(CauseCode.DEPLOYMENT_FAILS, factory=deployment.to, gas=DEPLOYMENT_GAS))
+
+
+def _in_turn(first: Call, second: Call) -> bytes:
+    """Creation code that makes the `first` call with `DEPLOYMENT_GAS`, and then returns the reply to the `second`.
+
+    Every node can run creation code in `eth_call`, where few can simulate two transactions.
+    """
+
+    def push(*numbers: int) -> str:
+        return "".join(f"73{number:040x}" for number in numbers)  # PUSH20
+
+    def call(call: Call, start: int, gas: str) -> str:
+        return push(0, 0, len(call.data), start, 0, int(str(call.to), 16)) + gas + "f1"  # CALL
+
+    data = first.data + second.data
+    program = (
+        push(len(data)) + "803803" + push(0) + "39",  # DUP1 CODESIZE SUB, CODECOPY: the data, from the code's end
+        call(first, 0, push(DEPLOYMENT_GAS)),
+        call(second, len(first.data), "5a"),  # GAS
+        "3d" + push(0, 0) + "3e",  # RETURNDATASIZE, RETURNDATACOPY
+        "3d" + push(0) + "f3",  # RETURNDATASIZE, RETURN
+    )
+    return from_hex("".join(program)) + data
+
+
+def _ask_about(reader: Reader, function: str, holders: Sequence[str], block: int) -> dict[str, int]:
+    asked = [foreign_calldata(function, ["address"], holder) for holder in holders]
     return dict(zip(holders, _ask_token(reader, asked, block), strict=True))
 
 
@@ -87,7 +239,7 @@ def _ask_token(reader: Reader, questions: Sequence[bytes], block: int | None) ->
     return [int.from_bytes((reply or b"")[:32]) for reply in replies]
 
 
-def _causes(reader: Reader, batch: Sequence[SignedCommitment], block: int) -> list[bytes]:
+def _refusals(reader: Reader, batch: Sequence[SignedCommitment], block: int) -> list[bytes]:
     """In halves, for as long as the batch is more than the node will run."""
     try:
         return list(returned("commitSigned", reader.chain.call(reader.coordinator, batch_data(reader, batch), block)))
@@ -95,18 +247,4 @@ def _causes(reader: Reader, batch: Sequence[SignedCommitment], block: int) -> li
         if len(batch) == 1 or (isinstance(error, Reverted) and not is_too_large(error)):
             raise
     half = len(batch) // 2
-    return _causes(reader, batch[:half], block) + _causes(reader, batch[half:], block)
-
-
-def _by_player(reader: Reader, block: int) -> dict[str, list[Commitment]]:
-    state, owned = reader.state(logs=False), defaultdict(list)
-    if state.block < block:  # a commitment that it lacks would pass for a cancelled one
-        raise NodeBehind(block=block)
-    for each in state.commitments:
-        owned[each.player].append(each)
-    return owned
-
-
-def _may_be(commitment: Commitment, signed: SignedCommitment, sealed: bool) -> bool:
-    revealed = sealed and commitment.reaction is not None  # its seal is gone
-    return commitment.deposit == signed.deposit and (revealed or commitment.content == signed.content)
+    return _refusals(reader, batch[:half], block) + _refusals(reader, batch[half:], block)

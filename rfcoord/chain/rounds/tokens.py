@@ -6,7 +6,7 @@ from eth_abi.abi import decode, encode
 from eth_abi.exceptions import DecodingError
 from eth_utils.crypto import keccak
 
-from rfcoord.chain.contract.abi import foreign_calldata
+from rfcoord.chain.contract.abi import foreign_calldata, to_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.errors import Reverted, TooMuchGas
@@ -56,6 +56,10 @@ def is_smart_wallet(chain: Chain, address: str) -> bool:
     return bool(code) and not code.startswith(_DELEGATED)
 
 
+def is_paused(chain: Chain, token: str, block: int | None = None) -> bool:
+    return _number(chain, token, "paused", block=block) == 1
+
+
 def approvals(chain: Chain, asset: Asset, owner: str, spender: str, amount: int) -> list[Call]:
     """The calls that allow `spender` exactly `amount`, if it is allowed less. Some tokens need a reset to 0 first."""
     if asset.token is None or (allowed := _number(chain, asset.token, "allowance", owner, spender) or 0) >= amount:
@@ -93,6 +97,21 @@ def typed_data(domain: dict[str, Any], kind: str, fields: dict[str, tuple[str, o
         # Large numbers do not survive JavaScript, and wallets take them as text.
         "message": {name: str(value) for name, (_, value) in fields.items()},
     }
+
+
+def authorization(
+    domain: dict[str, Any], payer: str, payee: str, value: int, expires: int, nonce: bytes
+) -> dict[str, Any]:
+    """An ERC-3009 payment for a wallet to sign, which only the `payee` can collect."""
+    fields: dict[str, tuple[str, object]] = {
+        "from": ("address", payer),
+        "to": ("address", payee),
+        "value": ("uint256", value),
+        "validAfter": ("uint256", 0),
+        "validBefore": ("uint256", expires),
+        "nonce": ("bytes32", to_hex(nonce)),
+    }
+    return typed_data(domain, "ReceiveWithAuthorization", fields)
 
 
 def permit_request(

@@ -8,9 +8,9 @@ from eth_account.signers.local import LocalAccount
 from rfcoord import Scenario, solve
 from rfcoord.chain import Call, SignedCommitment
 from rfcoord.chain.actions.relaying import BATCH
-from rfcoord.chain.actions.signing import authorization
 from rfcoord.chain.contract.abi import foreign_calldata
 from rfcoord.chain.rounds import tokens
+from rfcoord.chain.rounds.tokens import authorization
 from scripts.benchmarks.gas.stage import Bill, Stage, check_committed, commit_plans, expect, gas_of, token_call
 from scripts.real_contracts import Usdc
 

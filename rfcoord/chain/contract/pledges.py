@@ -1,0 +1,126 @@
+"""Where a signed commitment stands and why, as values. docs/explanation/pledges.md tells the whole life."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Self
+
+from rfcoord.chain.errors import ChainError
+
+
+class PledgeState(StrEnum):
+    """`signed` is one that no relay has. A relay tries a `delayed` one again until the deadline."""
+
+    SIGNED = "signed"
+    WAITING = "waiting"
+    DELAYED = "delayed"
+    COUNTED = "counted"
+    DROPPED = "dropped"
+    REVOKED = "revoked"
+
+    @property
+    def outstanding(self) -> bool:
+        """Whether the signature may yet move money."""
+        return self in (PledgeState.SIGNED, PledgeState.WAITING, PledgeState.DELAYED)
+
+
+class CauseCode(StrEnum):
+    """Why a signed commitment is not made. Programs branch on these, so a code never changes its meaning."""
+
+    ALREADY_COUNTED = "already_counted"
+    REVOKED = "revoked"
+    EXPIRED = "expired"
+    NOT_ON_ROSTER = "not_on_roster"
+    ALREADY_COMMITTED = "already_committed"
+    BAD_SIGNATURE = "bad_signature"
+    INVALID = "invalid"
+
+    TOO_LITTLE_MONEY = "too_little_money"
+    TOKEN_PAUSED = "token_paused"
+    BLOCKED = "blocked"
+    TOKEN_REFUSES = "token_refuses"
+    WALLET_REFUSES = "wallet_refuses"
+    DELEGATE_REFUSES = "delegate_refuses"
+    WALLET_NOT_DEPLOYED = "wallet_not_deployed"
+    UNKNOWN_FACTORY = "unknown_factory"
+    DEPLOYMENT_FAILS = "deployment_fails"
+    BEHIND_ANOTHER = "behind_another"
+    KEEPER_SHORT = "keeper_short"
+    REVOKING = "revoking"
+
+
+_DEPLOY_IT = "send any transaction from the wallet, which deploys it, and this same signature will do"
+_FINAL = {
+    CauseCode.ALREADY_COUNTED: "it is already in the round",
+    CauseCode.REVOKED: "its signer cancelled it",
+    CauseCode.EXPIRED: "it expired when the round stopped taking commitments",
+    CauseCode.NOT_ON_ROSTER: "{refusal}",
+    CauseCode.ALREADY_COMMITTED: "{refusal}",
+    CauseCode.BAD_SIGNATURE: "{refusal}; it is not the signature of {player} for this commitment",
+    CauseCode.INVALID: "{refusal}",
+}
+_PASSING = {
+    CauseCode.TOO_LITTLE_MONEY: "its signer has too little money: {has}, where it needs {needs}",
+    CauseCode.TOKEN_PAUSED: "the round's token, {symbol}, is paused; it will work once the issuer lifts that",
+    CauseCode.BLOCKED: "the issuer of {symbol} has blacklisted its signer, and only the issuer can lift that",
+    CauseCode.TOKEN_REFUSES: "{refusal}",
+    CauseCode.WALLET_REFUSES: "{refusal}; the signer is a smart wallet, so have that wallet itself sign this again",
+    CauseCode.DELEGATE_REFUSES: (
+        "its signer delegates to a contract (EIP-7702) that refuses the account's own signature, so the token does "
+        "too; discard this signature and commit with a transaction, or switch the wallet's smart account off"
+    ),
+    CauseCode.WALLET_NOT_DEPLOYED: "its signer's wallet is not deployed, and the signature names no factory; "
+    + _DEPLOY_IT,
+    CauseCode.UNKNOWN_FACTORY: (
+        "its signer's wallet is not deployed, and {factory} is not a known factory (see --wallet-factory); "
+        + _DEPLOY_IT
+    ),
+    CauseCode.DEPLOYMENT_FAILS: (
+        "its signer's wallet is not deployed, and {factory} does not make one that takes this signature within "
+        "{gas:,} gas; " + _DEPLOY_IT
+    ),
+    CauseCode.BEHIND_ANOTHER: "a commitment ahead of it would take the seat or the money that it needs",
+    CauseCode.KEEPER_SHORT: "the relay has no money to spare for its gas; anyone else can still submit it",
+    CauseCode.REVOKING: "its signer has asked the relay to revoke it, so the relay will send that and not this",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Cause:
+    """A `code` to branch on, its `sentence`, and the `values` that were put in that, such as `has` and `needs`."""
+
+    code: CauseCode
+    sentence: str
+    values: Mapping[str, object] = field(default_factory=dict, compare=False)
+
+    @classmethod
+    def of(cls, code: CauseCode, **values: object) -> Self:
+        return cls(code, (_FINAL | _PASSING)[code].format(**values), values)
+
+    def __str__(self) -> str:
+        return self.sentence
+
+    @property
+    def final(self) -> bool:
+        """Whether it can never pass."""
+        return self.code in _FINAL
+
+    @property
+    def state(self) -> PledgeState:
+        """Where it leaves a commitment that a relay has taken."""
+        named = {CauseCode.ALREADY_COUNTED: PledgeState.COUNTED, CauseCode.REVOKED: PledgeState.REVOKED}
+        return named.get(self.code, PledgeState.DROPPED if self.final else PledgeState.DELAYED)
+
+
+CANCELLED = Cause.of(CauseCode.REVOKED)
+EXPIRED = Cause.of(CauseCode.EXPIRED)
+
+
+class WouldBeSkipped(ChainError):
+    """The coordinator would not take a signed commitment now. Its `code` is that of the cause, such as `expired`."""
+
+    code = "would_be_skipped"
+
+    def __init__(self, cause: Cause) -> None:
+        super().__init__(f"the signed commitment would be skipped: {cause}", **cause.values)
+        self.cause, self.code = cause, cause.code
