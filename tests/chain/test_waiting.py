@@ -14,7 +14,7 @@ from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import checksummed
 from rfcoord.chain.errors import InDoubt, Superseded
 from rfcoord.chain.formats import records
-from rfcoord.chain.node import transactions
+from rfcoord.chain.node import accounts
 from scripts.anvil import anvil
 from tests import proxy as faults
 from tests.nodes import new_address, open_round
@@ -61,7 +61,7 @@ class Node:
         call = call or Call(waiting["to"], bytes.fromhex(waiting["input"][2:]), int(waiting["value"], 16))
         call = Call(call.to and checksummed(call.to), call.data, call.value)
         fees = {name: 3 * int(waiting[name], 16) for name in ("maxFeePerGas", "maxPriorityFeePerGas")}
-        digest, raw = transactions.sign(self.chain, key, call, int(waiting["nonce"], 16), int(waiting["gas"], 16), fees)
+        digest, raw = accounts.prepare(self.chain, key, call, int(waiting["nonce"], 16), int(waiting["gas"], 16), fees)
         self.ask("eth_sendRawTransaction", raw)
         return digest
 
@@ -222,7 +222,7 @@ def test_the_last_seat_is_lost_with_the_hash_and_the_cost(node, key):
         sent = pool.submit(round.commit, key, GIFT)
         lost = node.waiting(key)["hash"]
         fees = {"maxFeePerGas": 90 * GWEI, "maxPriorityFeePerGas": 80 * GWEI}
-        node.ask("eth_sendRawTransaction", transactions.sign(node.chain, rival, call, 1, 300_000, fees)[1])
+        node.ask("eth_sendRawTransaction", accounts.prepare(node.chain, rival, call, 1, 300_000, fees)[1])
         node.mine()
         with pytest.raises(Reverted, match="the round has closed") as caught:
             sent.result()
