@@ -9,7 +9,7 @@ _MODULES = {
     "evolve": ("numpy", "numba"),
     "dask": ("numpy", "numba", "distributed"),
     "plot": ("matplotlib",),
-    "web": ("fastapi", "jinja2", "markdown_it", "PIL", "segno", "uvicorn"),
+    "web": ("fastapi", "jinja2", "linkify_it", "markdown_it", "PIL", "segno", "uvicorn"),
     "notify": ("apprise",),
     "stata": ("pyreadstat",),
 }

@@ -64,9 +64,9 @@ class Intake:
         with located("the relay's least deposit"):
             return max(terms.units(self._min_deposit or "1"), terms.min_deposit)
 
-    def offer(self, round: Round) -> Offer:
+    def offer(self, round: Round, state: RoundState | None = None) -> Offer:
         """What the relay would take for this round now."""
-        state, reason, least = round.snapshot(), None, 0
+        state, reason, least = state or round.snapshot(), None, 0
         terms = state.terms
         try:
             least = self.min_deposit(terms)

@@ -12,15 +12,17 @@ from starlette.types import ASGIApp
 
 from rfcoord import __version__
 from rfcoord.chain import Coordinator
+from rfcoord.chain.frontend import Clock
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import Intake, Selection
 from rfcoord.web import failures
 from rfcoord.web.actions import closing, opening, pledging
-from rfcoord.web.api import relay
+from rfcoord.web.api import health, relay
 from rfcoord.web.api import rounds as api
 from rfcoord.web.cache import Rounds
 from rfcoord.web.demo import world as demo
 from rfcoord.web.guard import Guard
+from rfcoord.web.host import Host
 from rfcoord.web.pages import routes as pages
 from rfcoord.web.pages.rendering import STATIC, Renderer
 
@@ -39,17 +41,23 @@ def create_app(
     home: str | None = None,
     intake: Intake | None = None,
     rate: int = 60,
+    host: Host | None = None,
+    clock: Clock | None = None,
 ) -> ASGIApp:
     """The page for a coordinator, or for the demo.
 
     It answers to loopback's names, to `hosts`, and at `public_url`, which ends in a slash. It shows the `selection`
     of rounds, or all, and opens on the one whose id is `home`. With an `intake` it takes signed commitments, at most
-    `rate` a minute from each client.
+    `rate` a minute from each client. `host` is what the operator adds to the rounds. `clock` tells when a reading of
+    the node is old.
     """
-    playing = source if isinstance(source, demo.Demo) else None
-    if playing:
-        home, intake = playing.story.id, playing.intake
-    rounds = Rounds(source.coordinator if isinstance(source, demo.Demo) else source, selection, intake)
+    clock = clock or Clock()
+    if isinstance(source, demo.Demo):
+        playing, home, intake = source, source.story.id, source.intake
+        # A chain in memory has no plan of requests to keep within.
+        rounds = Rounds(source.coordinator, None, intake, source.host, clock, max_age=0)
+    else:
+        playing, rounds = None, Rounds(source, selection, intake, host or Host(), clock)
     renderer = Renderer(rounds, playing, public_url)
     # FastAPI's own documentation pages load scripts from other sites, so `pages` has one that does not.
     app = FastAPI(
@@ -64,6 +72,7 @@ def create_app(
         separate_input_output_schemas=False,
     )
     app.include_router(api.routes(rounds))
+    app.include_router(health.routes(rounds))
     if intake:
         app.include_router(relay.routes(intake, rate=rate), responses=api.FAILURES)
     for actions in (opening, pledging, closing):

@@ -1,24 +1,28 @@
 """Rounds as the server remembers them, so that a request reads and works out only what has changed."""
 
-import time
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import lru_cache
 from threading import Lock
-from typing import Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from rfcoord.chain import Block, Coordinator, Phase, Round, RoundState, Verification
-from rfcoord.chain.frontend import Listing, listing, token_balance
-from rfcoord.core.errors import InputError
+from rfcoord.chain.frontend import Clock, Listing, listing, token_balance
+from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.core.explain import Explanation, explain
 from rfcoord.core.forecast import Forecast
 from rfcoord.keeper import Intake, Selection
+from rfcoord.keeper.intake import Offer
 from rfcoord.web.figures import Figures, forecast_of
+from rfcoord.web.host import Host
+from rfcoord.web.recent import MAX_AGE, Read, Recent
 
 _Value = TypeVar("_Value")
 
 _REMEMBERED_ROUNDS = 128
+_REMEMBERED_ACCOUNTS = 10_000
 _READERS = 4
 _RECHECK_SECONDS = 600
 
@@ -45,28 +49,58 @@ class _Latest(Generic[_Value]):
         return held is not None and held[0] == key
 
 
+class Moment(NamedTuple):
+    """The chain's latest block, its clock, and how many rounds the coordinator has opened."""
+
+    head: Block
+    now: int
+    opened: int
+
+
 class CachedRound:
     """One round. Whatever is slow to work out is kept until the commitments change, however many blocks pass.
 
-    `intake` takes its signed commitments, if this server relays them.
+    `intake` takes its signed commitments, if this server relays them. It is `served` if the operator named it or its
+    creator, and is not just any round of the coordinator.
     """
 
-    def __init__(self, round: Round, intake: Intake | None) -> None:
-        self.round, self.intake = round, intake
+    def __init__(self, round: Round, intake: Intake | None, *, served: bool, clock: Clock, max_age: float) -> None:
+        self.round, self.intake, self.served, self._clock = round, intake, served, clock
+        self._figures = Recent(self._read, _gist, clock, max_age)
         self._listing = _Latest[Listing]()
         self._forecast = _Latest[Forecast]()
         self._explanation = _Latest[Explanation | None]()
         self._verification = _Latest[Verification]()
+        self._held = _Latest[int | None]()
+        self._after_relaying = _Latest[Figures]()
+        self._accounts: Callable[[str], defaultdict[str, _Latest[Any]]]
+        self._accounts = lru_cache(_REMEMBERED_ACCOUNTS)(lambda _: defaultdict(_Latest))
         self._retries, self._retry_at = 0, float("inf")
 
-    def listing(self, head: Block, now: int) -> Listing:
-        return self._listing.get((head, now), lambda: listing(self.round, head.number, now))
+    def listing(self, moment: Moment) -> Listing:
+        return self._listing.get(moment, lambda: listing(self.round, moment.head.number, moment.now))
 
-    def figures(self) -> Figures:
-        """The figures of the round as it stands now."""
-        state = self.round.snapshot()
-        key = [each.content for each in state.commitments], [each.player for each in state.commitments]
-        return Figures(state, self._forecast.get(key, lambda: forecast_of(state, self._forecast.last)))
+    def figures(self, read: Read = Read.USUAL) -> Figures:
+        """The figures of the round, from a snapshot that is never older than what the keeper has relayed."""
+        figures = self._figures.get(read)
+        if (relayed := self._last_relayed()) <= figures.state.block:
+            return figures
+        # The server's node can be behind the keeper's. It is then asked once a second.
+        self._after_relaying.get((relayed, int(self._clock.monotonic())), lambda: self._figures.get(Read.NOW))
+        return self._figures.get(Read.POLL)
+
+    def offer(self, figures: Figures) -> Offer | None:
+        """What the relay would take, if there is one and it can say. A damaged queue must not hide the round."""
+        with suppress(RfcoordError):
+            return self.intake.offer(self.round, figures.state) if self.intake else None
+        return None
+
+    def remembered(self, account: str, name: str, key: object, compute: Callable[[], _Value]) -> _Value:
+        """What `compute` asks the node about one account. It asks again only for a new `key`, or after `forget`."""
+        return cast("_Value", self._accounts(account)[name].get(key, compute))
+
+    def forget(self, account: str) -> None:
+        self._accounts(account).clear()
 
     def explanation(self, figures: Figures) -> Explanation | None:
         """None if the outcome is not the greatest fixed point: in a void round, or one that fails verification."""
@@ -85,55 +119,96 @@ class CachedRound:
         """The verification if it has been made, for a page that must not wait for the reference solver."""
         return self._verification.last if self._verification.has(self._checked(figures)) else None
 
+    def _read(self) -> Figures:
+        state = self.round.snapshot()
+        key = [each.content for each in state.commitments], [each.player for each in state.commitments]
+        return Figures(state, self._forecast.get(key, lambda: forecast_of(state, self._forecast.last)))
+
+    def _last_relayed(self) -> int:
+        """The last block in which a keeper has seen an entry of the queue resolved. The node is not asked."""
+        with suppress(RfcoordError):
+            if self.intake and (last := self.intake.queue.last_resolved()):
+                return last[0]
+        return 0
+
     def _verify(self) -> Verification:
         found = self.round.verify()
         # The node may be able to answer later what it could not now.
-        self._retry_at = time.monotonic() + (_RECHECK_SECONDS if found.unchecked else float("inf"))
+        self._retry_at = self._clock.monotonic() + (_RECHECK_SECONDS if found.unchecked else float("inf"))
         return found
 
     def _checked(self, figures: Figures) -> object:
         """All that a verification depends on. A token can change what the coordinator holds at any time."""
-        state, token = figures.state, figures.state.terms.asset.token
-        held = None
-        if token and (state.unpaid or not state.phase.final):
-            with suppress(InputError):  # a token that has stopped answering must not hide the round
-                held = token_balance(self.round.chain, token, self.round.coordinator)
-        if time.monotonic() >= self._retry_at:
+        state = figures.state
+        held = self._held.get(state.block, lambda: self._tokens_held(state))
+        if self._clock.monotonic() >= self._retry_at:
             self._retries, self._retry_at = self._retries + 1, float("inf")
         return state.phase, state.total, state.owed, state.commitments, held, self._retries
 
+    def _tokens_held(self, state: RoundState) -> int | None:
+        if (token := state.terms.asset.token) and (state.unpaid or not state.phase.final):
+            with suppress(InputError):  # a token that has stopped answering must not hide the round
+                return token_balance(self.round.chain, token, self.round.coordinator)
+        return None
+
 
 class Rounds:
-    """The rounds that the server shows: a `selection`, or else all. The most recently wanted are remembered."""
+    """The rounds that the server shows: a `selection`, or else all. The most recently wanted are remembered.
 
-    def __init__(self, coordinator: Coordinator, selection: Selection | None, intake: Intake | None) -> None:
-        self.coordinator, self.selection, self._intake = coordinator, selection, intake
-        self.chain = coordinator.chain
+    `host` is what the operator adds to them. A reading of the node serves open pages for `max_age` seconds.
+    """
+
+    def __init__(
+        self,
+        coordinator: Coordinator,
+        selection: Selection | None,
+        intake: Intake | None,
+        host: Host,
+        clock: Clock,
+        max_age: float = MAX_AGE,
+    ) -> None:
+        self.coordinator, self.selection, self.intake = coordinator, selection, intake
+        self.chain, self.host, self.clock, self._max_age = coordinator.chain, host, clock, max_age
+        self._moment = Recent(self._read_moment, lambda moment: moment.opened, clock, max_age)
+        self._selected = _Latest[Sequence[str]]()
+        self._page_of_ids = _Latest[Sequence[str]]()
         self._cached = lru_cache(_REMEMBERED_ROUNDS)(self._find)
         self._readers = ThreadPoolExecutor(_READERS)
 
     def __getitem__(self, id: str) -> CachedRound:
         return self._cached("0x" + id.lower().removeprefix("0x"))
 
-    def count(self) -> int:
-        return len(self.selection.ids()) if self.selection else self.coordinator.round_count()
+    def moment(self, read: Read = Read.USUAL) -> Moment:
+        """What a list of rounds is read at."""
+        return self._moment.get(read)
 
-    def each(self, start: int, count: int, read: Callable[[CachedRound], _Value]) -> list[_Value]:
+    def count(self, moment: Moment) -> int:
+        return len(self._selected.get(moment, self.selection.ids)) if self.selection else moment.opened
+
+    def each(self, moment: Moment, start: int, count: int, read: Callable[[CachedRound], _Value]) -> list[_Value]:
         """`read` of up to `count` rounds from the `start`-th on. A few are read at once, as a node can be far off."""
-        return list(self._readers.map(lambda id: read(self[id]), self._ids(start, count)))
+        if self.selection:
+            ids = self._selected.get(moment, self.selection.ids)[start : start + count]
+        else:
+            ids = self._page_of_ids.get((moment, start, count), lambda: self.coordinator.round_ids(start, count))
+        return list(self._readers.map(lambda id: read(self[id]), ids))
 
     def would_show(self, creator: str) -> bool:
         """Whether a round that this address opened now would be among them."""
         return self.selection is None or creator in self.selection.creators
 
+    def _read_moment(self) -> Moment:
+        return Moment(self.chain.head(), self.chain.now(), self.coordinator.round_count())
+
     def _find(self, id: str) -> CachedRound:
         round = (self.selection or self.coordinator).round(id)
-        return CachedRound(round, self._intake if self._intake and round.id in self._intake.selection else None)
+        intake = self.intake if self.intake and round.id in self.intake.selection else None
+        served = self.selection is not None or intake is not None
+        return CachedRound(round, intake, served=served, clock=self.clock, max_age=self._max_age)
 
-    def _ids(self, start: int, count: int) -> Sequence[str]:
-        if self.selection:
-            return self.selection.ids()[start : start + count]
-        return self.coordinator.round_ids(start, count)
+
+def _gist(figures: Figures) -> object:
+    return figures.forecast, figures.state.phase, figures.state.unpaid
 
 
 def _solved(figures: Figures) -> object:

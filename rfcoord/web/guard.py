@@ -1,12 +1,13 @@
 """What every request must pass before any route sees it, and the headers that every reply carries."""
 
 import logging
+import re
 from collections.abc import Iterable
 from ipaddress import ip_address
 from urllib.parse import quote, unquote, urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import RedirectResponse
+from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from rfcoord.web.failures import BadRequest, as_json, describe
@@ -23,6 +24,9 @@ _log = logging.getLogger(__name__)
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _EVERY_ADDRESS = ("0.0.0.0", "::")
+_READING = ("GET", "HEAD")
+_OPEN_TO_ALL = re.compile(r"/api/rounds(/.*)?|/api/openapi\.json|/health")
+_PREFLIGHT = {"Access-Control-Allow-Methods": "GET", "Access-Control-Allow-Headers": "*"}
 _HEADERS = {
     # A wallet announces its icon as a data: URL.
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
@@ -38,6 +42,7 @@ class Guard:
     """Answers only to loopback's names and to `hosts`, only for its own pages, and only to requests of bounded size.
 
     Checking Host stops a site that points its own name at this machine. Checking Origin stops one that posts here.
+    Any site may read the API, which holds only what is public, but none may post to it.
     Its own pages are those at the request's Host and at `public_url`: routes find them in `request.state.origins`.
     """
 
@@ -55,29 +60,41 @@ class Guard:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
 
+        # One proxy takes its sub-path off a request, and another leaves it on.
+        if self._prefix and scope["path"].startswith(f"{unquote(self._prefix)}/"):
+            path = scope["path"].removeprefix(unquote(self._prefix))
+            scope, app = {**scope, "path": path, "raw_path": quote(path).encode()}, self._app
+        elif self._prefix and scope["path"] == unquote(self._prefix):  # relative links need the last slash
+            app = RedirectResponse(f"{self._prefix}/")
+        else:
+            app = self._app
+        headers, added = Headers(scope=scope), _HEADERS
+        preflight = headers.get("access-control-request-method") if scope["method"] == "OPTIONS" else None
+        if (preflight or scope["method"]) in _READING and _OPEN_TO_ALL.fullmatch(scope["path"]):
+            added = {**added, "Access-Control-Allow-Origin": "*"}
+            app = Response(status_code=204, headers=_PREFLIGHT) if preflight else app
+        else:
+            preflight = None
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                reply = MutableHeaders(scope=message)
+                for name, value in added.items():
+                    reply.setdefault(name, value)
             await send(message)
 
         try:
-            origins = self._check(scope["method"], Headers(scope=scope))
+            origins = self._check(preflight or scope["method"], headers)
             unread = [await _whole_body(receive)]
         except BadRequest as error:
             return await as_json(*describe(error))(scope, receive, send_with_headers)
+        if unread[0]["type"] == "http.disconnect":
+            return None
 
         async def receive_again() -> Message:
             return unread.pop() if unread else await receive()
 
-        scope = {**scope, "state": {"origins": origins}}
-        if self._prefix and scope["path"] == unquote(self._prefix):  # relative links need the last slash
-            return await RedirectResponse(f"{self._prefix}/")(scope, receive_again, send_with_headers)
-        if not self._prefix or not scope["path"].startswith(f"{unquote(self._prefix)}/"):
-            return await self._app(scope, receive_again, send_with_headers)
-        # One proxy takes its sub-path off a request, and another leaves it on.
-        path = scope["path"].removeprefix(unquote(self._prefix))
-        inner = {**scope, "path": path, "raw_path": quote(path).encode()}
-        return await self._app(inner, receive_again, send_with_headers)
+        return await app({**scope, "state": {"origins": origins}}, receive_again, send_with_headers)
 
     def _check(self, method: str, headers: Headers) -> list[str]:
         host, origin = headers.get("host", "").lower(), headers.get("origin")
@@ -85,8 +102,8 @@ class Guard:
             raise self._misdirected(400, "this server does not answer to that host name")
         # Behind a proxy that ends TLS, the scheme is not the one that the server sees.
         origins = [f"http://{host}", f"https://{host}", *self._origins]
-        # Another site can't read what it gets, and a page whose scripts load can say what is wrong with its proxy.
-        if method not in ("GET", "HEAD") and origin is not None and origin.lower() not in origins:
+        # Another site can't read a page that it gets, and one whose scripts load can say what is wrong with its proxy.
+        if method not in _READING and origin is not None and origin.lower() not in origins:
             raise self._misdirected(403, "this server takes no requests from another site's pages")
         length = headers.get("content-length", "0")
         if len(length) > 20 or (length.isdecimal() and int(length) > MAX_BODY):

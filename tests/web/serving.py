@@ -5,13 +5,14 @@ from threading import Thread
 
 import requests
 
+from rfcoord.chain.frontend import Clock
 from rfcoord.keeper import Intake, Keeper, Queue, Selection
 from rfcoord.web.server import listen, server_for, url_of
 
 
 @contextmanager
-def running(app):
-    server = server_for(app)
+def running(app, **options):
+    server = server_for(app, **options)
     with listen("127.0.0.1", 0) as listener:
         thread = Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
@@ -66,3 +67,18 @@ def not_mining(chain):
     finally:
         chain.node.request("evm_setAutomine", True)
         chain.node.request("evm_mine")
+
+
+class MovedClock(Clock):
+    """It stands still but for its sleeps, which take no time."""
+
+    passed = 0
+
+    def time(self):
+        return super().time() + self.passed
+
+    def monotonic(self):
+        return self.passed
+
+    def sleep(self, seconds):
+        self.passed += seconds

@@ -32,8 +32,9 @@ def test_the_public_routes_are_these_and_each_is_documented(site):
         ("get", "/api/rounds/{id}/commitments.csv"): "download_commitments",
         ("post", "/api/rounds/{id}/preview"): "preview_reaction",
         ("get", "/api/rounds/{id}/verification"): "verify_round",
+        ("get", "/health"): "get_health",
     }
-    assert all(set(each["responses"]) == {"200", "4XX", "503"} for each in operations.values())
+    assert all({"200", "503"} <= set(each["responses"]) <= {"200", "4XX", "503"} for each in operations.values())
     page = site.get("/api/docs").text
     assert all(f"{method.upper()} {path}<" in page for method, path in operations)
     assert all(f'id="{name}"' in page for name in document["components"]["schemas"])

@@ -1,14 +1,19 @@
 """What the server refuses, and what it never shows."""
 
+import socket
+import time
+
 import pytest
+import requests
 
 from rfcoord.chain import Chain, Coordinator
 from rfcoord.chain.node.provider import RemoteProvider
 from rfcoord.chain.node.retries import RetryPolicy
+from rfcoord.web.app import create_app
 from rfcoord.web.guard import MAX_BODY
 from tests import proxy as faults
 from tests.nodes import new_address, open_round
-from tests.web.serving import refusal
+from tests.web.serving import Site, refusal, running
 
 
 @pytest.mark.parametrize(
@@ -39,6 +44,77 @@ def test_another_site_cannot_post(on_anvil, site):
     # A form on another site can send text, but not JSON.
     as_text = site.post(path, data='{"reaction": {"steps": []}}', headers={"Content-Type": "text/plain"})
     assert as_text.status_code == 400
+
+
+def test_another_site_can_read_the_api_and_nothing_else(on_anvil, site):
+    id, elsewhere = open_round(on_anvil).id, {"Origin": "https://project.example"}
+
+    def allowed(method, path, headers=elsewhere):
+        reply = requests.request(method, site.url + path, headers=headers, timeout=60)
+        assert "Access-Control-Allow-Credentials" not in reply.headers
+        return reply.headers.get("Access-Control-Allow-Origin")
+
+    api = [f"/api/rounds/{id}{end}" for end in ("", "/commitments", "/commitments.csv", "/verification", "0")]
+    assert {allowed("GET", path) for path in ("/api/rounds", "/api/openapi.json", "/health", *api)} == {"*"}
+    own = ["/", f"/rounds/{id}", "/api/docs", "/_static/round.js", "/_page/asset"]
+    assert {allowed("GET", path) for path in own} == {None}
+    for path in f"/api/rounds/{id}/preview", f"/api/rounds/{id}/relay/commitments":
+        assert allowed("POST", path) is None
+        assert allowed("OPTIONS", path, {**elsewhere, "Access-Control-Request-Method": "POST"}) is None
+    asked = requests.options(
+        site.url + api[0], headers={**elsewhere, "Access-Control-Request-Method": "GET"}, timeout=60
+    )
+    assert (asked.status_code, asked.headers["Access-Control-Allow-Methods"]) == (204, "GET")
+
+
+_POST = b"POST /_page/open HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9999\r\n\r\n{"
+
+
+@pytest.mark.parametrize(
+    ("start", "drip"),
+    [
+        (b"", b""),
+        (b"GET /", b"a"),
+        (_POST, b" "),
+        (b"GET /_static/icon.svg HTTP/1.1\r\nHost: localhost\r\n\r\nG", b"E"),
+    ],
+)
+def test_a_connection_that_sends_nothing_or_drips_is_closed_in_one_line(on_anvil, caplog, capfd, start, drip):
+    with running(create_app(on_anvil), request_seconds=0.3) as url, _connection(url) as connection:
+        connection.sendall(start)
+        connection.settimeout(0.05)
+        for _ in range(600):
+            try:
+                if not connection.recv(2**16):
+                    break
+            except TimeoutError:
+                connection.sendall(drip)
+            except ConnectionError:
+                break
+        else:
+            pytest.fail("it is still open")
+    assert caplog.messages == ["rfcoord: a connection was closed, since it sent no whole request in 0.3 seconds."]
+    assert capfd.readouterr().err == ""
+
+
+def test_one_that_hangs_up_logs_one_line_and_a_slow_answer_is_waited_for(on_anvil, anvil_url, caplog, capfd):
+    def slow(request, forward):
+        time.sleep(0.1)
+        return forward(request)
+
+    with faults.proxy(anvil_url) as node:
+        app = create_app(Coordinator(Chain.connect(node.url), on_anvil.address))
+        with running(app, request_seconds=0.3) as url:
+            with _connection(url) as connection:
+                connection.sendall(_POST)
+            node.fault = slow
+            assert Site(url).get("/open").status_code == 200
+    assert caplog.messages == ["rfcoord: a visitor hung up in the middle of a request."]
+    assert capfd.readouterr().err == ""
+
+
+def _connection(url):
+    return socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2])))
 
 
 def test_a_large_request_is_refused_with_or_without_a_length(site):

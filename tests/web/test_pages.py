@@ -2,9 +2,7 @@
 
 import html
 import re
-import time
 from datetime import timedelta
-from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
@@ -18,6 +16,7 @@ from rfcoord.web import cache
 from rfcoord.web.pages import round as round_page
 from tests import proxy as faults
 from tests.nodes import close, commit_all, new_address, open_round
+from tests.web.serving import MovedClock
 
 
 def words(site, path):
@@ -119,7 +118,7 @@ def test_the_list_is_paged_and_outlives_a_lost_log(on_anvil, anvil_url, serve):
         assert "has no log of the round's opening" in words(site, f"/rounds/{ids[12]}")
 
 
-def test_what_could_not_be_checked_is_no_mismatch_and_is_tried_again(on_anvil, anvil_url, serve, monkeypatch):
+def test_what_could_not_be_checked_is_no_mismatch_and_is_tried_again(on_anvil, anvil_url, serve):
     def no_logs(request, forward):
         refused = request["method"] == "eth_getLogs"
         return faults.refusal(request, "no logs on the plan of k3y") if refused else forward(request)
@@ -129,15 +128,17 @@ def test_what_could_not_be_checked_is_no_mismatch_and_is_tried_again(on_anvil, a
     close(round)
     round.settle(key)
     with faults.proxy(anvil_url, no_logs) as node:
-        site = serve(Coordinator(Chain.connect(node.url, patient=False), on_anvil.address))
+        site = serve(
+            Coordinator(Chain.connect(node.url, patient=False), on_anvil.address), clock=(clock := MovedClock())
+        )
         found = site.get(f"/api/rounds/{round.id}/verification").json()
         assert (found["verdict"], found["verified"], found["differences"]) == ("incomplete", False, [])
         said = words(site, f"/rounds/{round.id}")
         assert "could not check everything. What it could check agrees. Could not check" in said
         assert "k3y" not in said + str(found)
 
-        node.fault, later = faults.faultless, time.monotonic() + 600
-        monkeypatch.setattr(cache, "time", SimpleNamespace(monotonic=lambda: later))
+        node.fault = faults.faultless
+        clock.sleep(600)
         assert site.get(f"/api/rounds/{round.id}/verification").json()["verdict"] == "verified"
 
 

@@ -1,4 +1,4 @@
-"""`rfcoord serve`: the contributors' web page."""
+"""`rfcoord serve`: the donors' web page."""
 
 import contextlib
 import gc
@@ -9,6 +9,8 @@ from argparse import ArgumentParser, Namespace
 from ipaddress import ip_address
 from typing import TYPE_CHECKING
 
+from rfcoord.cli.config_option import add_config_option, fill_from_config
+from rfcoord.cli.connection import add_fallback_option, coordinator_of
 from rfcoord.cli.endpoints import add_node_option
 from rfcoord.cli.relay_options import add_relay_options, intake_from, trusted_proxies
 from rfcoord.cli.render.output import note, say, say_json
@@ -28,8 +30,10 @@ _PLAIN = re.ASCII | re.IGNORECASE
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--demo", action="store_true", help="use a chain in memory, with rounds under way and accounts to play as")
+    add_config_option(parser)
     add_node_option(parser)
-    add("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR)")
+    add_fallback_option(parser)
+    add("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR, or the shared one)")
     add("--round", metavar="ID", action="append", default=[], help="show only this round; may be repeated")
     add("--creator", metavar="ADDR", action="append", default=[], help="show only this address's; may be repeated")
     add = parser.add_argument_group("the site").add_argument
@@ -37,10 +41,21 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--host", metavar="ADDR", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
     add("--public-url", metavar="URL", help="where visitors find it behind a proxy, such as https://example.org/fund")
     add("--allow-host", metavar="NAME", action="append", default=[], help="a name that visitors use; may be repeated")
+    add = parser.add_argument_group(
+        "what this site adds to the rounds; each file is read again when it changes"
+    ).add_argument
+    add(
+        "--image",
+        metavar="FILE",
+        help="the campaign's picture, for the page and a link's preview: JPEG, PNG, WebP or GIF",
+    )
+    add("--updates", metavar="FILE", help="the organiser's news, in Markdown")
+    add("--names", metavar="FILE", help="a sheet of addresses and names, for sponsors who want to be seen")
     add_relay_options(parser)
 
 
 def run(args: Namespace) -> int:
+    fill_from_config(args)
     _check_options(args)
     public_url = None if args.public_url is None else _public_url(args.public_url)
     require("web")
@@ -71,15 +86,16 @@ def run(args: Namespace) -> int:
 
 
 def _site(args: Namespace, public_url: str | None, running: contextlib.ExitStack) -> tuple["Coordinator", "ASGIApp"]:
-    from rfcoord.cli.connection import coordinator_of
     from rfcoord.keeper import Selection
     from rfcoord.web.app import create_app
     from rfcoord.web.demo.world import Demo
+    from rfcoord.web.host import Host
 
     hosts = [args.host, *args.allow_host]
     if args.demo:
         demo = running.enter_context(Demo())
         return demo.coordinator, create_app(demo, hosts, public_url=public_url)
+    host = Host(args.image, args.updates, args.names)
     coordinator = coordinator_of(args, patient=False)
     intake = intake_from(args, coordinator)
     selection = intake.selection if intake else None
@@ -87,16 +103,29 @@ def _site(args: Namespace, public_url: str | None, running: contextlib.ExitStack
         selection = Selection(coordinator, args.round, args.creator)
     home = coordinator.round(args.round[0]).id if len(args.round) == 1 and not args.creator else None
     app = create_app(
-        coordinator, hosts, public_url=public_url, selection=selection, home=home, intake=intake, rate=args.rate
+        coordinator,
+        hosts,
+        public_url=public_url,
+        selection=selection,
+        home=home,
+        intake=intake,
+        rate=args.rate,
+        host=host,
     )
     return coordinator, app
 
 
 def _check_options(args: Namespace) -> None:
-    if args.demo and (args.rpc is not None or args.coordinator is not None):
-        raise InputError("--demo has a chain of its own, so it takes neither --rpc nor --coordinator")
+    if args.demo and (args.rpc is not None or args.coordinator is not None or args.fallbacks):
+        raise InputError("--demo has a chain of its own, so it takes no node and no --coordinator")
     if args.demo and (args.round or args.creator or args.queue):
         raise InputError("--demo has its own rounds and keeper, so it takes none of --round, --creator and --queue")
+    if args.demo and (args.image or args.updates or args.names):
+        raise InputError("--demo has its own story, so it takes none of --image, --updates and --names")
+    if (args.image or args.updates) and not (args.round or args.creator):
+        raise InputError(
+            "--image and --updates need --round or --creator, or anyone's round would show them as its own"
+        )
     whole(args.port, "--port", 65_535)
     for name in args.allow_host:
         if not re.fullmatch(_NAME, name):

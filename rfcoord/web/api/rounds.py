@@ -11,10 +11,13 @@ from rfcoord.web.api import schemas
 from rfcoord.web.api.preview import preview
 from rfcoord.web.cache import Rounds
 from rfcoord.web.pages import phrases
+from rfcoord.web.recent import Read
 
 _Id = Annotated[str, Path(description="The round's id: 0x and 64 hex digits.")]
 _Start = Annotated[int, Query(ge=0, lt=2**53, description="The place of the first one to give.")]
 _Count = Annotated[int, Query(ge=0, le=100, description="How many to give, at most 100.")]
+# Only the page gives this, so that its preview is of the snapshot that it shows.
+_Read = Annotated[Read, Query(include_in_schema=False)]
 
 
 FAILURES: dict[int | str, dict[str, Any]] = {
@@ -29,17 +32,17 @@ def routes(rounds: Rounds) -> APIRouter:
     @router.get("/rounds")
     def list_rounds(start: _Start = 0, count: _Count = 100) -> schemas.RoundList:
         """The coordinator's rounds, or those of them that this server shows."""
-        head, now = rounds.chain.head(), rounds.chain.now()
+        moment = rounds.moment()
         found = [
             schemas.RoundSummary(
                 id=each.id, phase=each.phase, terms=schemas.Terms.of(each.terms), commitments=each.commitments
             )
-            for each in rounds.each(start, count, lambda cached: cached.listing(head, now))
+            for each in rounds.each(moment, start, count, lambda cached: cached.listing(moment))
         ]
         return schemas.RoundList(
             chain_id=str(rounds.chain.id),
             coordinator=rounds.coordinator.address,
-            count=rounds.count(),
+            count=rounds.count(moment),
             rounds=found,
         )
 
@@ -87,14 +90,14 @@ def routes(rounds: Rounds) -> APIRouter:
     @router.get("/rounds/{id}/commitments.csv", response_class=Response, responses={200: {"content": {"text/csv": {}}}})
     def download_commitments(id: _Id) -> Response:
         """Who gave what, as `rfcoord status --csv` writes it. It is safe to open in a spreadsheet program."""
-        state = rounds[id].round.snapshot()
+        state = rounds[id].figures().state
         saved = {"Content-Disposition": f'attachment; filename="{state.id[:10]}.csv"'}
         return Response(commitments_csv(state), headers=saved, media_type="text/csv")
 
     @router.post("/rounds/{id}/preview")
-    def preview_reaction(id: _Id, request: schemas.PreviewRequest) -> schemas.Preview:
+    def preview_reaction(id: _Id, request: schemas.PreviewRequest, read: _Read = Read.USUAL) -> schemas.Preview:
         """What a reaction would do if it were committed and the round then closed. Nothing is sent or kept."""
-        figures = rounds[id].figures()
+        figures = rounds[id].figures(read)
         player = None if request.player is None else parse_address(request.player, "the player")
         tried = preview(figures, player, schemas.to_reaction(request.reaction))
         return schemas.Preview(

@@ -21,6 +21,7 @@ from rfcoord.core.errors import InputError
 from rfcoord.keeper import Intake, Keeper, Queue, Selection
 from rfcoord.web.api.schemas import Hex, Request, Sender
 from rfcoord.web.demo.rounds import CAUSES, GIVER, NEIGHBOURS, PLAYERS, Script, scripts
+from rfcoord.web.host import Host
 
 _ETH_EACH = 100 * 10**18
 _TOKENS_EACH = 10_000 * 10**6
@@ -43,6 +44,9 @@ class Demo:
         self._secrets: list[tuple[Round, Secret]] = []
         self.names: dict[str, str] = {key.address: name for name, key in self._keys.items()}
         self.accounts: dict[str, str] = {name: self._keys[name].address for name in PLAYERS + CAUSES}
+        sheet = self._folder / "names.csv"
+        sheet.write_text("".join(f"{address},{name}\n" for address, name in self.names.items()), encoding="utf-8")
+        self.host = Host(names=sheet)
 
         self._chain.fund({address: _ETH_EACH for address, name in self.names.items() if name != GIVER})
         self.coordinator = Coordinator.deploy(self._chain, self._keys["Council"])

@@ -17,6 +17,7 @@ from rfcoord.web.figures import Figures
 from rfcoord.web.pages.chart import chart, round_up
 from rfcoord.web.pages.paging import Paging
 from rfcoord.web.pages.visitor import is_kept, visitor
+from rfcoord.web.recent import Read
 
 _PLEDGES_A_PAGE = 25
 # A larger round is explained only for someone who unfolds that part of its page.
@@ -25,15 +26,19 @@ ALWAYS_EXPLAINED = 250
 _CROWD = 1_000
 
 
-def round_page(cached: CachedRound, account: str | None, page: int | None, *, explain: bool) -> dict[str, Any]:
+def round_page(
+    cached: CachedRound, account: str | None, page: int | None, read: Read, *, explain: bool
+) -> dict[str, Any]:
     """The values of round.html, for the visitor with this `account`."""
-    figures = cached.figures()
+    if account and read is Read.NOW:
+        cached.forget(account)
+    figures = cached.figures(read)
     state = figures.state
     explained = explain or len(state.commitments) <= ALWAYS_EXPLAINED or cached.is_explained(figures)
     explanation = cached.explanation(figures) if explained else None
     gift = explanation.smallest_gift if explanation else None
     you = visitor(cached, figures, account) if account else None
-    offer = cached.intake.offer(cached.round) if cached.intake and not state.phase.final else None
+    offer = None if state.phase.final else cached.offer(figures)
     return {
         "figures": figures,
         "state": state,
@@ -48,6 +53,7 @@ def round_page(cached: CachedRound, account: str | None, page: int | None, *, ex
         "paging": Paging.of(page, len(state.commitments), _PLEDGES_A_PAGE),
         "you": you,
         "made": [to_hex(keccak(each.content)[:8]) for each in you.commitments] if you else [],
+        "offer": offer,
         "kept": is_kept(offer),
         "relays_reveals": state.phase is Phase.REVEAL and offer is not None and offer.accepts_reveals,
         "settings": settings(figures, cached.round.version, offer.min_deposit if offer and offer.accepts else 0),

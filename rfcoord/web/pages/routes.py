@@ -7,17 +7,18 @@ from typing import Annotated, Any
 import segno
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
+from starlette.exceptions import HTTPException
 
-from rfcoord.chain import Block
 from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES, Listing
 from rfcoord.core.errors import InputError
 from rfcoord.web.api.schemas import Account
-from rfcoord.web.cache import CachedRound, Rounds
+from rfcoord.web.cache import CachedRound, Moment, Rounds
 from rfcoord.web.figures import Figures
 from rfcoord.web.pages.paging import Paging
 from rfcoord.web.pages.rendering import Renderer
 from rfcoord.web.pages.round import round_page
 from rfcoord.web.pages.visitor import Visitor, signed_by, visitor
+from rfcoord.web.recent import Read
 
 _ROUNDS_A_PAGE = 12
 _SEARCHED_A_PAGE = 50
@@ -32,46 +33,62 @@ def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callab
     router = APIRouter(include_in_schema=False)
 
     @router.get("/")
-    def show_home(request: Request, page: _Page = None) -> Response:
-        return RedirectResponse(f"rounds/{home}") if home else list_rounds(request, page)
+    def show_home(request: Request, page: _Page = None, read: Read = Read.USUAL) -> Response:
+        return RedirectResponse(f"rounds/{home}") if home else list_rounds(request, page, read)
 
     @router.get("/rounds")
-    def list_rounds(request: Request, page: _Page = None) -> Response:
-        paging = Paging.of(page, rounds.count(), _ROUNDS_A_PAGE)
-        head, now = rounds.chain.head(), rounds.chain.now()
-        cards = rounds.each(paging.start, paging.end - paging.start, lambda cached: _card(cached, head, now))
+    def list_rounds(request: Request, page: _Page = None, read: Read = Read.USUAL) -> Response:
+        moment = rounds.moment(read)
+        paging = Paging.of(page, rounds.count(moment), _ROUNDS_A_PAGE)
+        cards = rounds.each(moment, paging.start, paging.end - paging.start, lambda cached: _card(cached, moment, read))
         return renderer.page(request, "rounds.html", cards=cards[::-1], paging=paging)
 
     @router.api_route("/rounds/{id}", methods=["GET", "HEAD"])
     def show_round(
-        request: Request, id: str, page: _Page = None, account: Account | None = None, explain: bool = False
+        request: Request,
+        id: str,
+        page: _Page = None,
+        account: Account | None = None,
+        explain: bool = False,
+        read: Read = Read.USUAL,
     ) -> Response:
-        return renderer.page(request, "round.html", **round_page(rounds[id], account, page, explain=explain))
+        return renderer.page(request, "round.html", **round_page(rounds[id], account, page, read, explain=explain))
 
     @router.get("/pledges")
-    def list_own(request: Request, page: _Page = None, account: Account | None = None) -> Response:
-        paging = Paging.of(page, rounds.count() if account else 0, _SEARCHED_A_PAGE)
-        head, now = rounds.chain.head(), rounds.chain.now()
+    def list_own(
+        request: Request, page: _Page = None, account: Account | None = None, read: Read = Read.USUAL
+    ) -> Response:
+        moment = rounds.moment(read)
+        paging = Paging.of(page, rounds.count(moment) if account else 0, _SEARCHED_A_PAGE)
 
         def part_in(cached: CachedRound) -> tuple[Figures, Visitor] | None:
-            if not account or not cached.listing(head, now).readable:
+            if not account or not cached.listing(moment).readable:
                 return None
-            state = (figures := cached.figures()).state
+            state = (figures := cached.figures(read)).state
             took_part = state.commitments_of(account) or signed_by(cached, state, account).unmade
             return (figures, visitor(cached, figures, account)) if took_part else None
 
-        found = filter(None, rounds.each(paging.start, paging.end - paging.start, part_in)[::-1])
+        found = filter(None, rounds.each(moment, paging.start, paging.end - paging.start, part_in)[::-1])
         return renderer.page(request, "pledges.html", account=account, found=list(found), paging=paging)
 
     @router.get("/open")
     def open_round(request: Request) -> Response:
         limits = {"maxTitle": MAX_TITLE_BYTES, "maxDescription": MAX_DESCRIPTION_BYTES}
-        settings = {"version": rounds.coordinator.version, "now": rounds.chain.now(), **limits}
+        settings = {"version": rounds.coordinator.version, "now": rounds.moment().now, **limits}
         return renderer.page(request, "open.html", settings=settings)
 
     @router.get("/api/docs")
     def document_api(request: Request) -> Response:
         return renderer.page(request, "api.html", api=openapi())
+
+    @router.api_route("/_picture/{name}", methods=["GET", "HEAD"])
+    def show_picture(name: str) -> Response:
+        """An old name gives the new picture, so the preview of a link that was shared before still has one."""
+        if (picture := rounds.host.picture()) is None:
+            raise HTTPException(404)
+        headers = {"Cross-Origin-Resource-Policy": "cross-origin"}
+        headers |= {"Cache-Control": "max-age=31536000, immutable"} if name == picture.name else {}
+        return Response(picture.content, headers=headers, media_type=picture.media_type)
 
     @router.get("/_page/qr.svg")
     def draw_qr_code(request: Request, url: Annotated[str, Query(max_length=500, pattern="^[!-~]+$")]) -> Response:
@@ -84,7 +101,7 @@ def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callab
     return router
 
 
-def _card(cached: CachedRound, head: Block, now: int) -> tuple[Listing, Figures | None]:
-    listing = cached.listing(head, now)
+def _card(cached: CachedRound, moment: Moment, read: Read) -> tuple[Listing, Figures | None]:
+    listing = cached.listing(moment)
     solved = listing.readable and listing.commitments <= _SOLVED_IN_LIST
-    return listing, cached.figures() if solved else None
+    return listing, cached.figures(read) if solved else None

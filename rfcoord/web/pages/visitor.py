@@ -57,7 +57,9 @@ def visitor(cached: CachedRound, figures: Figures, address: str) -> Visitor:
     own = state.commitments_of(address)
     owed = sum(each.owed for each in own) + (state.owed if state.terms.beneficiary == address else 0)
     try:
-        balance = balance_of(cached.round.chain, state.terms.asset, address)
+        balance = cached.remembered(
+            address, "balance", (own, owed), lambda: balance_of(cached.round.chain, state.terms.asset, address)
+        )
     except InputError:  # a token that has stopped answering must not hide the round
         balance = 0
     return Visitor(address, own, signed_by(cached, state, address), balance // state.terms.unit, owed)
@@ -70,7 +72,11 @@ def signed_by(cached: CachedRound, state: RoundState, player: str) -> Signed:
     unsure = [each for each in entries if each.kind is Kind.COMMITMENT and not _is_mined_by(each, state.block)]
     documents = [SignedCommitment.from_json(each.document) for each in unsure[-_SHOWN:]]
     # An authorization that was cancelled is used too, but leaves no commitment.
-    used = are_used(cached.round, documents, state.block) if own and documents else [False] * len(documents)
+    used = [False] * len(documents)
+    if own and documents:
+        used = cached.remembered(
+            player, "used", (own, documents), lambda: are_used(cached.round, documents, state.block)
+        )
     unmade = [
         Handed(entry, None if state.terms.sealed else decode(state.terms, signed.content))
         for entry, signed, is_used in zip(unsure[-_SHOWN:], documents, used, strict=True)

@@ -20,7 +20,7 @@ import { post } from "../page/server.js";
  */
 export async function previewOf(reaction, player = $("#you").dataset.account || null) {
   if (round.sealed) return null;
-  return post(`api/rounds/${round.id}/preview`, { reaction: asDocument(reaction), player });
+  return post(`api/rounds/${round.id}/preview?read=poll`, { reaction: asDocument(reaction), player });
 }
 
 /** @param {Preview | null} preview */

@@ -12,6 +12,7 @@ const served = new Map($$("[data-live]").map((part) => [part.id, part.outerHTML]
 const watchers = [];
 let asked = 0;
 let shown = 0;
+let refreshing = 0;
 
 /**
  * Call `watch` after each refresh, with the ids of the parts that changed.
@@ -19,17 +20,28 @@ let shown = 0;
  */
 export const onRefresh = (watch) => watchers.push(watch);
 
-/** Read the page again. A failure shows in a banner, and what is on the page stays. */
-export async function refresh() {
+/** Read the page again, as the chain has it this moment. A failure shows in a banner, and what is on the page stays. */
+export const refresh = () => load("now");
+
+/** Read the page again, from the snapshot that the server keeps for all. It costs the node nothing. */
+export const poll = () => load("poll");
+
+/** @param {"now" | "poll"} read See `Read` in rfcoord/web/recent.py. */
+async function load(read) {
   if (!served.size) return;
+  // A poll is answered at once, so it could overtake a refresh and have it thrown away.
+  if (read === "poll" && refreshing) return;
   const turn = ++asked;
   const url = new URL(location.href);
+  url.searchParams.set("read", read);
   // A link may name an address to look at. Where one can pledge, it must be the wallet's own.
   const address = account();
   if (address && ($("#editor") || !url.searchParams.has("account"))) url.searchParams.set("account", address);
   if ($("#why")?.open) url.searchParams.set("explain", "true");
+  const counts = Number(read === "now");
+  refreshing += counts;
   try {
-    const text = await ask(url);
+    const text = await ask(url).finally(() => (refreshing -= counts));
     if (turn < shown) return;
     shown = turn;
     const changed = swap(new DOMParser().parseFromString(text, "text/html"));
@@ -64,8 +76,8 @@ export async function stayCurrent() {
   onAccount(refresh);
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
   // A page that reads many rounds is read again only when its person changes or comes back.
-  while (served.size && !$("[data-still]")) {
+  while ($("[data-polled]")) {
     await pause($("[data-soon]") ? PAUSE / 4 : PAUSE);
-    if (!document.hidden) await refresh();
+    if (!document.hidden) await poll();
   }
 }
