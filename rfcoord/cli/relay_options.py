@@ -1,17 +1,50 @@
-"""The options with which `rfcoord serve` takes signed commitments."""
+"""The options with which `rfcoord serve` takes signed commitments, and those that it shares with `rfcoord keep`."""
 
 from argparse import ArgumentParser, Namespace
 from ipaddress import ip_network
 
 from rfcoord.chain import Coordinator
+from rfcoord.chain.frontend import parse_address
+from rfcoord.cli.config_option import add_config_option
+from rfcoord.cli.connection import add_fallback_option
 from rfcoord.cli.render.output import note
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import whole
 from rfcoord.keeper import Intake, Queue, Selection, policy
+from rfcoord.keeper.queue import QueueError
+
+
+def add_campaign_options(parser: ArgumentParser) -> None:
+    """What the server and the keeper of one campaign are both given."""
+    add_config_option(parser)
+    add_fallback_option(parser)
+    for flag, dest, metavar, text in (
+        ("--except", "excepted", "ROUND", "leave out this one of a creator's rounds"),
+        (
+            "--wallet-factory",
+            "wallet_factories",
+            "ADDR",
+            "a factory, besides Coinbase's, that may deploy a signer's wallet",
+        ),
+    ):
+        parser.add_argument(flag, dest=dest, metavar=metavar, action="append", default=[], help=f"{text}; repeatable")
+
+
+def selection_from(args: Namespace, coordinator: Coordinator, rounds: list[str]) -> Selection | None:
+    """These `rounds` and those of --creator, less those of --except. None if neither is given."""
+    if rounds or args.creator:
+        return Selection(coordinator, rounds, args.creator, args.excepted)
+    if args.excepted:
+        raise InputError("--except leaves out one of a creator's rounds, so it needs --creator")
+    return None
+
+
+def wallet_factories(args: Namespace) -> list[str]:
+    return [parse_address(each, "--wallet-factory") for each in args.wallet_factories]
 
 
 def add_relay_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("relaying, for contributors who have no gas").add_argument
+    add = parser.add_argument_group("relaying, for donors who have no gas").add_argument
     add("--queue", metavar="FILE", help="take signed commitments, and store them here for `rfcoord keep`")
     add("--min-deposit", metavar="N", help='the least deposit that is worth relaying, such as "5 USDC" (1 unit)')
     add("--queue-size", metavar="N", type=int, default=policy.QUEUE_SIZE, help="how many may wait (%(default)s)")
@@ -40,13 +73,16 @@ def intake_from(args: Namespace, coordinator: Coordinator) -> Intake | None:
         if args.min_deposit is not None:
             raise InputError("--min-deposit is the least that is relayed, so it needs --queue")
         return None
-    if not args.round and not args.creator:
+    if (selection := selection_from(args, coordinator, args.round)) is None:
         raise InputError("--queue needs --round or --creator, or anyone could open a round and fill the queue")
-    selection = Selection(coordinator, args.round, args.creator)
     intake = Intake(selection, Queue(args.queue, coordinator), min_deposit=args.min_deposit, size=size)
-    for id in args.round:
-        if reason := intake.offer(selection.round(id)).reason:
-            note(f"Warning: round {id} takes no signed commitments now: {reason}.")
+    try:
+        intake.queue.check()
+        for id in filter(selection.__contains__, args.round):
+            if reason := intake.offer(selection.round(id)).reason:
+                note(f"Warning: round {id} takes no signed commitments now: {reason}.")
+    except QueueError as error:
+        note(f"Warning: {error}.")
     if args.min_deposit is None:
         note("Warning: even a deposit of 1 unit is relayed. On a public server, set --min-deposit well above the gas.")
     return intake

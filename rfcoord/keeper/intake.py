@@ -167,7 +167,7 @@ class Intake:
             minutes = policy.CUTOFF // 60
             raise Closed(f"the round closes within {minutes} minutes, too soon to be sure of relaying; {_INSTEAD}")
         keepers = [each for each in self.queue.heartbeats(round.id) if each.seen_at > time.time() - policy.RECENT]
-        if keepers and all(each.short for each in keepers):
+        if keepers and not any(each.room for each in keepers):
             raise Closed(f"the relay has no money to spare for gas; {_INSTEAD}")
 
     def _check_room(self, round: Round, backlog: Backlog, *, free_seats: int | None) -> None:

@@ -20,7 +20,7 @@ from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import events, locks, policy
 from rfcoord.keeper.budget import Budget
 from rfcoord.keeper.journal import Journal
-from rfcoord.keeper.queue import Backlog, Kind, Queue
+from rfcoord.keeper.queue import ANY_ROUND, Backlog, Kind, Queue
 from rfcoord.keeper.relayer import Relayer
 from rfcoord.keeper.selection import Selection
 from rfcoord.keeper.settler import Settler
@@ -123,7 +123,7 @@ class Keeper:
         wanted = [round for round in rounds if round.id not in self._finished or round.id in queued]
         looked = [(round, self._attempt(round, "read the round", partial(self._look, round))) for round in wanted]
         states = sorted(((round, state) for round, state in looked if state), key=lambda pair: pair[1].ends_at or 0)
-        return bool(states) and any(self._attempt(*duty) for duty in self._duties(dict(states), backlog))
+        return any(self._attempt(*duty) for duty in self._duties(dict(states), backlog))
 
     def _duties(self, states: dict[Round, RoundState], backlog: Backlog) -> Iterator[_Duty]:
         """What may be due, most pressing first. Each may spend only what is left once those above it are set aside."""
@@ -134,9 +134,9 @@ class Keeper:
         spare = funds - settling - finishing
         for state in unfinished:
             self._check_funds(state, funds, settling, finishing)
-        for state in states.values():
-            if self._relayer:
-                self._relayer.report(state, backlog, spare, price)
+        if self._relayer:
+            ids = [round.id for round in self._selection.rounds()] + [ANY_ROUND] * bool(self._selection.creators)
+            self._relayer.report(ids, max(0, spare // price - 600_000) // 185_000, settling <= funds)
         for round, state in states.items():
             if state.phase is Phase.SETTLE:
                 yield round, "settle", partial(self._settler.settle, round, state, funds, price)

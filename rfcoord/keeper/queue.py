@@ -4,61 +4,22 @@ The chain is the only record of what is done. The queue holds what was asked for
 have made of it, with the block that showed so.
 """
 
-import os
-import sqlite3
-import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from threading import RLock
 from typing import Any, NamedTuple
 
 from rfcoord.chain import Block, Coordinator
-from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.chain.frontend import Cause, CauseCode, PledgeState
+from rfcoord.keeper.database import Database, QueueDamaged
+from rfcoord.keeper.database import QueueError as QueueError
 
-VERSION = 1
-_APPLICATION = int.from_bytes(b"rfcq")
-_BUSY_SECONDS = 30
-_SCHEMA = (
-    "CREATE TABLE place (chain_id TEXT NOT NULL, coordinator TEXT NOT NULL)",
-    """CREATE TABLE entries (
-        number INTEGER PRIMARY KEY,
-        id TEXT NOT NULL UNIQUE,
-        kind TEXT NOT NULL CHECK (kind IN ('commitment', 'reveal')),
-        round TEXT NOT NULL,
-        player TEXT NOT NULL,
-        token TEXT NOT NULL,
-        deposit INTEGER NOT NULL,
-        escrow TEXT NOT NULL,
-        document TEXT NOT NULL,
-        received_at INTEGER NOT NULL,
-        block INTEGER NOT NULL,
-        block_hash TEXT,
-        status TEXT NOT NULL DEFAULT 'waiting' CHECK (status IN ('waiting', 'mined', 'dropped')),
-        cause TEXT,
-        commitment INTEGER,
-        mined_in TEXT,
-        wasted INTEGER NOT NULL DEFAULT 0
-    )""",
-    "CREATE INDEX by_status ON entries (status, round, kind, number)",
-    "CREATE INDEX by_player ON entries (player)",
-    "CREATE INDEX by_block ON entries (block, block_hash) WHERE block_hash IS NOT NULL",
-    """CREATE TABLE keepers (
-        address TEXT NOT NULL,
-        round TEXT NOT NULL,
-        seen_at INTEGER NOT NULL,
-        short INTEGER NOT NULL,
-        PRIMARY KEY (round, address)
-    )""",
-)
+ANY_ROUND = "*"
+"""Stands for the rounds that a keeper's creators have yet to open."""
 
-
-class QueueError(RfcoordError):
-    """The queue's file can't be read or written now, as on a full disk. What was stored before is safe."""
-
-    code = "queue_unavailable"
+_UNRESOLVED = "FROM entries INDEXED BY unresolved WHERE status = 'waiting'"
 
 
 class Kind(StrEnum):
@@ -67,10 +28,12 @@ class Kind(StrEnum):
 
 
 Backlog = dict[tuple[str, Kind], int]
-"""How many entries wait, for each round and kind that has any."""
+"""How many entries wait and are not delayed, for each round and kind that has any."""
 
 
 class Status(StrEnum):
+    """The relay's released words. `Entry.state` tells more."""
+
     WAITING = "waiting"
     MINED = "mined"
     DROPPED = "dropped"
@@ -83,6 +46,9 @@ class Entry:
     `escrow` is what relaying it takes from the player, in the smallest parts of `token`. `block` is the one at which
     the server checked it, or which showed it mined or dropped. `index` is its commitment's place in the round.
     `wasted` counts the times that it was paid for and then skipped. `number` is its place in the queue.
+
+    One that waits with a `cause` is delayed: it has failed so many `tries`, and gets the next at `retry_at`. One with
+    a `revocation`, its signer's signature in hex, is never relayed, and the keeper sends that instead.
     """
 
     id: str
@@ -96,62 +62,103 @@ class Entry:
     received_at: int
     block: int
     status: Status = Status.WAITING
-    cause: str | None = None
+    cause: Cause | None = None
     index: int | None = None
     transaction: str | None = None
     wasted: int = 0
+    tries: int = 0
+    retry_at: int = 0
+    revocation: str | None = None
     number: int = 0
+
+    @property
+    def state(self) -> PledgeState:
+        if self.status is Status.MINED:
+            return PledgeState.COUNTED
+        return self.cause.state if self.cause else PledgeState.WAITING
 
 
 # SQL keeps the words "index" and "transaction" for itself.
-_COLUMNS = {name: name for name in Entry.__match_args__} | {"index": "commitment", "transaction": "mined_in"}
+_COLUMNS = {name: name for name in (*Entry.__match_args__, "code")} | {"index": "commitment", "transaction": "mined_in"}
 
 
 @dataclass(frozen=True, slots=True)
 class Resolution:
-    """What became of entry `id`: it is commitment `index`, or was dropped for `cause`, perhaps having `wasted` gas."""
+    """What became of entry `id`: it is commitment `index`, or it failed for a `cause`, perhaps having `wasted` gas.
+
+    A final cause drops it. Any other delays it until `retry_at`.
+    """
 
     id: str
     index: int | None = None
     transaction: str | None = None
-    cause: str | None = None
+    cause: Cause | None = None
     wasted: bool = False
+    retry_at: int = 0
+
+    @property
+    def status(self) -> Status:
+        if self.cause is None:
+            return Status.MINED
+        return Status.DROPPED if self.cause.final else Status.WAITING
+
+
+class Waiting(NamedTuple):
+    """A round has `count` commitments that may yet be relayed, with `deposits` in units. So many are `delayed`."""
+
+    count: int  # type: ignore[assignment]
+    deposits: int
+    delayed: int
+
+
+class Ready(NamedTuple):
+    """A keeper could try `entries` of one round and kind now.
+
+    The oldest was received `since` this time. The `mark` changes whenever another joins them.
+    """
+
+    entries: int
+    since: int
+    mark: tuple[int, int]
 
 
 class Heartbeat(NamedTuple):
-    """When the keeper at `address` last looked at a round, and whether it was `short` of the gas to relay more."""
+    """The keeper at `address` was at work at `seen_at`, and is to be taken for absent from the time `until`.
+
+    It has `room` in its funds to relay so many usual commitments, and `can_settle` all its rounds or not. Its last
+    transaction was mined in `block`.
+    """
 
     address: str
     seen_at: int
-    short: bool
+    until: int
+    room: int
+    can_settle: bool
+    block: int
 
 
 class Queue:
     """The queue at `path` for one coordinator, made if there is none. Any number of threads and processes may share it.
 
-    Raises `InputError` if the file is something else, or another coordinator's. Every method may raise `QueueError`.
+    One that is `read_only` is never made or changed. Raises `InputError` if the file is another program's database or
+    another coordinator's. Every method but `last_mined` may raise `QueueError`, whose sentence has the path.
     """
 
-    def __init__(self, path: str | Path, coordinator: Coordinator) -> None:
-        self.path = Path(path)
-        self._lock = RLock()
-        self._database = _connect(self.path)
-        try:
-            self._prepare(str(coordinator.chain.id), coordinator.address)
-        except BaseException:
-            self.close()
-            raise
+    def __init__(self, path: str | Path, coordinator: Coordinator, *, read_only: bool = False) -> None:
+        self.path, self.clock = Path(path), coordinator.chain.node.clock
+        self._database = Database(self.path, (str(coordinator.chain.id), coordinator.address), read_only=read_only)
 
     def close(self) -> None:
-        with self._lock:
-            self._database.close()
+        self._database.close()
 
-    @contextmanager
-    def writing(self) -> Iterator[None]:
+    def writing(self) -> AbstractContextManager[None]:
         """Everything inside sees no other writer, and is on disk whole by the end, or not at all."""
-        with self._guarded("written"), self._database:
-            self._database.execute("BEGIN IMMEDIATE")
-            yield
+        return self._database.writing()
+
+    def check(self) -> None:
+        """Read the whole file, and raise `QueueError` if any of it is damaged."""
+        if (verdict := self._database.rows("PRAGMA integrity_check(1)")[0][0]) != "ok":
+            raise QueueDamaged(path=self.path, cause=verdict.splitlines()[-1])
 
     # What the server asks.
 
@@ -163,112 +170,123 @@ class Queue:
         return [entry for entry in self._select("player = ? ORDER BY number", player) if round in (None, entry.round)]
 
     def put(self, entry: Entry) -> None:
-        """Add a waiting entry, in place of a dropped one of the same id. Call it while `writing`."""
+        """Add a waiting entry, in place of a dropped or delayed one of the same id. Call it while `writing`."""
         fields = (entry.id, entry.kind, entry.round, entry.player, entry.token, entry.deposit, str(entry.escrow))
-        self._database.execute(
+        self._database.change(
             "REPLACE INTO entries (id, kind, round, player, token, deposit, escrow, document, received_at, block, "
             "wasted) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (*fields, entry.document, entry.received_at, entry.block, entry.wasted),
+            *(*fields, entry.document, entry.received_at, entry.block, entry.wasted),
+        )
+
+    def ask_revocation(self, id: str, signature: str) -> None:
+        """Have the keeper revoke a waiting or delayed commitment, and not relay it. Call it while `writing`."""
+        cause = Cause.of(CauseCode.REVOKING)
+        self._database.change(
+            "UPDATE entries SET revocation = ?, cause = ?, code = ?, tries = 0, retry_at = ? "
+            "WHERE id = ? AND status = 'waiting'",
+            *(signature, cause.sentence, cause.code, int(self.clock.time()), id),
         )
 
     def backlog(self) -> Backlog:
-        rows = self._rows("SELECT round, kind, count(*) FROM entries WHERE status = 'waiting' GROUP BY round, kind")
-        return {(round, Kind(kind)): count for round, kind, count in rows}
+        """Delayed entries are left out, so that they hold no place against others."""
+        rows = self._database.rows(f"SELECT round, kind, count(*) {_UNRESOLVED} AND code IS NULL GROUP BY round, kind")
+        return {(round, _kind(kind)): count for round, kind, count in rows}
 
-    def heartbeats(self, round: str) -> list[Heartbeat]:
-        rows = self._rows("SELECT address, seen_at, short FROM keepers WHERE round = ?", round)
-        return [Heartbeat(address, seen_at, bool(short)) for address, seen_at, short in rows]
+    def waiting(self, round: str) -> Waiting:
+        """What is promised to a round and not yet counted in it. What is being revoked is left out."""
+        wanted = f"{_UNRESOLVED} AND round = ? AND kind = 'commitment' AND code IS NOT ?"
+        sums = "count(*), coalesce(sum(deposit), 0), count(code)"
+        return Waiting(*self._database.rows(f"SELECT {sums} {wanted}", round, CauseCode.REVOKING)[0])
+
+    def heartbeats(self, round: str | None = None) -> list[Heartbeat]:
+        """The latest of each keeper that has been at work on this round, or with None on any."""
+        rows = self._database.rows(
+            "SELECT address, max(seen_at), until, room, can_settle, block FROM heartbeats "
+            "WHERE round IN (coalesce(?, round), ?) GROUP BY address",
+            *(round, ANY_ROUND),
+        )
+        if not all(isinstance(value, int) for row in rows for value in row[1:]):
+            raise QueueDamaged(path=self.path, cause="a keeper's heartbeat can't be read")
+        return [Heartbeat(*row) for row in rows]
+
+    def last_mined(self) -> int:
+        """The highest block in which a keeper has seen or made a change. 0 if none has, or the queue can't say."""
+        with suppress(QueueError):
+            return max([(self.last_resolved() or (0,))[0], *(each.block for each in self.heartbeats())])
+        return 0
 
     # What a keeper asks.
 
-    def waiting(self, round: str, kind: Kind, *, after: int = 0, count: int) -> list[Entry]:
-        """Up to `count` waiting entries whose number is above `after`, oldest first."""
-        wanted = "status = 'waiting' AND round = ? AND kind = ? AND number > ? ORDER BY number LIMIT ?"
-        return self._select(wanted, round, kind, after, count)
+    def ready(self, at: float) -> dict[tuple[str, Kind], Ready]:
+        """What could be tried `at` this time, for each round and kind that has any."""
+        sums = "count(*), min(received_at), max(number), max(retry_at)"
+        rows = self._database.rows(f"SELECT round, kind, {sums} {_UNRESOLVED} AND retry_at <= ? GROUP BY 1, 2", at)
+        return {(round, _kind(kind)): Ready(count, since, tuple(mark)) for round, kind, count, since, *mark in rows}
+
+    def oldest(self, round: str, kind: Kind, at: float, *, after: int = 0, count: int) -> list[Entry]:
+        """Up to `count` entries that could be tried `at` this time, and whose number is above `after`."""
+        wanted = "status = 'waiting' AND round = ? AND kind = ? AND retry_at <= ? AND number > ?"
+        return self._select(f"{wanted} ORDER BY number LIMIT ?", round, kind, at, after, count, index="by_status")
 
     def resolve(self, resolutions: Iterable[Resolution], block: Block) -> None:
         """Record what `block` shows to have become of waiting entries."""
         with self.writing():
             for each in resolutions:
-                status = Status.MINED if each.cause is None else Status.DROPPED
-                self._database.execute(
-                    "UPDATE entries SET status = ?, cause = ?, commitment = ?, mined_in = ?, wasted = wasted + ?, "
-                    "block = ?, block_hash = ? WHERE id = ? AND status = 'waiting'",
-                    (status, each.cause, each.index, each.transaction, each.wasted, block.number, block.hash, each.id),
+                cause = (each.cause.sentence, each.cause.code) if each.cause else (None, None)
+                if each.status is Status.WAITING:
+                    # A signer who has asked for a revocation is still told that it is on its way.
+                    change = (
+                        "cause = iif(revocation IS NULL, ?, cause), code = iif(revocation IS NULL, ?, code), "
+                        "tries = tries + 1, retry_at = ?"
+                    )
+                    values: tuple[object, ...] = (*cause, each.retry_at)
+                else:
+                    change = "cause = ?, code = ?, status = ?, commitment = ?, mined_in = ?, block = ?, block_hash = ?"
+                    values = (*cause, each.status, each.index, each.transaction, block.number, block.hash)
+                self._database.change(
+                    f"UPDATE entries SET {change}, wasted = wasted + ? WHERE id = ? AND status = 'waiting'",
+                    *(*values, each.wasted, each.id),
                 )
 
     def last_resolved(self) -> tuple[int, str] | None:
         """The number and hash of the highest block on which the status of an entry rests."""
-        rows = self._rows("SELECT block, block_hash FROM entries WHERE block_hash IS NOT NULL ORDER BY 1 DESC LIMIT 1")
-        return (rows[0][0], rows[0][1]) if rows else None
+        query = "SELECT block, block_hash FROM entries WHERE block_hash IS NOT NULL ORDER BY 1 DESC LIMIT 1"
+        return next(iter(self._database.rows(query)), None)
 
     def reopen(self, number: int, hash: str) -> int:
         """Put back to waiting what rested on a block that the chain has lost, and say how many entries that was."""
+        revoking = Cause.of(CauseCode.REVOKING)
         with self.writing():
-            return self._database.execute(
-                "UPDATE entries SET status = 'waiting', cause = NULL, commitment = NULL, mined_in = NULL, "
-                "block_hash = NULL WHERE block = ? AND block_hash = ?",
-                (number, hash),
-            ).rowcount
-
-    def report(self, keeper: str, round: str, *, short: bool) -> None:
-        """Note that a keeper is at work on a round, for the server and for other keepers."""
-        with self.writing():
-            self._database.execute("REPLACE INTO keepers VALUES (?, ?, ?, ?)", (keeper, round, int(time.time()), short))
-
-    def _prepare(self, chain_id: str, coordinator: str) -> None:
-        # A rollback journal, unlike a write-ahead log, needs no space to read with, so a full disk hides nothing.
-        with self._guarded("read"):
-            self._database.execute("PRAGMA synchronous = EXTRA")
-            self._database.execute("PRAGMA fullfsync = ON")
-        if not self._rows("SELECT 1 FROM sqlite_master"):
-            with self.writing():
-                if not self._rows("SELECT 1 FROM sqlite_master"):  # the other process may have come first
-                    for statement in _SCHEMA:
-                        self._database.execute(statement)
-                    self._database.execute("INSERT INTO place VALUES (?, ?)", (chain_id, coordinator))
-                    self._database.execute(f"PRAGMA application_id = {_APPLICATION}")
-                    self._database.execute(f"PRAGMA user_version = {VERSION}")
-        if self._rows("PRAGMA application_id")[0][0] != _APPLICATION:
-            raise InputError(f"{self.path}: this is some other program's database, not a queue")
-        if (version := self._rows("PRAGMA user_version")[0][0]) > VERSION:
-            raise InputError(f"{self.path}: the queue has version {version}, which needs a later rfcoord")
-        if (place := self._rows("SELECT chain_id, coordinator FROM place")[0]) != (chain_id, coordinator):
-            raise InputError(
-                f"{self.path}: this queue is for the coordinator {place[1]} on chain {place[0]}, "
-                f"not {coordinator} on chain {chain_id}; give each coordinator a queue of its own"
+            return self._database.change(
+                "UPDATE entries SET status = 'waiting', commitment = NULL, mined_in = NULL, block_hash = NULL, "
+                "retry_at = 0, cause = iif(revocation IS NULL, NULL, ?), code = iif(revocation IS NULL, NULL, ?) "
+                "WHERE block = ? AND block_hash = ?",
+                *(revoking.sentence, revoking.code, number, hash),
             )
 
-    def _select(self, condition: str, *values: object) -> list[Entry]:
-        rows = self._rows(f"SELECT {', '.join(_COLUMNS.values())} FROM entries WHERE {condition}", *values)
-        return [_entry(dict(zip(_COLUMNS, row, strict=True))) for row in rows]
+    def report(self, heartbeat: Heartbeat, rounds: Iterable[str]) -> None:
+        """Note that a keeper is at work on these rounds, for the server and for other keepers."""
+        with self.writing():
+            for round in rounds:
+                self._database.change("REPLACE INTO heartbeats VALUES (?, ?, ?, ?, ?, ?, ?)", round, *heartbeat)
 
-    def _rows(self, query: str, *values: object) -> list[Any]:
-        with self._guarded("read"):
-            return self._database.execute(query, values).fetchall()
+    def _select(self, condition: str, *values: object, index: str = "") -> list[Entry]:
+        table = f"entries INDEXED BY {index}" if index else "entries"
+        rows = self._database.rows(f"SELECT {', '.join(_COLUMNS.values())} FROM {table} WHERE {condition}", *values)
+        try:
+            return [_entry(dict(zip(_COLUMNS, row, strict=True))) for row in rows]
+        except (ValueError, TypeError):
+            raise QueueDamaged(path=self.path, cause="an entry can't be read") from None
 
-    @contextmanager
-    def _guarded(self, verb: str) -> Iterator[None]:
-        with self._lock:
-            try:
-                yield
-            except sqlite3.DatabaseError as error:
-                if getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB":
-                    raise InputError(f"{self.path}: this is not a queue") from None
-                raise QueueError(f"{self.path}: the queue can't be {verb}: {error}") from None
+
+def _kind(text: str) -> Kind:
+    return Kind.REVEAL if text == Kind.REVEAL else Kind.COMMITMENT
 
 
 def _entry(row: dict[str, Any]) -> Entry:
-    row.update(kind=Kind(row["kind"]), status=Status(row["status"]), escrow=int(row["escrow"]))
+    code = row.pop("code")
+    row.update({name: int(row[name]) for name in ("escrow", "received_at", "block", "wasted", "tries", "retry_at")})
+    row.update(kind=Kind(row["kind"]), status=Status(row["status"]))
+    # A keeper of the release before, still running, gives a cause no code.
+    row.update(cause=Cause(CauseCode(code or CauseCode.INVALID), row["cause"]) if row["cause"] else None)
     return Entry(**row)
-
-
-def _connect(path: Path) -> sqlite3.Connection:
-    """Open a SQLite file, or make one that a group may share if the umask allows: SQLite alone would not."""
-    try:
-        # Closing any descriptor of a file drops all of this process's locks on it, so one that exists is not opened.
-        if not path.is_file():
-            os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o660))
-        return sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
-    except (OSError, sqlite3.Error) as error:
-        raise InputError(f"{path}: can't be opened: {getattr(error, 'strerror', error)}") from None

@@ -23,15 +23,13 @@ from rfcoord.chain import (
     SignedCommitment,
     frontend,
 )
-from rfcoord.chain.frontend import BATCH, errors
+from rfcoord.chain.frontend import BATCH, Cause, CauseCode, errors
 from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.keeper import events, policy
 from rfcoord.keeper.budget import Budget
-from rfcoord.keeper.queue import Backlog, Entry, Kind, Queue, QueueError, Resolution
+from rfcoord.keeper.queue import Backlog, Entry, Heartbeat, Kind, Queue, QueueError, Resolution
 
 _SAVING = "tell signers what became of their commitments"
-_REPORT = 60
-"""Seconds between a keeper's notes in the queue that it is at work."""
 
 
 @dataclass(slots=True)
@@ -50,7 +48,6 @@ class Relayer:
         self._chain, self._queue, self._budget, self._emit = chain, queue, budget, emit
         self._retries: dict[str, _Retry] = {}
         self._unsaved: list[tuple[list[Resolution], Block]] = []
-        self._reported: dict[str, tuple[bool, float]] = {}
 
     def next_try(self, after: float) -> float | None:
         """When an entry that has failed is next tried, if any is `after` this time. Both are `time.monotonic`'s."""
@@ -59,7 +56,7 @@ class Relayer:
     def backlog(self, rounds: set[str]) -> Backlog:
         """What waits for these rounds."""
         self._catch_up()
-        backlog = self._queue.backlog()
+        backlog = {key: each.entries for key, each in self._queue.ready(time.time()).items()}
         for round in {round for round, _ in backlog} - rounds:
             unserved = RfcoordError("the queue has entries for this round, which is not this keeper's")
             self._emit(events.Problem(round, "unserved", unserved))
@@ -84,15 +81,11 @@ class Relayer:
         except QueueError as error:
             self._emit(events.Problem(None, _SAVING, error, undone=True))
 
-    def report(self, state: RoundState, backlog: Backlog, spare: int, price: int) -> None:
-        """Tell the server and other keepers that this one is at work, and whether `spare` wei will cover one more."""
-        contents = [bytes(12)] * (1 + sum(count for (_, kind), count in backlog.items() if kind is Kind.COMMITMENT))
-        short = spare < price * (policy.relaying_gas(contents) + policy.upkeep_gas(state.terms, contents))
-        was_short, at = self._reported.get(state.id, (None, 0))
-        if short != was_short or time.monotonic() > at + _REPORT:
-            with suppress(QueueError):
-                self._queue.report(self._budget.address, state.id, short=short)
-                self._reported[state.id] = short, time.monotonic()
+    def report(self, rounds: list[str], room: int, can_settle: bool) -> None:
+        """Tell the server and other keepers that this one is at work, and what it can afford."""
+        now = int(time.time())
+        with suppress(QueueError):
+            self._queue.report(Heartbeat(self._budget.address, now, now + 600, min(room, 10**9), can_settle, 0), rounds)
 
     def relay(self, round: Round, state: RoundState, spare: int, price: int) -> bool:
         """Deal with one batch of commitments, for `spare` wei at most with their upkeep. False if none was due."""
@@ -108,7 +101,7 @@ class Relayer:
             elif verdict.cause is None and is_open:
                 good.append(entry)
             elif verdict.final or self._has_failed_enough(entry):
-                resolved.append(Resolution(entry.id, cause=str(verdict.cause or frontend.EXPIRED)))
+                resolved.append(Resolution(entry.id, cause=_final(verdict.cause or frontend.EXPIRED)))
         self._resolve(round, entries, resolved, head)
         if good:
             self._send(round, {entry: read[entry] for entry in good}, spare, price)
@@ -129,7 +122,7 @@ class Relayer:
                 receipt = self._budget.send_next(round.id, plan, spare)
         except (InputError, Reverted) as error:
             if self._has_failed_enough(entry):
-                self._resolve(round, [entry], [Resolution(entry.id, cause=str(error))], head)
+                self._resolve(round, [entry], [Resolution(entry.id, cause=_final(error))], head)
             return True
         if receipt:
             index = next(each.values["index"] for each in receipt.events if each.name == "Revealed")
@@ -187,7 +180,7 @@ class Relayer:
     def _waiting(self, round: Round, kind: Kind) -> Iterator[Entry]:
         """Oldest first, less those that await another try, and those that only a full disk has kept waiting."""
         decided, now, after = {one.id for resolved, _ in self._unsaved for one in resolved}, time.monotonic(), 0
-        while page := self._queue.waiting(round.id, kind, after=after, count=BATCH):
+        while page := self._queue.oldest(round.id, kind, time.time(), after=after, count=BATCH):
             yield from (
                 each for each in page if each.id not in decided and self._retries.get(each.id, _Retry()).at <= now
             )
@@ -208,7 +201,7 @@ class Relayer:
                 frontend.check_place(signed, round.chain.id, round.coordinator, round.id)
                 read[entry] = signed
             except InputError as error:
-                damaged.append(Resolution(entry.id, cause=str(error)))
+                damaged.append(Resolution(entry.id, cause=_final(error)))
         self._resolve(round, entries, damaged, head)
         return read
 
@@ -218,7 +211,7 @@ class Relayer:
         claimed |= {each.index for each in own if each.kind is Kind.COMMITMENT and each.index is not None}
         index = next((each for each in candidates if each not in claimed), None)
         if index is None:
-            return Resolution(entry.id, cause=str(frontend.CANCELLED))
+            return Resolution(entry.id, cause=_final(frontend.CANCELLED))
         claimed.add(index)
         return Resolution(entry.id, index)
 
@@ -235,7 +228,7 @@ class Relayer:
         for one in resolved:
             self._retries.pop(one.id, None)
             if one.cause:
-                self._emit(events.Dropped(round.id, named[one.id], one.cause))
+                self._emit(events.Dropped(round.id, named[one.id], str(one.cause)))
         if found := sum(one.cause is None and one.transaction is None for one in resolved):
             self._emit(events.FoundMined(round.id, entries[0].kind, found))
         # Only the highest block is watched for a reorg, so no lost block may lie below it.
@@ -258,4 +251,10 @@ class Relayer:
 
 
 def _resolution(entry: Entry, result: Relayed) -> Resolution:
-    return Resolution(entry.id, result.index, result.transaction, result.cause, wasted=result.cause is not None)
+    return Resolution(entry.id, result.index, result.transaction, _final(result.cause), wasted=result.cause is not None)
+
+
+def _final(cause: object) -> Cause | None:
+    if cause is None or (isinstance(cause, Cause) and cause.final):
+        return cause
+    return Cause.of(CauseCode.INVALID, refusal=cause)

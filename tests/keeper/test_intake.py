@@ -168,15 +168,13 @@ def test_a_file_that_is_not_this_coordinators_queue_is_refused_and_left_alone(ca
             Queue(path, coordinator)
         assert (path.is_file() and path.read_bytes()) == before
 
-    (tmp_path / "notes").write_text("These are somebody's notes.\n" * 100)
     with closing(sqlite3.connect(tmp_path / "other")) as database:
         database.execute("CREATE TABLE entries (id)")
-    refused(tmp_path / "notes", "not a queue")
     refused(tmp_path / "other", "some other program's database")
     refused(tmp_path, "Is a directory")
     refused(tmp_path / "nowhere" / "queue", "No such file")
     refused(campaign.path, "is for the coordinator", Coordinator.deploy(campaign.chain, campaign.organiser))
     with closing(sqlite3.connect(campaign.path)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (1,)
-        database.execute("PRAGMA user_version = 2")
-    refused(campaign.path, "version 2, which needs a later rfcoord")
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+        database.execute("PRAGMA user_version = 3")
+    refused(campaign.path, "version 3, which needs a later rfcoord")

@@ -109,9 +109,9 @@ def test_entries_that_went_bad_are_dropped_with_their_causes_for_no_gas(campaign
     campaign.keeper().finish()
 
     poor, cancelled, blocked, made = (campaign.queue.get(each.id) for each in entries)
-    assert "too little money" in poor.cause
-    assert (cancelled.cause, made.status, made.index) == ("its signer cancelled it", "mined", 0)
-    assert "blacklisted" in blocked.cause
+    assert "too little money" in str(poor.cause)
+    assert (str(cancelled.cause), made.status, made.index) == ("its signer cancelled it", "mined", 0)
+    assert "blacklisted" in str(blocked.cause)
     assert campaign.sent() == 0
     assert sum("dropped the commitment of" in line for line in log()) == 3
 
@@ -152,7 +152,7 @@ def test_what_the_keeper_was_too_late_for_is_dropped_as_expired(campaign):
     (entry,) = campaign.queued(1)
     close(campaign.round)
     campaign.keeper().tend()
-    assert "expired" in campaign.queue.get(entry.id).cause
+    assert "expired" in str(campaign.queue.get(entry.id).cause)
 
 
 def test_a_signer_who_keeps_wasting_gas_is_no_longer_relayed(campaign, usdc, monkeypatch):

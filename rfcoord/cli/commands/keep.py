@@ -5,7 +5,9 @@ import signal
 from argparse import ArgumentParser, Namespace
 
 from rfcoord.chain import Asset
+from rfcoord.cli.config_option import fill_from_config
 from rfcoord.cli.connection import account_of, add_chain_options, coordinator_of
+from rfcoord.cli.relay_options import add_campaign_options, wallet_factories
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.cli.sending import sent_document
 from rfcoord.core.errors import InputError, located
@@ -13,6 +15,7 @@ from rfcoord.core.limits import whole
 from rfcoord.core.words import counted
 from rfcoord.files.amounts import parse_in_asset
 from rfcoord.keeper import Keeper, Queue, Selection, policy
+from rfcoord.keeper.receivers import receivers
 
 _COUNTS = ("relayed", "revealed", "dropped", "settled", "paid")
 
@@ -26,10 +29,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--once", action="store_true", help="do all that is due and stop, with exit code 1 if any of it was not done")
     add("--wait", metavar="SECONDS", type=int, help=f"how long a commitment waits for a batch to fill ({policy.WAIT})")
     add("--every", metavar="SECONDS", type=int, help=f"how often to look at the chain ({policy.EVERY})")
+    add("--notify", metavar="URL", action="append", default=[], help="tell this Apprise URL what happens; repeatable")
+    add_campaign_options(parser)
     add_chain_options(parser, round=False)
 
 
 def run(args: Namespace) -> int:
+    fill_from_config(args)
     if not args.rounds and not args.creator:
         raise InputError("name the rounds to keep, or their --creator; a keeper pays gas only for those")
     if args.once and args.every is not None:
@@ -37,9 +43,10 @@ def run(args: Namespace) -> int:
     # The next run of --once may be too late, so it leaves nothing to wait unless it is told to.
     wait = (0 if args.once else policy.WAIT) if args.wait is None else whole(args.wait, "--wait", 86_400)
     every = policy.EVERY if args.every is None else whole(args.every, "--every", policy.CUTOFF // 2, least=1)
+    wallet_factories(args), receivers(args.notify)
     account, coordinator = account_of(args), coordinator_of(args)
     budget = None if args.budget is None else _budget(args.budget, coordinator.chain.coin)
-    selection = Selection(coordinator, args.rounds, args.creator)
+    selection = Selection(coordinator, args.rounds, args.creator, args.excepted)
     with contextlib.ExitStack() as stack:
         queue = None if args.queue is None else stack.enter_context(contextlib.closing(Queue(args.queue, coordinator)))
         keeper = Keeper(selection, account, queue=queue, budget=budget, wait=wait)

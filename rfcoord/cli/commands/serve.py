@@ -9,10 +9,16 @@ from argparse import ArgumentParser, Namespace
 from ipaddress import ip_address
 from typing import TYPE_CHECKING
 
-from rfcoord.cli.config_option import add_config_option, fill_from_config
-from rfcoord.cli.connection import add_fallback_option, coordinator_of
+from rfcoord.cli.config_option import fill_from_config
+from rfcoord.cli.connection import coordinator_of
 from rfcoord.cli.endpoints import add_node_option
-from rfcoord.cli.relay_options import add_relay_options, intake_from, trusted_proxies
+from rfcoord.cli.relay_options import (
+    add_campaign_options,
+    add_relay_options,
+    intake_from,
+    selection_from,
+    trusted_proxies,
+)
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.core.errors import InputError
 from rfcoord.core.limits import whole
@@ -30,9 +36,8 @@ _PLAIN = re.ASCII | re.IGNORECASE
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--demo", action="store_true", help="use a chain in memory, with rounds under way and accounts to play as")
-    add_config_option(parser)
+    add_campaign_options(parser)
     add_node_option(parser)
-    add_fallback_option(parser)
     add("--coordinator", metavar="ADDR", help="the coordinator (default: RFCOORD_COORDINATOR, or the shared one)")
     add("--round", metavar="ID", action="append", default=[], help="show only this round; may be repeated")
     add("--creator", metavar="ADDR", action="append", default=[], help="show only this address's; may be repeated")
@@ -86,7 +91,6 @@ def run(args: Namespace) -> int:
 
 
 def _site(args: Namespace, public_url: str | None, running: contextlib.ExitStack) -> tuple["Coordinator", "ASGIApp"]:
-    from rfcoord.keeper import Selection
     from rfcoord.web.app import create_app
     from rfcoord.web.demo.world import Demo
     from rfcoord.web.host import Host
@@ -98,9 +102,7 @@ def _site(args: Namespace, public_url: str | None, running: contextlib.ExitStack
     host = Host(args.image, args.updates, args.names)
     coordinator = coordinator_of(args, patient=False)
     intake = intake_from(args, coordinator)
-    selection = intake.selection if intake else None
-    if selection is None and (args.round or args.creator):
-        selection = Selection(coordinator, args.round, args.creator)
+    selection = intake.selection if intake else selection_from(args, coordinator, args.round)
     home = coordinator.round(args.round[0]).id if len(args.round) == 1 and not args.creator else None
     app = create_app(
         coordinator,

@@ -53,7 +53,7 @@ class RelayEntry(BaseModel):
     def of(cls, entry: queue.Entry) -> Self:
         """Never the signature or the secret: whoever has those can submit them."""
         shown = {name: getattr(entry, name) for name in cls.model_fields}
-        return cls.model_validate(shown | {"deposit": str(entry.deposit)})
+        return cls.model_validate(shown | {"deposit": str(entry.deposit), "cause": entry.cause and str(entry.cause)})
 
 
 class RelayEntryList(BaseModel):
