@@ -4,6 +4,7 @@ import sys
 
 from rfcoord.chain.actions.committing import CommitPlan
 from rfcoord.chain.actions.deploying import DeployPlan
+from rfcoord.chain.actions.hazards import Hazard
 from rfcoord.chain.actions.opening import OpenPlan
 from rfcoord.chain.actions.paying import PayoutPlan
 from rfcoord.chain.actions.plan import Cost, Plan
@@ -38,6 +39,7 @@ __all__ = [
     "DeployPlan",
     "Event",
     "Gas",
+    "Hazard",
     "Mined",
     "OpenPlan",
     "PayoutPlan",

@@ -14,6 +14,7 @@ from rfcoord.chain.actions import revealing, signing, simulation, standing
 from rfcoord.chain.actions.choices import checked_text
 from rfcoord.chain.actions.committing import CommitPlan, fitted
 from rfcoord.chain.actions.development import send, send_all
+from rfcoord.chain.actions.opening import OpeningPending
 from rfcoord.chain.actions.relaying import BATCH, RelayPlan
 from rfcoord.chain.actions.revoking import RevokePlan, TooLateToRevoke
 from rfcoord.chain.actions.signatures import DEPLOYMENT_GAS
@@ -35,8 +36,10 @@ from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
 from rfcoord.chain.node.networks import USDC
 from rfcoord.chain.node.retries import Clock
 from rfcoord.chain.node.transactions import follow_all
+from rfcoord.chain.rounds.history import Progress
 from rfcoord.chain.rounds.reader import Listing, decode
 from rfcoord.chain.rounds.state import Phase, RoundState
+from rfcoord.chain.rounds.statement import Row, Statement, statement
 from rfcoord.chain.rounds.tokens import approvals, balance_of, is_smart_wallet, token_balance
 
 
@@ -55,7 +58,11 @@ def listing(round: Round, block: int, now: int) -> Listing:
 
 def settling_progress(round: Round, settler: str) -> object:
     """A value that changes with each of this settler's batches."""
-    return round.reader.view("progressOf", settler)
+    return round.reader.settling_progress(settler)
+
+
+def statement_of(round: Round, progress: Progress | None = None, *, scan: bool = False) -> Statement:
+    return statement(round.reader, progress, scan)
 
 
 def check_reveal(round: Round, index: int, secret: secrets.Secret, block: int) -> None:

@@ -31,11 +31,12 @@ TASKS = {
         ),
     ),
     "organise a round": (
-        _command("deploy", "deploy a coordinator", "--rpc-url localhost:8545 --account organiser"),
+        _command("deploy", "deploy a coordinator", "--shared --rpc-url localhost:8545 --account organiser"),
         _command(
             "open",
             "open a round",
             "--beneficiary $BENEFICIARY --unit 0.01 --closes-in 7d --account organiser",
+            '--beneficiary $BENEFICIARY --token USDC --unit 1 --goal "15000 USDC" --closes-at 2027-03-01',
         ),
         _command("serve", "serve the contributors' web page", "--demo", "--coordinator $COORDINATOR --port 8000"),
         _command(
@@ -60,6 +61,12 @@ TASKS = {
     "look at rounds, with no key": (
         _command("rounds", "list a coordinator's rounds", "--creator $ORGANISER"),
         _command("status", "show a round, and its outcome if it closed now", "$ROUND --explain"),
+        _command(
+            "statement",
+            "list a round's pledges, payments and refunds, with their totals",
+            "$ROUND --names donors.csv --csv statement.csv",
+            "$ROUND --player $ANN",
+        ),
         _command("verify", "rebuild a round from the chain, and re-solve it", "$ROUND"),
     ),
     "build on rfcoord": (

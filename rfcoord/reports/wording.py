@@ -1,16 +1,13 @@
 """A round and a commitment in the paper's words. `pledges.py` has the donors'."""
 
-import re
 from datetime import UTC, datetime
 
 from rfcoord.chain import Phase, RoundState, Terms
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Rounding
 from rfcoord.core.words import counted
+from rfcoord.core.words import plain as plain
 
-_LINE_END = re.compile("\r\n?|[\u2028\u2029]")
-# Control characters, bidirectional marks, overrides and isolates, and halves of a surrogate pair.
-_UNSAFE = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SPELT_OUT = 6
 _ROUNDED = {Rounding.DOWN: "rounded down", Rounding.NEAREST: "rounded to the nearest unit", Rounding.UP: "rounded up"}
 _PHASES = {
@@ -22,11 +19,6 @@ _PHASES = {
 }
 
 
-def plain(text: str) -> str:
-    """A stranger's text with its lines kept, and without what could steer a terminal or reorder what is around it."""
-    return _UNSAFE.sub("\ufffd", _LINE_END.sub("\n", text).replace("\t", " "))
-
-
 def money(terms: Terms, units: int) -> str:
     """Units in the round's asset, such as "0.05 ETH"."""
     return terms.asset.format(units * terms.unit)
@@ -34,6 +26,12 @@ def money(terms: Terms, units: int) -> str:
 
 def moment(timestamp: int) -> str:
     return datetime.fromtimestamp(timestamp, UTC).strftime("%Y-%m-%d %H:%M UTC")
+
+
+def local_moment(timestamp: int) -> str:
+    """In this machine's time zone, and in UTC too where that differs."""
+    local = datetime.fromtimestamp(timestamp).astimezone()
+    return f"{local:%Y-%m-%d %H:%M %Z} ({moment(timestamp)})" if local.utcoffset() else moment(timestamp)
 
 
 def duration(seconds: int) -> str:
@@ -60,8 +58,9 @@ def reading_text(terms: Terms) -> str:
     }[terms.basis]
 
 
-def terms_rows(terms: Terms) -> list[tuple[str, str]]:
-    """The terms as (label, text) pairs."""
+def terms_rows(terms: Terms, *, local: bool = False) -> list[tuple[str, str]]:
+    """The terms as (label, text) pairs, with times in UTC or in `local` time."""
+    when = local_moment if local else moment
     if len(terms.roster) == 1:
         who = "the one address on its roster, once"
     elif terms.roster:
@@ -82,10 +81,10 @@ def terms_rows(terms: Terms) -> list[tuple[str, str]]:
         rows.insert(0, ("Goal", f"{money(terms, terms.goal)}, or else nobody pays anything"))
     if terms.min_deposit:
         rows.append(("Minimum deposit", money(terms, terms.min_deposit)))
-    rows.append(("Commit before", moment(terms.deadline) + (", or until the seats are full" if terms.seats else "")))
+    rows.append(("Commit before", when(terms.deadline) + (", or until the seats are full" if terms.seats else "")))
     if terms.sealed:
-        rows.append(("Reveal before", f"{moment(terms.reveals_end)}, or lose the bond of {money(terms, terms.bond)}"))
-    return [*rows, ("Settle before", f"{moment(terms.void_at)}, or the round is void")]
+        rows.append(("Reveal before", f"{when(terms.reveals_end)}, or lose the bond of {money(terms, terms.bond)}"))
+    return [*rows, ("Settle before", f"{when(terms.void_at)}, or the round is void")]
 
 
 def reaction_text(terms: Terms, reaction: Reaction | Promises, *, whole: bool = False) -> str:

@@ -1,7 +1,8 @@
 """An organiser's choices, checked and made into a round's terms before anything is sent."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from decimal import Decimal
 
@@ -9,10 +10,31 @@ from rfcoord.chain.contract.abi import ZERO_ADDRESS, parse_address
 from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
 from rfcoord.chain.contract.money import Asset, as_decimal, parse_unit
 from rfcoord.chain.contract.terms import Terms
+from rfcoord.chain.node import networks
+from rfcoord.chain.node.chain import Chain
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import MAX_AMOUNT, MAX_GOAL, MAX_NAMED_SEATS, MAX_ROSTER, MAX_SEATS, whole
 from rfcoord.core.scenario import Basis, Rounding, choice
 from rfcoord.files.amounts import parse_amount
+
+
+@contextmanager
+def term(name: str) -> Iterator[None]:
+    """Give any `InputError` raised inside the value `term`, so that a form can show it by that term's field."""
+    try:
+        yield
+    except InputError as error:
+        error.values["term"] = name
+        raise
+
+
+def token_address(chain: Chain, token: str) -> str:
+    """The address that was given, or Circle's own for "USDC". No other name is looked up: any token can take any."""
+    if str(token).strip().upper() != "USDC":
+        return parse_address(token, "the token")
+    if chain.id not in networks.USDC:
+        raise InputError(f"rfcoord does not know where Circle's USDC is on {chain.name}; give the token's address")
+    return networks.USDC[chain.id]
 
 
 def checked_terms(
@@ -41,31 +63,42 @@ def checked_terms(
         raise InputError(f"rounding is for the basis 'average', not {basis.value!r}")
     if bond and reveal_window is None:
         raise InputError("a bond is for a sealed round")
-    members = _checked_roster(roster)
-    parts = parse_unit(unit, asset.decimals, asset.symbol)
+    with term("beneficiary"):
+        beneficiary = _somebody(beneficiary, "the beneficiary")
+    with term("roster"):
+        members = _checked_roster(roster)
+    with term("seats" if basis in (Basis.AVERAGE, Basis.MINIMUM) else "roster"):
+        seats = _checked_seats(basis, seats, len(members))
+    with term("unit"):
+        parts = parse_unit(unit, asset.decimals, asset.symbol)
     if deadline is None:
         deadline = now + _seconds(closes_in, "the time until the round closes")
 
-    def units(amount: int | str, what: str, most: int) -> int:
-        if isinstance(amount, str):
-            with located(what):
-                amount = parse_amount(amount, as_decimal(parts, asset.decimals), asset.symbol)
-        return whole(amount, what, most)
+    def units(name: str, amount: int | str, what: str, most: int) -> int:
+        with term(name):
+            if isinstance(amount, str):
+                with located(what):
+                    amount = parse_amount(amount, as_decimal(parts, asset.decimals), asset.symbol)
+            return whole(amount, what, most)
+
+    def window(name: str, length: timedelta) -> int:
+        with term(name):
+            return _seconds(length, f"the {name.replace('_', ' ')}")
 
     return Terms(
-        beneficiary=_somebody(beneficiary, "the beneficiary"),
+        beneficiary=beneficiary,
         asset=asset,
         unit=parts,
         basis=basis,
         rounding=rounding,
-        seats=_checked_seats(basis, seats, len(members)),
+        seats=seats,
         roster=members,
-        min_deposit=units(min_deposit, "the minimum deposit", MAX_AMOUNT),
+        min_deposit=units("min_deposit", min_deposit, "the minimum deposit", MAX_AMOUNT),
         deadline=whole(deadline, "the deadline", 2**40 - 1),
-        settle_window=_seconds(settle_window, "the settle window"),
-        reveal_window=0 if reveal_window is None else _seconds(reveal_window, "the reveal window"),
-        bond=units(bond, "the bond", MAX_AMOUNT),
-        goal=units(goal, "the goal", MAX_GOAL),
+        settle_window=window("settle_window", settle_window),
+        reveal_window=0 if reveal_window is None else window("reveal_window", reveal_window),
+        bond=units("bond", bond, "the bond", MAX_AMOUNT),
+        goal=units("goal", goal, "the goal", MAX_GOAL),
         title=checked_text(title, "the title", MAX_TITLE_BYTES),
         description=checked_text(description, "the description", MAX_DESCRIPTION_BYTES),
     )

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 from eth_account.signers.local import LocalAccount
 from eth_utils.crypto import keccak
 
+from rfcoord.chain.actions.hazards import Hazard, in_payment
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.contract import reactions, roster
 from rfcoord.chain.contract.abi import calldata, from_hex, parse_address
@@ -122,6 +123,11 @@ class CommitPlan(Plan):
         if self._review is None:
             self._review = _Review.of(self._reader.terms, len(self._reader.state().commitments_of(self.sender)))
         return f"{self._review.terms}:{self._review.known}"
+
+    @property
+    def hazards(self) -> tuple[Hazard, ...]:
+        """What a trial payment to the beneficiary shows now. Show these before sending."""
+        return tuple(in_payment(self.chain, self._reader.coordinator, self._reader.terms, self.sender))
 
     @property
     def secret_file(self) -> Path | None:

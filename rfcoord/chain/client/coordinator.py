@@ -7,8 +7,9 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Self
 
-from rfcoord.chain.actions.choices import checked_terms
+from rfcoord.chain.actions.choices import checked_terms, term, token_address
 from rfcoord.chain.actions.deploying import DeployPlan
+from rfcoord.chain.actions.hazards import logged
 from rfcoord.chain.actions.opening import OpenPlan
 from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import parse_address, to_hex
@@ -69,9 +70,11 @@ class Coordinator:
 
         To make an earlier plan again, with the same id, pass its `salt`, and its `deadline` in place of `closes_in`.
         """
-        now = self.chain.now()
+        now, goal = self.chain.now(), choices.get("goal")
         terms = checked_terms(now=now, asset=self.asset(token), deadline=deadline, **choices)
-        return OpenPlan(self.chain, self.address, self.version, creator, terms, now if deadline is None else 0, salt)
+        bare_goal = isinstance(goal, str) and terms.asset.symbol.casefold() not in goal.casefold()
+        since = now if deadline is None else 0
+        return OpenPlan(self.chain, self.address, self.version, creator, terms, since, salt, bare_goal)
 
     def open(
         self,
@@ -80,6 +83,7 @@ class Coordinator:
         beneficiary: str,
         unit: Decimal | str,
         closes_in: timedelta = timedelta(days=7),
+        deadline: int | None = None,
         basis: Basis | str = Basis.TOTAL,
         rounding: Rounding | str = Rounding.DOWN,
         seats: int | None = None,
@@ -93,7 +97,9 @@ class Coordinator:
         title: str = "",
         description: str = "",
     ) -> Round:
-        """Open a round that pays `beneficiary`, in the chain's coin or in the ERC-20 `token`.
+        """Open a round that pays `beneficiary`, in the chain's coin or in the ERC-20 `token`: an address, or "USDC".
+
+        It closes at the timestamp `deadline`, or else `closes_in` from now. The plan's hazards are logged as warnings.
 
         `unit` is what a unit is worth in that asset, such as "0.01". `goal`, `min_deposit` and `bond` are in units, or
         in the asset, as in "15000 USDC". Unless the investments reach the `goal`, everyone invests 0. The `title` (up
@@ -106,6 +112,7 @@ class Coordinator:
         """
         choices = {name: value for name, value in locals().items() if name not in ("self", "account")}
         plan = self.plan_open(address_of(account), **choices)
+        logged(plan.hazards)
         plan.send(account)
         return self._round(plan.id)
 
@@ -141,10 +148,14 @@ class Coordinator:
                 yield round
 
     def asset(self, token: str | None) -> Asset:
-        """The ERC-20 token at this address, or for None the chain's coin. Raises `InputError` for what is no token."""
+        """The ERC-20 token at this address, Circle's for "USDC", or for None the chain's coin.
+
+        Raises `InputError` for what is no token.
+        """
         if token is not None:
-            token = parse_address(token, "the token")
-            token_balance(self.chain, token, self.address)  # refuses what is not a token
+            with term("token"):
+                token = token_address(self.chain, token)
+                token_balance(self.chain, token, self.address)  # refuses what is not a token
         return read_asset(self.chain, token)
 
     def _round(self, id: str) -> Round:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from rfcoord.chain.actions.committing import CommitPlan
+from rfcoord.chain.actions.hazards import logged
 from rfcoord.chain.actions.paying import PayoutPlan, WithdrawPlan
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.actions.relaying import Relayed, RelayPlan
@@ -123,9 +124,11 @@ class Round:
         address. A token is allowed exactly what is escrowed, by permit if it can be. In a sealed round the secret is
         first saved in the folder `secrets`, by default `RFCOORD_SECRETS` or `~/.rfcoord/secrets`.
 
-        If the same call was interrupted before, this follows its transaction and deposits nothing more.
+        If the same call was interrupted before, this follows its transaction and deposits nothing more. The plan's
+        hazards are logged as warnings.
         """
         plan = self.plan_commit(address_of(account), reaction, deposit, secrets=secrets)
+        logged(plan.hazards)
         receipts = plan.send(account)
         if not receipts or receipts[-1].index is None:
             raise ChainError(f"the commitment was made, as number {plan.index}, but the node has no receipt of it")

@@ -26,6 +26,8 @@ from rfcoord.core.scenario import Basis
 
 # For each version of the contract, where a round keeps its bitmap of the refunds that have been paid.
 _REFUNDED_SLOT = {1: 6, 2: 10}
+# How many slots after that each basis's solver keeps the cursor of its sweep.
+_CURSOR_SLOT = {Basis.TOTAL: 2, Basis.AVERAGE: 2, Basis.MINIMUM: 116, Basis.NAMED: 117}
 
 
 class Listing(NamedTuple):
@@ -155,6 +157,17 @@ class Reader(Views):
         # A reorg could swap a commitment for another and leave the summary as it was, but only a recent one.
         return self.chain.node.clock.monotonic() > self._changed_at + RECENT_SECONDS or self._is_canonical(block)
 
+    def settling_progress(self, settler: str) -> object:
+        """A value that changes with each of this settler's batches. No view shows how far a sweep has come."""
+        head = self.chain.head().number
+        slot = (self._refunded_slot + _CURSOR_SLOT[self.stored_terms.basis]).to_bytes(32)
+        cursor = self.chain.node.optional("eth_getStorageAt", self.coordinator, f"0x{slot.hex()}", hex(head))
+        return self.view("progressOf", settler, block=head), cursor or self.chain.nonce(settler, block=head)
+
+    @property
+    def _refunded_slot(self) -> int:
+        return int.from_bytes(keccak(from_hex(self.id) + bytes(32))) + _REFUNDED_SLOT[self.version]
+
     def _is_canonical(self, block: Block) -> bool:
         return self.chain.block(block.number) == block
 
@@ -191,7 +204,7 @@ class Reader(Views):
         """No view counts the refunds, but one word of storage shows which of 256 are paid."""
         owed = [commitment.index for commitment in known if commitment.owed]
         words = sorted({index // 256 for index in owed})
-        bitmap = (int.from_bytes(keccak(from_hex(self.id) + bytes(32))) + _REFUNDED_SLOT[self.version]).to_bytes(32)
+        bitmap = self._refunded_slot.to_bytes(32)
         slots = [
             (self.coordinator, f"0x{keccak(word.to_bytes(32) + bitmap).hex()}", hex(head.number)) for word in words
         ]

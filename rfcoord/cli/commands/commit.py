@@ -9,7 +9,7 @@ from rfcoord.chain.frontend import Amount
 from rfcoord.cli.connection import round_of
 from rfcoord.cli.reaction_options import add_reaction_options, reaction_from
 from rfcoord.cli.render.output import confirm, note, say, say_json
-from rfcoord.cli.render.rounds import note_caveats, say_terms
+from rfcoord.cli.render.rounds import note_caveats, note_hazards, say_terms
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
 from rfcoord.cli.signing import add_signing_options, commit_by_signature
 from rfcoord.core.errors import InputError, located
@@ -60,6 +60,7 @@ def _note_promise(round: Round, plan: CommitPlan) -> None:
     note()
     note(wording.promise_sentence(round.terms, plan.reaction, plan.deposit))
     note_caveats(round.terms)
+    note_hazards(plan.hazards)
     if earlier := round.snapshot().commitments_of(plan.sender):
         note(
             f"Warning: {plan.sender} has already committed to this round ({counted(len(earlier), 'commitment')}). "

@@ -1,16 +1,15 @@
 """`rfcoord verify ROUND`: rebuild a round from the chain, and re-solve it."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
-from contextlib import ExitStack
 
 from rfcoord.chain import Verification
 from rfcoord.chain.frontend import errors
 from rfcoord.cli.commands.run import note_differences
 from rfcoord.cli.connection import add_chain_options, round_of
-from rfcoord.cli.render.output import note, progress, say, say_error, say_json
+from rfcoord.cli.render.output import note, say, say_error, say_json
 from rfcoord.cli.render.report import say_outcome
 from rfcoord.cli.render.rounds import outcome_document
+from rfcoord.cli.searching import Bars, add_scan_option
 from rfcoord.reports import wording
 
 # 2 is bad input, as for every command.
@@ -22,15 +21,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         "Rebuild a round from the chain, and re-solve it. Exits with 0 if it is verified, 1 on a mismatch, "
         "and 3 if the node did not allow every check."
     )
-    parser.add_argument(
-        "--scan", action="store_true", help="read every block's logs if nothing else will do, however many requests"
-    )
+    add_scan_option(parser)
     add_chain_options(parser)
 
 
 def run(args: Namespace) -> int:
     try:
-        with _Bars() as bars:
+        with Bars() as bars:
             verification = round_of(args).verify(progress=bars.show, scan=args.scan)
     except (errors.Refused, errors.Unreachable) as error:
         say_error(error.code, f"could not check the round, because {error}", args.words)
@@ -46,22 +43,6 @@ def run(args: Namespace) -> int:
         note(f"A node that keeps its history can check the rest{', and so can --scan' if costly else ''}.")
     note_differences(list(verification.differences))
     return _EXIT_CODES[verification.verdict]
-
-
-class _Bars(ExitStack):
-    """A progress bar for each stage in turn."""
-
-    _stage: tuple[str, int] | None = None
-    _done = 0
-    _advance: Callable[[int], object]
-
-    def show(self, label: str, done: int, total: int) -> None:
-        if self._stage != (label, total):
-            self.close()
-            self._stage, self._done = (label, total), 0
-            self._advance = self.enter_context(progress(label, total))
-        self._advance(done - self._done)
-        self._done = done
 
 
 def _document(verification: Verification) -> dict[str, object]:

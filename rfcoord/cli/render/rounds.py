@@ -4,17 +4,20 @@ from collections.abc import Callable, Sequence
 from textwrap import wrap
 from typing import Any
 
-from rfcoord.chain import RoundState, Terms
+from rfcoord.chain import Hazard, RoundState, Terms
 from rfcoord.cli.render.output import note, say
+from rfcoord.core.words import for_terminal
 from rfcoord.reports import wording
 
 
-def say_terms(terms: Terms, first: Sequence[tuple[str, str]] = (), write: Callable[[str], None] = say) -> None:
+def say_terms(
+    terms: Terms, first: Sequence[tuple[str, str]] = (), write: Callable[[str], None] = say, *, local: bool = False
+) -> None:
     """The `first` rows, the terms and the story. A bar marks the story's lines, so that none can pass for a term."""
-    title = [("Title", wording.plain(terms.title))] if terms.title else []
-    story = [piece for line in wording.plain(terms.description).splitlines() for piece in wrap(line, 100) or [""]]
+    title = [("Title", for_terminal(terms.title))] if terms.title else []
+    story = [piece for line in for_terminal(terms.description).splitlines() for piece in wrap(line, 100) or [""]]
     told = [("" if number else "Description", f"| {line}".rstrip()) for number, line in enumerate(story)]
-    rows = [*first, *title, *wording.terms_rows(terms), *told]
+    rows = [*first, *title, *wording.terms_rows(terms, local=local), *told]
     width = max(len(label) for label, _ in rows)
     for label, text in rows:
         write(f"{label:{width}}  {text}")
@@ -23,6 +26,11 @@ def say_terms(terms: Terms, first: Sequence[tuple[str, str]] = (), write: Callab
 def note_caveats(terms: Terms) -> None:
     for caveat in wording.caveats(terms):
         note(f"Note: {caveat}")
+
+
+def note_hazards(hazards: Sequence[Hazard]) -> None:
+    for hazard in hazards:
+        note(f"Warning: {hazard}.")
 
 
 def outcome_document(state: RoundState) -> dict[str, Any]:
