@@ -6,7 +6,7 @@ from rfcoord import Reaction
 from rfcoord.chain.contract.abi import to_hex
 from rfcoord.chain.node.fees import offered_fees
 from rfcoord.chain.rounds import tokens
-from scripts.real_contracts import send
+from scripts.real_contracts import deploy_key_delegate, send
 from tests.nodes import deploy, open_round
 
 DOLLAR = 10**6
@@ -59,14 +59,27 @@ def turn(token, wallet):
 
 def turn_into_burners(token, keys):
     """Have keys delegate (EIP-7702) to code that burns all of its gas. USDC then asks that code about signatures."""
-    chain, burner = token.chain, Account.create().address
-    chain.node.request("anvil_setCode", burner, "0xfe")
-    delegation = {"chainId": chain.id, "address": burner, "nonce": 0}
+    _delegate_to(token, keys, _with_code(token.chain, "0xfe"))
+
+
+def delegate(token, key, accepts=False):
+    """Have a key delegate (EIP-7702) to code that `accepts` its plain signature, or knows nothing of signatures."""
+    _delegate_to(token, [key], deploy_key_delegate(token.chain) if accepts else _with_code(token.chain, "0x00"))
+
+
+def _with_code(chain, code):
+    chain.node.request("anvil_setCode", address := Account.create().address, code)
+    return address
+
+
+def _delegate_to(token, keys, address):
+    chain = token.chain
+    delegations = [{"chainId": chain.id, "address": address, "nonce": chain.nonce(key.address)} for key in keys]
     fields = {"chainId": chain.id, "nonce": chain.nonce(token.owner.address), "to": token.owner.address}
     fields |= {
         "gas": 10**6,
         **offered_fees(chain),
-        "authorizationList": [key.sign_authorization(delegation) for key in keys],
+        "authorizationList": [key.sign_authorization(each) for key, each in zip(keys, delegations, strict=True)],
     }
     chain.node.request(
         "eth_sendRawTransactionSync", to_hex(bytes(token.owner.sign_transaction(fields).raw_transaction))

@@ -9,6 +9,7 @@ from rfcoord.chain.actions.opening import OpenPlan
 from rfcoord.chain.actions.paying import PayoutPlan
 from rfcoord.chain.actions.plan import Cost, Plan
 from rfcoord.chain.actions.relaying import Relayed, RelayPlan
+from rfcoord.chain.actions.revoking import RevokePlan
 from rfcoord.chain.actions.signing import Signing
 from rfcoord.chain.client.coordinator import Coordinator
 from rfcoord.chain.client.play import Gas, Played, play
@@ -50,6 +51,7 @@ __all__ = [
     "RelayPlan",
     "Relayed",
     "Reverted",
+    "RevokePlan",
     "Round",
     "RoundState",
     "Secret",

@@ -10,13 +10,13 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from rfcoord.chain import errors
-from rfcoord.chain.actions import revealing, signing, simulation, standing
+from rfcoord.chain.actions import repeats, revealing, signing, simulation, standing
 from rfcoord.chain.actions.choices import checked_text
 from rfcoord.chain.actions.committing import CommitPlan, fitted
 from rfcoord.chain.actions.development import send, send_all
 from rfcoord.chain.actions.opening import OpeningPending
 from rfcoord.chain.actions.relaying import BATCH, RelayPlan
-from rfcoord.chain.actions.revoking import RevokePlan, TooLateToRevoke
+from rfcoord.chain.actions.revoking import RevocationRefused, RevokePlan, TooLateToRevoke
 from rfcoord.chain.actions.signatures import DEPLOYMENT_GAS
 from rfcoord.chain.actions.simulation import Verdict
 from rfcoord.chain.actions.standing import Standing
@@ -113,8 +113,16 @@ def standings(round: Round, batch: Sequence[SignedCommitment], state: RoundState
     return standing.standings(round.reader, batch, state)
 
 
-def are_used(round: Round, batch: Sequence[SignedCommitment], block: int) -> list[bool]:
+def are_used(round: Round, batch: Sequence[SignedCommitment], block: int | None = None) -> list[bool]:
     return simulation.are_used(round.reader, batch, block)
+
+
+def outstanding(round: Round, player: str) -> list[SignedCommitment]:
+    return repeats.outstanding(round.reader, player)
+
+
+def warn_of_repeats(round: Round, batch: Sequence[SignedCommitment]) -> bool:
+    return repeats.warn_of_repeats(round.reader, batch)
 
 
 def token_balances(round: Round, holders: Sequence[str], block: int) -> dict[str, int]:

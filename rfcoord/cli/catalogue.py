@@ -55,6 +55,12 @@ TASKS = {
             "$ROUND --offers 50:10 --account ann",
             "$ROUND --match 20 --account ann",
         ),
+        _command(
+            "revoke",
+            "cancel a signed commitment that is not yet counted",
+            "pledge.json --account ann",
+            "pledge.json --relay https://fund.example.org --account ann",
+        ),
         _command("reveal", "reveal your sealed commitments", "$ROUND --account ann"),
         _command("withdraw", "claim what a round owes you", "$ROUND --account ann"),
     ),

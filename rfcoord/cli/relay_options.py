@@ -18,16 +18,16 @@ def add_campaign_options(parser: ArgumentParser) -> None:
     """What the server and the keeper of one campaign are both given."""
     add_config_option(parser)
     add_fallback_option(parser)
-    for flag, dest, metavar, text in (
-        ("--except", "excepted", "ROUND", "leave out this one of a creator's rounds"),
-        (
-            "--wallet-factory",
-            "wallet_factories",
-            "ADDR",
-            "a factory, besides Coinbase's, that may deploy a signer's wallet",
-        ),
-    ):
-        parser.add_argument(flag, dest=dest, metavar=metavar, action="append", default=[], help=f"{text}; repeatable")
+    text = "leave out this one of a creator's rounds; repeatable"
+    parser.add_argument("--except", dest="excepted", metavar="ROUND", action="append", default=[], help=text)
+    add_factory_option(parser)
+
+
+def add_factory_option(parser: ArgumentParser) -> None:
+    text = "a factory, besides Coinbase's, that may be called to deploy a signer's wallet (ERC-6492); repeatable"
+    parser.add_argument(
+        "--wallet-factory", dest="wallet_factories", metavar="ADDR", action="append", default=[], help=text
+    )
 
 
 def selection_from(args: Namespace, coordinator: Coordinator, rounds: list[str]) -> Selection | None:
@@ -75,7 +75,8 @@ def intake_from(args: Namespace, coordinator: Coordinator) -> Intake | None:
         return None
     if (selection := selection_from(args, coordinator, args.round)) is None:
         raise InputError("--queue needs --round or --creator, or anyone could open a round and fill the queue")
-    intake = Intake(selection, Queue(args.queue, coordinator), min_deposit=args.min_deposit, size=size)
+    queue, factories = Queue(args.queue, coordinator), wallet_factories(args)
+    intake = Intake(selection, queue, min_deposit=args.min_deposit, size=size, factories=factories)
     try:
         intake.queue.check()
         for id in filter(selection.__contains__, args.round):

@@ -1,5 +1,6 @@
-"""Talking to a server that relays: `rfcoord serve --queue`, as docs/tutorials/organiser.md describes its routes."""
+"""Talking to a server that relays: `rfcoord serve --queue`, as docs/explanation/pledges.md describes it."""
 
+import json
 import re
 import time
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from urllib.parse import urlsplit
 
 import requests
 
+from rfcoord.chain.frontend import CauseCode
 from rfcoord.core.errors import InputError, RfcoordError
 
 _TIMEOUT = 60
@@ -15,13 +17,19 @@ PAUSES = (0.5, 2)
 """Seconds between tries. Each request is harmless to repeat."""
 _HEADERS = {"Content-Type": "application/json", "Accept": "application/json"}
 _OFFER = {"accepts": bool, "reason": str | None, "min_deposit": str, "keeper_seen_at": int | None}
+_PAGE, _PAGES = 100, 200
 _ENTRY = {"id": str, "kind": str, "status": str, "index": int | None}
 
 
 class Declined(RfcoordError):
-    """The relay looked at what it was given, and will not take it."""
+    """The relay looked at what it was given, and will not take it. Its value `reason` is the relay's own code."""
 
     code = "relay_declined"
+
+    @property
+    def is_final(self) -> bool:
+        """Whether the relay says that the signature can never be used."""
+        return self.values.get("reason") in (CauseCode.ALREADY_COUNTED, CauseCode.REVOKED, CauseCode.EXPIRED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,18 +58,34 @@ class Relay:
         listed = _shaped(self._ask("GET", f"/entries?player={player}"), {"entries": list})["entries"]
         return [_shaped(each, _ENTRY) for each in listed]
 
+    def deposits(self) -> set[tuple[object, object]]:
+        """The player and the deposit of each commitment that the server shows in the round."""
+        found, start, count = set[tuple[object, object]](), 0, 1
+        while start < min(count, _PAGES * _PAGE):
+            asked = self._ask("GET", f"/commitments?start={start}&count={_PAGE}", of_relay=False)
+            page = _shaped(asked, {"count": int, "commitments": list})
+            listed = (_shaped(each, {"player": str, "deposit": str}) for each in page["commitments"])
+            found |= {(each["player"], each["deposit"]) for each in listed}
+            start, count = start + _PAGE, page["count"]
+        return found
+
+    def revoke(self, id: str, signature: str) -> dict[str, Any]:
+        """Have the keeper revoke the commitment with this id, by its player's signature."""
+        return self.submit(f"entries/{id}/revocation", json.dumps({"signature": signature}))
+
     def submit(self, route: str, document: str) -> dict[str, Any]:
-        """Hand in `document` to "commitments" or "reveals". The entry gains the `url` that says what became of it."""
+        """Hand in `document` at this route. The entry gains the `url` that says what became of it."""
         entry = _shaped(self._ask("POST", f"/{route}", document.encode()), _ENTRY)
         without_login = re.sub("//[^/]*@", "//", self.url, count=1)
         return entry | {"url": f"{without_login}/entries/{entry['id']:.66}"}
 
-    def _ask(self, method: str, path: str, body: bytes | None = None) -> object:
+    def _ask(self, method: str, path: str, body: bytes | None = None, *, of_relay: bool = True) -> object:
+        url = (self.url if of_relay else self.url.removesuffix("/relay")) + path
         for pause in (*PAUSES, None):
             try:
                 # A redirect would hand the signature to a server that nobody chose.
                 options: Any = {"timeout": _TIMEOUT, "allow_redirects": False}
-                reply = requests.request(method, self.url + path, data=body, headers=_HEADERS, **options)
+                reply = requests.request(method, url, data=body, headers=_HEADERS, **options)
                 break
             except requests.RequestException as error:
                 if pause is None:
@@ -78,12 +102,15 @@ class Relay:
             document = None
         if reply.status_code in (200, 202):
             return document
-        raise (Declined if reply.status_code in (400, 409) else RfcoordError)(_refusal(reply, document))
+        reason = document.get("code") if isinstance(document, dict) else None
+        raise (Declined if reply.status_code in (400, 409) else RfcoordError)(_refusal(reply, document), reason=reason)
 
 
 def _refusal(reply: requests.Response, document: object) -> str:
     if reply.is_redirect:
         return f"the relay has moved to {reply.headers['Location']:.200}; give --relay its present address"
+    if reply.status_code == 404 and reply.url.endswith("/revocation"):
+        return "that server does not have this commitment, so it will not pay to revoke it; leave out --relay"
     if reply.status_code == 404:
         return "that server does not relay for this round; its operator can add --queue and --round"
     said = document.get("error") if isinstance(document, dict) else None

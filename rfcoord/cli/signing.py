@@ -1,34 +1,48 @@
-"""`commit --sign`, `commit --relay` and `reveal --relay`: taking part with a signature, and no gas."""
+"""Taking part with a signature, and no gas: `commit --sign` and `--relay`, and what the commands for its file share."""
 
+import os
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from eth_utils.crypto import keccak
 
 from rfcoord.chain import CommitPlan, Phase, Round, Secret, SignedCommitment
-from rfcoord.chain.frontend import records, secrets, signed_files, signing_of, wrong_phase
-from rfcoord.cli.connection import round_of
+from rfcoord.chain.frontend import check_place, outstanding, records, secrets, signed_files, signing_of, wrong_phase
+from rfcoord.cli.connection import coordinator_of, round_of
 from rfcoord.cli.relays import Declined, Relay
 from rfcoord.cli.render.output import confirm, note, say, say_json
 from rfcoord.cli.sending import Sender, sender_of
 from rfcoord.cli.streams import delivered
-from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.core.errors import InputError, RfcoordError, located
 from rfcoord.core.words import counted
 from rfcoord.files.text import check_writable, write_bytes
 from rfcoord.keeper.policy import least_deposit
 from rfcoord.reports import wording
 
 _KEEPER_AWAY = 900
-"""Seconds after which a relay's keeper seems to have stopped."""
+"""Seconds after which a relay's keeper seems to have stopped, if the relay is too old to say."""
 
 
 def add_signing_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("by signature, with no gas").add_argument
     add("--sign", metavar="FILE", help="write a signed commitment for anyone to `relay`, and send nothing")
     add("--relay", metavar="URL", help="hand a signed commitment to this server, whose keeper pays the gas")
+
+
+def rounds_of(args: Namespace, files: Sequence[tuple[str, SignedCommitment]]) -> dict[str, Round]:
+    """The rounds that these files were signed for, by id. A file for another chain or coordinator is refused."""
+    if args.coordinator is None and not os.environ.get("RFCOORD_COORDINATOR"):
+        args.coordinator = files[0][1].coordinator  # it is still held to be a genuine one
+    coordinator, rounds = coordinator_of(args), dict[str, Round]()
+    for path, signed in files:
+        with located(path):
+            check_place(signed, coordinator.chain.id, coordinator.address)
+            if signed.round not in rounds:
+                rounds[signed.round] = coordinator.round(signed.round)
+    return rounds
 
 
 def commit_by_signature(
@@ -47,6 +61,7 @@ def commit_by_signature(
     describe()
     for line in (*_warnings(round, plan), *cautions):
         note(line)
+    plan.warn_of_signatures(besides=signing.id)
     if sender.account and not args.yes:
         confirm("Sign?")
     if plan.secret_file:
@@ -87,8 +102,14 @@ def _hand_in(relay: Relay, signed: SignedCommitment, record: Path) -> dict[str, 
         note(f"Warning: {record.parent} can't be written. If this is interrupted, look at the round before a rerun.")
     try:
         return relay.submit("commitments", signed.to_json())
-    except Declined:
-        records.discard(record)
+    except Declined as refusal:
+        if refusal.is_final:
+            records.discard(record)
+        elif record.is_file():
+            note(
+                f"The relay has seen this signature, so do not commit afresh. It is kept in {record}: the same command "
+                "hands it in again, `rfcoord relay` submits it with your own gas, and `rfcoord revoke` cancels it."
+            )
         raise
 
 
@@ -149,6 +170,8 @@ def reveal_by_relay(args: Namespace) -> int:
 def entry_sentence(entry: dict[str, Any]) -> str:
     if entry["status"] == "mined":
         return f"The relay says that the {entry['kind']} is mined. `rfcoord status` shows it on the chain."
+    if entry.get("state") == "delayed":
+        return f"The relay has the {entry['kind']}, and it is delayed: {entry.get('cause')!s:.400}. See {entry['url']}"
     return f"The relay has the {entry['kind']}, which counts once it is mined. See {entry['url']}"
 
 
@@ -176,8 +199,12 @@ def _check_options(args: Namespace, sender: Sender) -> None:
 def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
     """Refuse, before anything is signed, what the relay would not take. Gives what else the signer should know."""
     offer, terms = relay.offer(), round.terms
+    entries = relay.entries(plan.sender)
+    waiting = sum(each["status"] == "waiting" and each["kind"] == "commitment" for each in entries)
     if not offer["accepts"]:
-        raise RfcoordError(f"the relay takes no commitments now, so nothing was signed: {offer['reason']!s:.400}")
+        advice = "" if waiting or outstanding(round, plan.sender) else "; without --relay, you pay the gas yourself"
+        reason = f"{offer['reason']!s:.400}"
+        raise Declined(f"the relay takes no commitments now, so nothing was signed: {reason}{advice}")
     usual = int(offer["min_deposit"]) if offer["min_deposit"][:20].isdecimal() else 0
     # A relay that takes a short seal must also take the reaction behind it, or the bond is lost.
     if plan.deposit < (least := least_deposit(usual, _reaction_of(plan))):
@@ -185,8 +212,6 @@ def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
             f"the relay pays this commitment's gas only for a deposit of {wording.money(terms, least)} or more, so "
             "nothing was signed; raise --deposit, since what is not invested comes back"
         )
-    entries = relay.entries(plan.sender)
-    waiting = sum(each["status"] == "waiting" and each["kind"] == "commitment" for each in entries)
     if waiting and terms.sealed:  # no two seals are equal, so this can't be told from a rerun
         raise RfcoordError(
             f"{plan.sender} has a commitment waiting at the relay; wait for it, so that you do not deposit twice"
@@ -197,7 +222,7 @@ def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
             f"Warning: {plan.sender} has {counted(waiting, 'commitment')} waiting at the relay. "
             "Unless this is the very same, it adds another, with a deposit of its own."
         )
-    if (offer["keeper_seen_at"] or 0) < time.time() - _KEEPER_AWAY:
+    if not offer.get("keeper_present", (offer["keeper_seen_at"] or 0) > time.time() - _KEEPER_AWAY):
         cautions.append("Warning: the relay has not seen its keeper lately, so check that this gets mined.")
     return cautions
 

@@ -1,21 +1,37 @@
-"""What the server checks before it queues a signed commitment or a secret. It needs no key.
+"""What the server checks before it queues a signed commitment, a revocation or a secret. It needs no key.
 
-Signing is free and relaying is not, so these checks are what stands between a stranger and the keeper's gas.
+Signing is free and relaying is not, so these checks are what stands between a stranger and the keeper's gas. No
+refusal advises another commitment: whoever is refused still holds a signature that can move money.
 """
 
-import time
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from typing import TypeGuard
 
 from rfcoord.chain import ChainError, Phase, Round, RoundState, Secret, SignedCommitment, Terms, frontend
-from rfcoord.chain.frontend import check_place, escrow_of, to_hex
+from rfcoord.chain.frontend import (
+    Amount,
+    Cause,
+    CauseCode,
+    PledgeState,
+    Standing,
+    WouldBeSkipped,
+    check_place,
+    escrow_of,
+    to_hex,
+)
 from rfcoord.core.errors import InputError, RfcoordError, located
 from rfcoord.keeper import policy
-from rfcoord.keeper.queue import Backlog, Entry, Kind, Queue, Status
+from rfcoord.keeper.health import keeper_status
+from rfcoord.keeper.queue import Entry, Kind, Queue, QueueError, Status
 from rfcoord.keeper.selection import Selection
 
-_INSTEAD = "you can still commit with a transaction of your own"
+_ASK_AGAIN, _ASK_AGAIN_IF_PAUSED = 3600, 60
+"""Seconds for which a token that took no signatures is believed."""
+
+_Answer = Entry | RfcoordError
 
 
 class Full(RfcoordError):
@@ -30,34 +46,57 @@ class Closed(ChainError):
     code = "relay_closed"
 
 
-@dataclass(frozen=True, slots=True)
+class NoGasMoney(Closed):
+    """The keeper can't afford to send another commitment, after what it keeps for settling and paying out."""
+
+    code = "keeper_short"
+    _sentence = "the relay has no money to spare for gas"
+
+
+class SignerBarred(ChainError):
+    """The relay has paid for too many of this signer's commitments that then failed or were revoked."""
+
+    code = "signer_barred"
+    _sentence = "too many of this signer's commitments failed or were revoked at the relay's expense"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Offer:
-    """Whether the relay `accepts` signed commitments to a round now, and if not, the `reason`.
+    """Whether the relay `accepts` signed commitments to a round now, and if not, the `reason` and its error's code.
 
     `min_deposit` is in units. `closes_at` and `keeper_seen_at` are timestamps; the second is None if no keeper has
-    ever looked at the round.
+    ever looked at the round. Without `keeper_present`, what the relay accepts waits until one comes.
     """
 
     accepts: bool
     reason: str | None
+    reason_code: str | None
     min_deposit: int
     closes_at: int
     accepts_reveals: bool
     keeper_seen_at: int | None
+    keeper_present: bool
 
 
 class Intake:
     """Fills `queue` for the rounds of `selection`, with at most `size` commitments waiting.
 
-    `min_deposit` is the least that is worth relaying, in units ("5") or in the asset ("5 USDC").
+    `min_deposit` is the least that is worth relaying, in units ("5") or in the asset ("5 USDC"). `factories` may
+    deploy a signer's wallet, besides Coinbase's.
     """
 
     def __init__(
-        self, selection: Selection, queue: Queue, *, min_deposit: str | None = None, size: int = policy.QUEUE_SIZE
+        self,
+        selection: Selection,
+        queue: Queue,
+        *,
+        min_deposit: str | None = None,
+        size: int = policy.QUEUE_SIZE,
+        factories: Collection[str] = (),
     ) -> None:
-        self.selection, self.queue = selection, queue
-        self._min_deposit, self._size = min_deposit, size
-        self._signable: set[str] = set()
+        self.selection, self.queue, self.factories = selection, queue, factories
+        self._min_deposit, self._size, self._clock = min_deposit, size, queue.clock
+        self._token_answers: dict[str, tuple[float, InputError | None]] = {}
 
     def min_deposit(self, terms: Terms) -> int:
         """The least deposit that is relayed to a round with these terms, in units."""
@@ -65,29 +104,90 @@ class Intake:
             return max(terms.units(self._min_deposit or "1"), terms.min_deposit)
 
     def offer(self, round: Round, state: RoundState | None = None) -> Offer:
-        """What the relay would take for this round now."""
-        state, reason, least = state or round.snapshot(), None, 0
-        terms = state.terms
+        """What the relay would take for this round now. Given a `state`, only the first asks the node anything."""
+        state, least, keeper = state or round.snapshot(), 0, None
+        terms, refusal = state.terms, None
         try:
+            keeper = keeper_status(self.queue, round.id)
             least = self.min_deposit(terms)
             self._check_open(round, state)
-            self._check_room(round, self.queue.backlog(), free_seats=_free_seats(state))
+            _Room(self.queue, self._size, round, state).check()
+        except QueueError as error:  # its own sentence has the file's path
+            refusal = RfcoordError("the relay's queue can't be read")
+            refusal.code = error.code
         except (InputError, Closed, Full) as error:
-            reason = str(error)
-        reveals = terms.sealed and least > 0 and _reveals_refusal(state) is None
-        seen_at = max((each.seen_at for each in self.queue.heartbeats(round.id)), default=None)
-        return Offer(reason is None, reason, least, terms.deadline - policy.CUTOFF, reveals, seen_at)
+            refusal = error
+        return Offer(
+            accepts=refusal is None,
+            reason=str(refusal) if refusal else None,
+            reason_code=refusal.code if refusal else None,
+            min_deposit=least,
+            closes_at=terms.deadline - policy.CUTOFF,
+            accepts_reveals=terms.sealed and least > 0 and self._reveals_refusal(state) is None,
+            keeper_seen_at=keeper.seen_at if keeper else None,
+            keeper_present=keeper is not None and keeper.present,
+        )
 
-    def take_commitments(self, round: Round, batch: Sequence[SignedCommitment]) -> list[Entry | RfcoordError]:
+    # What the page asks about one signer.
+
+    def intended(self, round: Round, player: str, deposit: int, content: bytes) -> SignedCommitment:
+        """The commitment to sign for this deposit and content, with no signature. Until it is used, it stays the same.
+
+        So on any device and by any route, asking again for the same pledge can't make a second beside the first.
+        """
+        held = self._alike(round, player, deposit, content)
+        for each, is_used in zip(held, frontend.are_used(round, held), strict=True):
+            if not is_used:
+                return each
+        return frontend.first_unused(round, player, deposit, content)
+
+    def standings(self, round: Round, batch: Sequence[SignedCommitment], state: RoundState) -> list[Standing]:
+        """Where each stands: by the token's nonces at `state`, and where those are unused, by the queue."""
+        twins = [twin for each in batch for twin in self._alike(round, each.player, each.deposit, each.content)]
+        asked = list({each.id: each for each in (*twins, *batch)}.values())
+        found = {each.commitment.id: each for each in frontend.standings(round, asked, state)}
+        return [self._with_queue(found[each.id], state) for each in batch]
+
+    def reserved(self, round: Round, player: str, state: RoundState) -> int:
+        """What the player's waiting commitments need of their balance at `state`, in the token's smallest parts."""
+        spent, own = self._spent(round, {player}, state), self.queue.of_player(None, player)
+        return sum(each.escrow for each in own if each.id not in spent and _is_unpaid(each, state))
+
+    def _alike(self, round: Round, player: str, deposit: int, content: bytes) -> list[SignedCommitment]:
+        found = []
+        with suppress(QueueError):  # the nonce guards without the queue
+            for entry in self.queue.of_player(round.id, player):
+                if (entry.kind, entry.deposit) == (Kind.COMMITMENT, deposit):
+                    signed = SignedCommitment.from_json(entry.document, b"")
+                    found += [signed] * (signed.content == content)
+        return found
+
+    def _with_queue(self, standing: Standing, state: RoundState) -> Standing:
+        entry = None
+        with suppress(QueueError):
+            entry = self.queue.get(standing.commitment.id)
+        if entry is None or standing.state in (PledgeState.COUNTED, PledgeState.REVOKED):
+            return standing
+        if entry.state in (PledgeState.COUNTED, PledgeState.REVOKED) and entry.block <= state.block:
+            # A reorg has undone that, which the keeper will see.
+            return Standing(standing.commitment, PledgeState.WAITING) if standing.state.outstanding else standing
+        if entry.state.outstanding and not standing.state.outstanding:
+            return standing
+        return Standing(standing.commitment, entry.state, entry.cause, entry.index)
+
+    # What signers hand in.
+
+    def take_commitments(self, round: Round, batch: Sequence[SignedCommitment]) -> list[_Answer]:
         """Check each commitment and store those that pass. For each, give its entry or the reason to refuse it.
 
         They are on disk by the time that this returns. Checked together, they share the node's answers and one write.
+        One that is delayed is checked afresh, and waits again with this signature if it passes.
         """
-        answers: dict[SignedCommitment, Entry | RfcoordError] = {}
+        answers: dict[SignedCommitment, _Answer] = {}
         for signed in batch:
             try:
                 check_place(signed, round.chain.id, round.coordinator, round.id)
-                if (known := self.queue.get(signed.id)) and known.status is not Status.DROPPED:
+                if _stands(known := self.queue.get(signed.id)):
                     answers[signed] = known
                 else:
                     self._check_deposit(round.terms, signed.deposit, signed.content)
@@ -98,7 +198,28 @@ class Intake:
                 answers |= self._take(round, fresh)
             except (InputError, Closed, Full) as error:
                 answers |= dict.fromkeys(fresh, error)
+        for signed in fresh:
+            # To refuse one that the relay still holds would tell its signer that it will not count.
+            if isinstance(answers[signed], RfcoordError) and (held := self.queue.get(signed.id)):
+                answers[signed] = held if held.state.outstanding else answers[signed]
         return [answers[each] for each in batch]
+
+    def take_revocation(self, round: Round, entry: Entry, signature: str) -> Entry:
+        """Have the keeper revoke the commitment of `entry` by its player's `signature`, and never relay it."""
+        if entry.kind is not Kind.COMMITMENT:
+            raise InputError("only a commitment can be revoked, and this entry is a secret")
+        signed = SignedCommitment.from_json(entry.document)
+        plan = frontend.plan_revoke(round, signed.player, signed, self.factories).with_signature(signature)
+        try:
+            if not plan.check():  # it is revoked or has expired, so the signature has not been looked at
+                return entry
+        except frontend.RevocationRefused as refusal:
+            if not refusal.values["genuine"]:  # else the keeper holds the commitment back until the token takes this
+                raise
+        with self.queue.writing():
+            if (known := self.queue.get(entry.id) or entry).revocation != signature:
+                self.queue.ask_revocation(entry.id, signature)
+            return self.queue.get(entry.id) or known
 
     def take_secret(self, round: Round, secret: Secret) -> Entry:
         """Store a secret for the keeper to reveal. Before the reveal phase it is refused, and nothing of it is kept."""
@@ -110,7 +231,7 @@ class Intake:
         id = to_hex(secret.seal)
         if (known := self.queue.get(id)) and known.status is not Status.DROPPED:
             return known
-        if refusal := _reveals_refusal(state := round.snapshot()):
+        if refusal := self._reveals_refusal(state := round.snapshot()):
             raise Closed(refusal)
         sought = secret.player, secret.seal
         found = next((each for each in state.commitments if (each.player, each.content) == sought), None)
@@ -119,62 +240,75 @@ class Intake:
         self._check_deposit(terms, found.deposit, secret.reaction)
         frontend.check_reveal(round, found.index, secret, state.block)
         fields = (round.id, secret.player, terms.asset.token or "", found.deposit, 0, secret.to_json())
-        entry = Entry(id, Kind.REVEAL, *fields, received_at=int(time.time()), block=state.block)
+        entry = Entry(id, Kind.REVEAL, *fields, received_at=int(self._clock.time()), block=state.block)
         with self.queue.writing():
             if (known := self.queue.get(id)) and known.status is not Status.DROPPED:
                 return known
             self.queue.put(entry)
         return entry
 
-    def _take(self, round: Round, batch: list[SignedCommitment]) -> dict[SignedCommitment, Entry | RfcoordError]:
-        self._check_room(round, self.queue.backlog(), free_seats=None)
+    def _take(self, round: Round, batch: list[SignedCommitment]) -> dict[SignedCommitment, _Answer]:
+        _Room(self.queue, self._size, round, None).check()  # before the node is asked anything
         self._check_open(round, state := round.snapshot())
-        terms, block, free_seats = state.terms, state.block, _free_seats(state)
-        found = dict(zip(batch, frontend.simulate(round, batch, block), strict=True))
-        held = frontend.token_balances(round, [each.player for each in batch], block)
-        spent = self._spent(round, batch, block)
+        verdicts = frontend.simulate(round, batch, state.block, self.factories)
+        held = frontend.token_balances(round, [each.player for each in batch], state.block)
+        spent = self._spent(round, {each.player for each in batch}, state)
 
-        answers: dict[SignedCommitment, Entry | RfcoordError] = {}
+        answers: dict[SignedCommitment, _Answer] = {}
         with self.queue.writing():
-            backlog = self.queue.backlog()
-            for signed in batch:
-                known, own = self.queue.get(signed.id), self.queue.of_player(None, signed.player)
-                if known and known.status is not Status.DROPPED:
+            room = _Room(self.queue, self._size, round, state)
+            for signed, verdict in zip(batch, verdicts, strict=True):
+                if _stands(known := self.queue.get(signed.id)):
                     answers[signed] = known
                     continue
                 try:
-                    if cause := found[signed].cause:
-                        raise ChainError(f"this commitment can't be relayed: {cause}")
-                    self._check_room(round, backlog, free_seats=free_seats)
-                    # What the balance does not yet show: entries that wait, or were mined after it was read.
-                    unpaid = [each for each in own if each.id not in spent and _unpaid(each, terms, block)]
-                    _check_signer(round, signed, own, unpaid, held[signed.player])
+                    if verdict.cause:
+                        raise WouldBeSkipped(verdict.cause)
+                    room.check()
+                    own = self.queue.of_player(None, signed.player)
+                    _check_signer(state, signed, own, spent, held[signed.player])
                 except RfcoordError as error:
                     answers[signed] = error
                     continue
-                answers[signed] = entry = _entry_for(signed, terms, block, wasted=known.wasted if known else 0)
+                answers[signed] = entry = self._entry_for(signed, state, wasted=known.wasted if known else 0)
                 self.queue.put(entry)
-                backlog[round.id, Kind.COMMITMENT] = backlog.get((round.id, Kind.COMMITMENT), 0) + 1
+                room.taken += 1
         return answers
 
+    def _entry_for(self, signed: SignedCommitment, state: RoundState, *, wasted: int) -> Entry:
+        return Entry(
+            id=signed.id,
+            kind=Kind.COMMITMENT,
+            round=signed.round,
+            player=signed.player,
+            token=str(state.terms.asset.token),
+            deposit=signed.deposit,
+            escrow=escrow_of(signed, state.terms),
+            document=signed.to_json(),
+            received_at=int(self._clock.time()),
+            block=state.block,
+            wasted=wasted,
+        )
+
     def _check_open(self, round: Round, state: RoundState) -> None:
-        if round.id not in self._signable:
-            frontend.signing_domain(round)
-            self._signable.add(round.id)
+        self._check_token(round)
         if state.phase is not Phase.COMMIT:
             raise Closed("the round has stopped taking commitments")
-        if _now(state) >= state.terms.deadline - policy.CUTOFF:
-            minutes = policy.CUTOFF // 60
-            raise Closed(f"the round closes within {minutes} minutes, too soon to be sure of relaying; {_INSTEAD}")
-        keepers = [each for each in self.queue.heartbeats(round.id) if each.seen_at > time.time() - policy.RECENT]
-        if keepers and not any(each.room for each in keepers):
-            raise Closed(f"the relay has no money to spare for gas; {_INSTEAD}")
+        if self._now(state) >= state.terms.deadline - policy.CUTOFF:
+            raise Closed(f"the round closes within {policy.CUTOFF // 60} minutes, too soon to be sure of relaying")
 
-    def _check_room(self, round: Round, backlog: Backlog, *, free_seats: int | None) -> None:
-        if sum(count for (_, kind), count in backlog.items() if kind is Kind.COMMITMENT) >= self._size:
-            raise Full("the relay's queue is full; try again in a minute")
-        if free_seats is not None and backlog.get((round.id, Kind.COMMITMENT), 0) >= free_seats:
-            raise Full("commitments are already waiting for all of the round's free seats")
+    def _check_token(self, round: Round) -> None:
+        until, refusal = self._token_answers.get(round.id, (0, None))
+        if self._clock.monotonic() >= until:
+            try:
+                frontend.signing_domain(round)
+                until, refusal = math.inf, None
+            except InputError as error:
+                lasts = _ASK_AGAIN_IF_PAUSED if error.code == CauseCode.TOKEN_PAUSED else _ASK_AGAIN
+                until, refusal = self._clock.monotonic() + lasts, error
+            self._token_answers[round.id] = until, refusal
+        if refusal:
+            raise refusal.with_traceback(None)
 
     def _check_deposit(self, terms: Terms, deposit: int, content: bytes) -> None:
         usual = self.min_deposit(terms)
@@ -182,66 +316,73 @@ class Intake:
             amount, why = terms.asset.format(least * terms.unit), " for so long a reaction" * (least > usual)
             raise InputError(f"the relay pays the gas only for a deposit of {amount} or more{why}")
 
-    def _spent(self, round: Round, batch: list[SignedCommitment], block: int) -> set[str]:
-        """The signers' waiting entries that were mined by `block`, though no keeper has said so yet."""
-        players, is_unpaid = {each.player for each in batch}, partial(_unpaid, terms=round.terms, block=block)
-        entries = [each for player in players for each in filter(is_unpaid, self.queue.of_player(None, player))]
-        used = frontend.are_used(round, [SignedCommitment.from_json(each.document) for each in entries], block)
+    def _spent(self, round: Round, players: set[str], state: RoundState) -> set[str]:
+        """The players' waiting entries that `state` has mined, though no keeper has said so yet."""
+        entries = [each for player in players for each in self.queue.of_player(None, player) if _is_unpaid(each, state)]
+        used = frontend.are_used(round, [SignedCommitment.from_json(each.document) for each in entries], state.block)
         return {entry.id for entry, is_used in zip(entries, used, strict=True) if is_used}
 
+    def _now(self, state: RoundState) -> float:
+        """A node that is behind would make it seem earlier than it is."""
+        return max(state.timestamp, self._clock.time())
 
-def _free_seats(state: RoundState) -> int | None:
-    """None where there is no race for seats: with a roster, each member has their own."""
-    terms = state.terms
-    return terms.seats - len(state.commitments) if terms.seats and not terms.roster else None
-
-
-def _now(state: RoundState) -> float:
-    """A node that is behind would make it seem earlier than it is."""
-    return max(state.timestamp, time.time())
-
-
-def _reveals_refusal(state: RoundState) -> str | None:
-    if state.phase is Phase.COMMIT:
-        return "the round is still taking commitments, so keep the secret to yourself until they close"
-    if state.phase is not Phase.REVEAL:
-        return "the round has stopped taking reveals"
-    if _now(state) >= state.terms.reveals_end - policy.CUTOFF:
-        return f"reveals end within {policy.CUTOFF // 60} minutes, too soon to be sure of relaying; send it yourself"
-    return None
+    def _reveals_refusal(self, state: RoundState) -> str | None:
+        if state.phase is Phase.COMMIT:
+            return "the round is still taking commitments, so keep the secret to yourself until they close"
+        if state.phase is not Phase.REVEAL:
+            return "the round has stopped taking reveals"
+        if self._now(state) >= state.terms.reveals_end - policy.CUTOFF:
+            minutes = policy.CUTOFF // 60
+            return f"reveals end within {minutes} minutes, too soon to be sure of relaying; send it yourself"
+        return None
 
 
-def _unpaid(entry: Entry, terms: Terms, block: int) -> bool:
-    unseen = entry.status is Status.WAITING or (entry.status is Status.MINED and entry.block > block)
-    return unseen and entry.kind is Kind.COMMITMENT and entry.token == terms.asset.token
+class _Room:
+    """How many more commitments the queue, the keeper's funds and the round's seats allow, less those `taken` since."""
+
+    def __init__(self, queue: Queue, size: int, round: Round, state: RoundState | None) -> None:
+        backlog, self.taken = queue.backlog(), 0
+        self._places = size - sum(count for (_, kind), count in backlog.items() if kind is Kind.COMMITMENT)
+        self._funded = keeper_status(queue, round.id).room
+        self._seats = None
+        if state and state.terms.seats and not state.terms.roster:  # with a roster, each member has their own
+            self._seats = state.terms.seats - len(state.commitments) - backlog.get((round.id, Kind.COMMITMENT), 0)
+
+    def check(self) -> None:
+        if self.taken >= self._places:
+            raise Full("the relay's queue is full; try again in a minute")
+        if self._funded is not None and self.taken >= self._funded:
+            raise NoGasMoney
+        if self._seats is not None and self.taken >= self._seats:
+            raise Full("commitments are already waiting for all of the round's free seats")
 
 
-def _check_signer(round: Round, signed: SignedCommitment, own: list[Entry], unpaid: list[Entry], held: int) -> None:
-    terms = round.terms
-    if sum(each.wasted for each in own) >= policy.MAX_WASTED:
-        raise ChainError(f"too many of this signer's commitments failed after the relay had paid for them; {_INSTEAD}")
-    if terms.roster and any(each.round == round.id for each in unpaid):
-        raise ChainError("this signer has a commitment waiting, and a roster allows one commitment each")
-    if len(unpaid) >= policy.MAX_WAITING:
-        raise Full(f"this signer has {len(unpaid)} commitments waiting; try again once they are mined")
-    if (needed := escrow_of(signed, terms) + sum(each.escrow for each in unpaid)) > held:
-        has, needs = map(terms.asset.format, (held, needed))
-        raise ChainError(
-            f"the signer has too little money: {has}, where this and their waiting commitments need {needs}"
-        )
-
-
-def _entry_for(signed: SignedCommitment, terms: Terms, block: int, *, wasted: int) -> Entry:
-    return Entry(
-        id=signed.id,
-        kind=Kind.COMMITMENT,
-        round=signed.round,
-        player=signed.player,
-        token=str(terms.asset.token),
-        deposit=signed.deposit,
-        escrow=escrow_of(signed, terms),
-        document=signed.to_json(),
-        received_at=int(time.time()),
-        block=block,
-        wasted=wasted,
+def _stands(entry: Entry | None) -> TypeGuard[Entry]:
+    """Whether handing the same commitment in again changes nothing."""
+    if entry is None:
+        return False
+    return entry.state in (PledgeState.WAITING, PledgeState.COUNTED) or bool(
+        entry.revocation and entry.state.outstanding
     )
+
+
+def _is_unpaid(entry: Entry, state: RoundState) -> bool:
+    """Whether a balance at `state` may not show it yet. One that is delayed has no claim on the balance."""
+    unseen = entry.state is PledgeState.WAITING or (entry.state is PledgeState.COUNTED and entry.block > state.block)
+    return unseen and entry.kind is Kind.COMMITMENT and entry.token == state.terms.asset.token
+
+
+def _check_signer(state: RoundState, signed: SignedCommitment, own: list[Entry], spent: set[str], held: int) -> None:
+    terms, others = state.terms, [each for each in own if each.id not in spent and each.id != signed.id]
+    unpaid = [each for each in others if _is_unpaid(each, state)]
+    if sum(each.wasted for each in own) >= policy.MAX_WASTED:
+        raise SignerBarred
+    if terms.roster and any(each.round == state.id for each in unpaid):
+        sentence = "this signer has a commitment waiting, and a roster allows one commitment each"
+        raise WouldBeSkipped(Cause(CauseCode.BEHIND_ANOTHER, sentence))
+    if (count := len(unpaid) + sum(each.state is PledgeState.DELAYED for each in others)) >= policy.MAX_WAITING:
+        raise Full(f"this signer has {count} commitments waiting; try again once they are mined or revoked")
+    if (needed := escrow_of(signed, terms) + sum(each.escrow for each in unpaid)) > held:
+        has, needs = Amount(terms.asset, held), Amount(terms.asset, needed)
+        sentence = f"the signer has too little money: {has}, where this and their waiting commitments need {needs}"
+        raise WouldBeSkipped(Cause(CauseCode.TOO_LITTLE_MONEY, sentence, {"has": has, "needs": needs}))

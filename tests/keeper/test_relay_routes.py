@@ -55,21 +55,24 @@ def test_a_signer_hands_in_a_commitment_and_asks_what_became_of_it(campaign, usd
     assert server.get().json() == {
         "accepts": True,
         "reason": None,
+        "reason_code": None,
         "min_deposit": "5",
         "closes_at": campaign.round.terms.deadline - 600,
         "accepts_reveals": False,
         "keeper_seen_at": None,
+        "keeper_present": False,
     }
     signed, doomed = campaign.signed(ann), campaign.signed()
     reply = server.post(signed)
     entry = {"id": signed.id, "kind": "commitment", "player": ann.address, "deposit": "15", "cause": None}
     entry |= {"status": "waiting", "index": None, "transaction": None, "received_at": reply.json()["received_at"]}
+    entry |= {"state": "waiting", "cause_code": None}
     assert (reply.status_code, reply.json(), server.post(signed).json()) == (202, entry, entry)
 
     server.post(doomed)
     usdc.blacklist(doomed.player)
     (keeper := campaign.keeper()).finish()
-    entry |= {"status": "mined", "index": 0, "transaction": keeper.journal.receipts[0].transaction}
+    entry |= {"status": "mined", "state": "counted", "index": 0, "transaction": keeper.journal.receipts[0].transaction}
     assert server.get(f"/entries/{signed.id}").json() == entry
     assert server.get(f"/entries?player={ann.address.lower()}").json() == {"entries": [entry]}
     dropped = server.get(f"/entries/{doomed.id}").json()

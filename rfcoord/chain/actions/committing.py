@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 from eth_account.signers.local import LocalAccount
 from eth_utils.crypto import keccak
 
+from rfcoord.chain.actions import repeats
 from rfcoord.chain.actions.hazards import Hazard, in_payment
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.contract import reactions, roster
@@ -99,7 +100,7 @@ class CommitPlan(Plan):
         self._reader, self._secrets = reader, secret_files.folder_of(secrets)
         self._review = _Review.parse(review) if review else None
         self._permit: tokens.Permit | None = None
-        self._warned = False
+        self._warned = self._has_looked_for_signatures = False
 
     @property
     def call(self) -> Call:
@@ -176,11 +177,21 @@ class CommitPlan(Plan):
         if self.secret:
             secret_files.save(self.secret, self._secrets)
 
+    def warn_of_signatures(self, besides: str = "") -> None:
+        """Log a warning for each commitment that the player has signed on this machine, and that could still be made.
+
+        `calls` and `send` do so before anything leaves, unless it has been done. `besides` is an id to leave out.
+        """
+        if not self._has_looked_for_signatures:
+            repeats.warn_of_signatures(self._reader, self.sender, besides)
+        self._has_looked_for_signatures = True
+
     def _calls(self) -> Sequence[Call]:
         self.check()
         return [*([] if self._permit else self._approvals()), self.call]
 
     def _prepare(self, calls: tuple[Call, ...], account: LocalAccount | None) -> tuple[Call, ...]:
+        self.warn_of_signatures()
         self.save_secret()
         if account and len(calls) > 1 and (request := self.permit()):
             self._take_permit(bytes(account.sign_typed_data(full_message=request).signature))

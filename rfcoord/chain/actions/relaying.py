@@ -96,16 +96,14 @@ class RelayPlan(Plan):
                     good.append(place)
                 elif good:  # one before it may be why it fails, so it is tried again after that
                     continue
-                elif verdict.cause or not is_open:
+                elif not (verdict.deployment and is_open):
                     self._skip(place, verdict if verdict.cause else Verdict(EXPIRED))
-                elif verdict.deployment and signed.player not in self.deployed:
+                elif signed.player in self.deployed:  # it worked in simulation, and not on the chain
+                    failed = Cause.of(CauseCode.DEPLOYMENT_FAILS, factory=verdict.deployment.to, gas=DEPLOYMENT_GAS)
+                    self._skip(place, Verdict(failed))
+                else:
                     self._deploying = signed.player
                     return [verdict.deployment]
-                else:  # it was deployed in simulation, and not on the chain
-                    factory = verdict.deployment and verdict.deployment.to
-                    self._skip(
-                        place, Verdict(Cause.of(CauseCode.DEPLOYMENT_FAILS, factory=factory, gas=DEPLOYMENT_GAS))
-                    )
         return [self._call_for(good)] if good else []
 
     def _lost_race(self, error: Reverted) -> bool:

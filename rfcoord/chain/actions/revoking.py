@@ -4,8 +4,6 @@ from collections.abc import Collection, Sequence
 from copy import copy
 from typing import Any, Self
 
-from eth_account.signers.local import LocalAccount
-
 from rfcoord.chain.actions import signatures
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.actions.standing import Standing, standings
@@ -14,6 +12,7 @@ from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.pledges import Cause, CauseCode, PledgeState
 from rfcoord.chain.errors import ChainError, NoSignatures, Reverted, TooMuchGas
 from rfcoord.chain.formats.signed import SignedCommitment, check_place, parse_signature
+from rfcoord.chain.node import accounts
 from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.reader import Reader
@@ -28,7 +27,10 @@ class TooLateToRevoke(ChainError):
 
 
 class RevocationRefused(ChainError):
-    """The token will not cancel the authorization now, so the signed commitment is not revoked."""
+    """The token will not cancel the authorization now, so the signed commitment is not revoked.
+
+    Its value `genuine` says whether the signature is known to be the player's all the same.
+    """
 
     code = "revocation_refused"
     _sentence = "nothing was revoked, since {cause}"
@@ -45,13 +47,13 @@ class RevokePlan(Plan):
         self, reader: Reader, sender: str, commitment: SignedCommitment, factories: Collection[str] = ()
     ) -> None:
         check_place(commitment, reader.chain.id, reader.coordinator, reader.id)
-        asset = reader.stored_terms.asset
+        self._asset = asset = reader.stored_terms.asset
         if not (domain := asset.token and tokens.signing_domain(reader.chain, asset.token)):
             raise NoSignatures(f"this round is in {asset.symbol}, which takes no signatures, so none needs revoking")
         super().__init__(reader.chain, sender, f"revoke {commitment.id}")
         self._reader, self._commitment, self._factories, self._domain = reader, commitment, factories, domain
         self._signature: bytes | None = None
-        self._has_deployed = False
+        self._has_sent = False
 
     def state(self) -> str:
         """Where the commitment stands now: "signed", "counted", "revoked", or "dropped" once it has expired."""
@@ -66,15 +68,21 @@ class RevokePlan(Plan):
         }
         return tokens.typed_data(self._domain, "CancelAuthorization", fields)
 
-    def with_signature(self, signature: bytes | str | LocalAccount) -> Self:
-        """This plan with the player's signature of `typed_data`, or with one that the player's key makes now."""
-        if isinstance(signature, LocalAccount):
-            if signature.address != (player := self._commitment.player):
-                raise InputError(f"only {player} can revoke this, and the key is that of {signature.address}")
-            signature = bytes(signature.sign_typed_data(full_message=self.typed_data()).signature)
+    def sign(self, account: accounts.Account) -> bytes:
+        """The signature of `typed_data` by the player's key."""
+        if (address := accounts.address_of(account)) != self._commitment.player:
+            raise InputError(f"only {self._commitment.player} can revoke this, and the key is that of {address}")
+        return accounts.sign_typed_data(self.chain, account, self.typed_data())
+
+    def with_signature(self, signature: bytes | str) -> Self:
+        """This plan with the player's signature of `typed_data`, be it a key's or a smart wallet's."""
         twin = copy(self)
         twin._signature = parse_signature(signature)
         return twin
+
+    def check(self) -> bool:
+        """Whether there is anything to revoke. Raises `ChainError` as `calls` does, but with no check of gas."""
+        return bool(self._calls())
 
     def _standing(self) -> Standing:
         return standings(self._reader, [self._commitment], self._reader.state(logs=False), exact=True)[0]
@@ -88,36 +96,33 @@ class RevokePlan(Plan):
         if self._signature is None:
             raise InputError(f"revoking needs the signature of {player}: pass it to `with_signature`")
         wrapper = signatures.unwrapped(self._signature)
-        if not self.chain.code(player) and (deployment := wrapper.deployment(self._factories)):
-            if self._has_deployed:
-                raise RevocationRefused(cause=f"{deployment.to} did not deploy the wallet {player}")
-            return [deployment]
-        call = self._cancellation(wrapper.signature)
+        by_key = signatures.by_key(wrapper.signature, player, self.typed_data())
+        # Every token with ERC-3009 takes `v, r, s`. Only some take bytes, which is what a smart wallet needs.
+        types = ["uint8", "bytes32", "bytes32"] if by_key else ["bytes"]
+        parts = (by_key[64], by_key[:32], by_key[32:64]) if by_key else (wrapper.signature,)
+        call = self._token_call("cancelAuthorization", types, *parts)
         try:
             self.chain.call(call.to, call.data)
         except (Reverted, TooMuchGas) as error:
-            raise RevocationRefused(cause=self._why(error)) from None
+            deployment = None if self._has_sent or self.chain.code(player) else wrapper.deployment(self._factories)
+            then = [call, self._token_call("authorizationState", [])]
+            if deployment and signatures.after_deployment(self.chain, deployment, then) == (1).to_bytes(32):
+                return [deployment]
+            raise RevocationRefused(cause=self._why(error), genuine=by_key is not None) from None
         return [call]
 
-    def _cancellation(self, signature: bytes) -> Call:
-        """Every token with ERC-3009 takes `v, r, s`. Only some take bytes, which is what a smart wallet needs."""
-        signed, token = self._commitment, self._reader.stored_terms.asset.token
-        usual = signatures.by_key(signature, signed.player, self.typed_data())
-        types = ["uint8", "bytes32", "bytes32"] if usual else ["bytes"]
-        parts = (usual[64], usual[:32], usual[32:64]) if usual else (signature,)
-        data = foreign_calldata(
-            "cancelAuthorization", ["address", "bytes32", *types], signed.player, signed.nonce, *parts
-        )
-        return Call(token, data, description="Revoke a signed commitment")
+    def _token_call(self, function: str, types: list[str], *rest: object) -> Call:
+        signed = self._commitment
+        data = foreign_calldata(function, ["address", "bytes32", *types], signed.player, signed.nonce, *rest)
+        return Call(self._asset.token, data, description="Revoke a signed commitment")
 
     def _why(self, error: ChainError) -> str:
-        asset = self._reader.stored_terms.asset
-        if tokens.is_paused(self.chain, str(asset.token)):
-            return str(Cause.of(CauseCode.TOKEN_PAUSED, symbol=asset.symbol))
-        return f"the token does not take that as the signature of {self._commitment.player} ({error})"
+        if tokens.is_paused(self.chain, str(self._asset.token)):
+            return str(Cause.of(CauseCode.TOKEN_PAUSED, symbol=self._asset.symbol))
+        return f"the token does not take that as a revocation signed by {self._commitment.player} ({error})"
 
     def _mined(self, sent: Sent) -> None:
-        self._has_deployed = not sent.resumed
+        self._has_sent = True
 
     def _lost_race(self, error: Reverted) -> bool:
         return not self._standing().state.outstanding

@@ -1,6 +1,6 @@
 """The one place where a wallet's signature becomes what the token takes. Every route to the chain passes through it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -13,9 +13,11 @@ from eth_keys.constants import SECPK1_N
 from eth_keys.exceptions import BadSignature
 from eth_utils.exceptions import ValidationError
 
-from rfcoord.chain.contract.abi import checksummed
+from rfcoord.chain.contract.abi import checksummed, from_hex, parse_address
 from rfcoord.chain.contract.call import Call
+from rfcoord.chain.errors import Reverted, TooMuchGas
 from rfcoord.chain.formats.signed import SignedCommitment, escrow_of
+from rfcoord.chain.node.chain import Chain
 from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.reader import Reader
 
@@ -43,7 +45,8 @@ class Unwrapped(NamedTuple):
 
     def deployment(self, factories: Collection[str]) -> Call | None:
         """The first call to one of Coinbase's factories or of `factories`. A stranger chose the rest."""
-        return next((call for call in self.calls if call.to in (*COINBASE_FACTORIES, *factories)), None)
+        known = {*COINBASE_FACTORIES, *(parse_address(each, "a wallet's factory") for each in factories)}
+        return next((call for call in self.calls if call.to in known), None)
 
 
 def unwrapped(signature: bytes) -> Unwrapped:
@@ -89,6 +92,27 @@ def payment(reader: Reader, signed: SignedCommitment) -> dict[str, Any] | None:
     parties = (signed.player, reader.coordinator)
     domain = _domains.get(reader)
     return domain and tokens.authorization(domain, *parties, escrow_of(signed, terms), terms.deadline, signed.nonce)
+
+
+def after_deployment(chain: Chain, deployment: Call, calls: Sequence[Call], block: int | None = None) -> bytes | None:
+    """The reply to the last of the `calls`, if they followed a `deployment` that had `DEPLOYMENT_GAS`. Nothing is sent.
+
+    They are made by creation code, which every node runs in `eth_call`, where few can simulate several transactions.
+    """
+
+    def push(*numbers: int) -> str:
+        return "".join(f"73{number:040x}" for number in numbers)  # PUSH20
+
+    program, data = "", b""
+    for call in (deployment, *calls):
+        gas = push(DEPLOYMENT_GAS) if call is deployment else "5a"  # GAS
+        program += push(0, 0, len(call.data), len(data), 0, int(str(call.to), 16)) + gas + "f1"  # CALL
+        data += call.data
+    load = push(len(data)) + "803803" + push(0) + "39"  # DUP1 CODESIZE SUB, CODECOPY: the data, from the code's end
+    reply = "3d" + push(0, 0) + "3e3d" + push(0) + "f3"  # RETURNDATASIZE, RETURNDATACOPY RETURNDATASIZE, RETURN
+    with suppress(Reverted, TooMuchGas):
+        return chain.call(None, from_hex(load + program + reply) + data, block)
+    return None
 
 
 def _usual_forms(signature: bytes) -> Iterator[bytes]:

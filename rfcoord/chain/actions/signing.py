@@ -2,11 +2,13 @@
 
 import json
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 from eth_account import Account
 
+from rfcoord.chain.actions import repeats
 from rfcoord.chain.actions.committing import CommitPlan
 from rfcoord.chain.actions.simulation import simulate
 from rfcoord.chain.actions.standing import first_unused, unsigned
@@ -27,6 +29,23 @@ _INSTEAD = "commit with a transaction of your own"
 _RECEIVE_TYPES = ["address", "address", "uint256", "uint256", "uint256", "bytes32", "uint8", "bytes32", "bytes32"]
 
 
+class TokenPaused(NoSignatures):
+    """The token's issuer has paused it, so nothing can be signed for it now."""
+
+    code = "token_paused"
+    _sentence = "the round's token, {symbol}, is paused; try again once its issuer lifts that"
+
+
+class DelegateRefuses(NoSignatures):
+    """The account delegates to a contract (EIP-7702) that refuses its key's signatures, so the token does too."""
+
+    code = "delegate_refuses"
+    _sentence = (
+        "{address} delegates to a contract (EIP-7702) that refuses the account's own signatures, so the token does "
+        f"too, and nothing was signed; {_INSTEAD}, or switch the wallet's smart account off"
+    )
+
+
 class Signing:
     """A commitment that is ready for its player to sign. Get one from `Round.plan_sign`.
 
@@ -45,13 +64,21 @@ class Signing:
         asked = (reader, plan.sender, plan.deposit, plan.content)
         self._unsigned = first_unused(*asked) if repeatable else unsigned(*asked, int.from_bytes(os.urandom(32)))
 
+    @property
+    def id(self) -> str:
+        """The `id` that the signed commitment will have."""
+        return self._unsigned.id
+
     def typed_data(self) -> dict[str, Any]:
         """The EIP-712 message for the player's wallet, as `eth_signTypedData_v4` takes it.
 
-        A sealed commitment's secret is saved first. Raises `ChainError` unless the commitment could be made now.
+        Raises `ChainError` unless the commitment could be made now. It is recorded as outstanding, so that a later
+        commitment warns of it, and a sealed one's secret is saved.
         """
         self.plan.check()
+        self.plan.warn_of_signatures(besides=self.id)
         self.plan.save_secret()
+        repeats.record(self._reader, self._unsigned)
         payment = (self.plan.sender, self._reader.coordinator, self.plan.escrow)
         return authorization(self._domain, *payment, self._reader.terms.deadline, self._unsigned.nonce)
 
@@ -60,13 +87,14 @@ class Signing:
         document = signed_files.document_of(self._unsigned) | {"signature": None, "typed_data": self.typed_data()}
         return json.dumps(document, indent=2) + "\n"
 
-    def with_signature(self, signature: bytes | str) -> SignedCommitment:
+    def with_signature(self, signature: bytes | str, *, factories: Collection[str] = ()) -> SignedCommitment:
         """The commitment with a wallet's signature of `typed_data`, be it a key's or a contract's (ERC-1271).
 
         Raises `ChainError` if the coordinator would not take it now. Checking shows the signature to the node.
+        `factories` are as for `Round.plan_relay`.
         """
         signed = replace(self._unsigned, signature=signed_files.parse_signature(signature))
-        (verdict,) = simulate(self._reader, [signed], self._reader.chain.head().number)
+        (verdict,) = simulate(self._reader, [signed], self._reader.chain.head().number, factories)
         if verdict.cause:
             raise WouldBeSkipped(verdict.cause)
         return signed
@@ -75,9 +103,11 @@ class Signing:
         """Sign with the player's key. Nothing is sent, and the node sees the result only if it is the one to sign."""
         if (address := accounts.address_of(account)) != self.plan.sender:
             raise InputError(f"this commitment is for {self.plan.sender}, and the key is that of {address}")
-        return replace(
-            self._unsigned, signature=accounts.sign_typed_data(self._reader.chain, account, self.typed_data())
-        )
+        chain = self._reader.chain
+        if chain.code(address) and not _takes_signatures_of(account, chain, self._domain):
+            require_signatures(self._reader)
+            raise DelegateRefuses(address=address)
+        return replace(self._unsigned, signature=accounts.sign_typed_data(chain, account, self.typed_data()))
 
 
 def require_signatures(reader: Reader) -> dict[str, Any]:
@@ -87,27 +117,27 @@ def require_signatures(reader: Reader) -> dict[str, Any]:
     if asset.token is None:
         raise NoSignatures(f"this round is in {asset.symbol}, which can't be paid by signature; {_INSTEAD}")
     domain = tokens.signing_domain(reader.chain, asset.token)
-    if domain is None or not _takes_authorizations(reader.chain, domain):
+    if domain is None or not _takes_signatures_of(Account.create(), reader.chain, domain):
         if tokens.is_paused(reader.chain, asset.token):
-            raise NoSignatures(f"the round's token, {asset.symbol}, is paused; try again once its issuer lifts that")
+            raise TokenPaused(symbol=asset.symbol)
         raise NoSignatures(f"the round's token, {asset.symbol}, has no signed transfers (ERC-3009); {_INSTEAD}")
     return domain
 
 
-def _takes_authorizations(chain: Chain, domain: dict[str, Any]) -> bool:
-    """Have a new key pay itself nothing. The token must take its signature, and only for what it signed.
+def _takes_signatures_of(account: accounts.Account, chain: Chain, domain: dict[str, Any]) -> bool:
+    """Have the account pay itself nothing. The token must take its signature, and only for what it signed.
 
     A name proves nothing: some bridged USDC lacks the function, and WETH's fallback takes any call at all.
     """
-    key, expires, nonce = Account.create(), 2**40, bytes(32)
-    signed = key.sign_typed_data(full_message=authorization(domain, key.address, key.address, 0, expires, nonce))
-    signature = (signed.v, signed.r.to_bytes(32), signed.s.to_bytes(32))
+    address, expires, nonce = accounts.address_of(account), 2**40, os.urandom(24) + bytes(8)
+    signed = accounts.sign_typed_data(chain, account, authorization(domain, address, address, 0, expires, nonce))
+    signature = (signed[64], signed[:32], signed[32:64])
 
     def accepts(until: int) -> bool:
-        transfer = (key.address, key.address, 0, 0, until, nonce)
+        transfer = (address, address, 0, 0, until, nonce)
         data = foreign_calldata("receiveWithAuthorization", _RECEIVE_TYPES, *transfer, *signature)
         try:
-            chain.call(domain["verifyingContract"], data, sender=key.address)
+            chain.call(domain["verifyingContract"], data, sender=address)
         except (Reverted, TooMuchGas):
             return False
         return True

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -198,34 +197,10 @@ def _once_deployed(reader: Reader, signed: SignedCommitment, block: int, factori
         return None
     if (deployment := wrapper.deployment(factories)) is None:
         return Verdict(Cause.of(CauseCode.UNKNOWN_FACTORY, factory=wrapper.calls[0].to))
-    code = _in_turn(deployment, Call(reader.coordinator, batch_data(reader, [signed])))
-    with suppress(Reverted, TooMuchGas):
-        if reader.chain.call(None, code, block) == encode(["bytes[]"], [[b""]]):
-            return Verdict(deployment=deployment)
+    submission = Call(reader.coordinator, batch_data(reader, [signed]))
+    if signatures.after_deployment(reader.chain, deployment, [submission], block) == encode(["bytes[]"], [[b""]]):
+        return Verdict(deployment=deployment)
     return Verdict(Cause.of(CauseCode.DEPLOYMENT_FAILS, factory=deployment.to, gas=DEPLOYMENT_GAS))
-
-
-def _in_turn(first: Call, second: Call) -> bytes:
-    """Creation code that makes the `first` call with `DEPLOYMENT_GAS`, and then returns the reply to the `second`.
-
-    Every node can run creation code in `eth_call`, where few can simulate two transactions.
-    """
-
-    def push(*numbers: int) -> str:
-        return "".join(f"73{number:040x}" for number in numbers)  # PUSH20
-
-    def call(call: Call, start: int, gas: str) -> str:
-        return push(0, 0, len(call.data), start, 0, int(str(call.to), 16)) + gas + "f1"  # CALL
-
-    data = first.data + second.data
-    program = (
-        push(len(data)) + "803803" + push(0) + "39",  # DUP1 CODESIZE SUB, CODECOPY: the data, from the code's end
-        call(first, 0, push(DEPLOYMENT_GAS)),
-        call(second, len(first.data), "5a"),  # GAS
-        "3d" + push(0, 0) + "3e",  # RETURNDATASIZE, RETURNDATACOPY
-        "3d" + push(0) + "f3",  # RETURNDATASIZE, RETURN
-    )
-    return from_hex("".join(program)) + data
 
 
 def _ask_about(reader: Reader, function: str, holders: Sequence[str], block: int) -> dict[str, int]:

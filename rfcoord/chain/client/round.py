@@ -1,6 +1,6 @@
 """One round on a coordinator."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from rfcoord.chain.actions.committing import CommitPlan
@@ -8,7 +8,9 @@ from rfcoord.chain.actions.hazards import logged
 from rfcoord.chain.actions.paying import PayoutPlan, WithdrawPlan
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.actions.relaying import Relayed, RelayPlan
+from rfcoord.chain.actions.repeats import warn_of_repeats
 from rfcoord.chain.actions.revealing import RevealPlan
+from rfcoord.chain.actions.revoking import RevokePlan
 from rfcoord.chain.actions.settling import SettlePlan
 from rfcoord.chain.actions.signing import Signing
 from rfcoord.chain.contract.abi import Event
@@ -160,9 +162,13 @@ class Round:
         """
         return self.plan_sign(address_of(account), reaction, deposit, secrets=secrets).sign(account)
 
-    def plan_relay(self, sender: str, commitments: Iterable[SignedCommitment]) -> RelayPlan:
-        """The plan of `relay`, for the address `sender`."""
-        return RelayPlan(self.reader, sender, commitments)
+    def plan_relay(
+        self, sender: str, commitments: Iterable[SignedCommitment], *, factories: Collection[str] = ()
+    ) -> RelayPlan:
+        """The plan of `relay`, for the address `sender`. `factories` may deploy wallets, as Coinbase's may."""
+        plan = RelayPlan(self.reader, sender, listed := list(commitments), factories=factories)
+        warn_of_repeats(self.reader, listed)
+        return plan
 
     def relay(
         self,
@@ -174,11 +180,24 @@ class Round:
         """Submit signed commitments in batches, with the account paying only the gas, and say what became of each.
 
         One that can't be made is skipped, and spoils no other. It is safe to interrupt and to race. `progress` gets
-        each receipt. Raises `InputError`, having sent nothing, if any was signed for another round.
+        each receipt. Raises `InputError`, having sent nothing, if any was signed for another round. It logs a warning
+        for each whose signer already has the same commitment.
         """
         plan = self.plan_relay(address_of(account), commitments)
         plan.send(account, progress=progress)
         return [result for result in plan.results if result]
+
+    def plan_revoke(self, sender: str, commitment: SignedCommitment, *, factories: Collection[str] = ()) -> RevokePlan:
+        """The plan of `revoke`, for the address `sender`, who need not be the player."""
+        return RevokePlan(self.reader, sender, commitment, factories)
+
+    def revoke(self, account: Account, commitment: SignedCommitment) -> list[Receipt]:
+        """Make the account's signed commitment unusable, whoever holds it. Raises `ChainError` if it is counted.
+
+        Nothing is sent if it is revoked already, or has expired.
+        """
+        plan = self.plan_revoke(address_of(account), commitment)
+        return plan.with_signature(plan.sign(account)).send(account)
 
     def plan_reveal(self, sender: str, secrets: Secret | str | Path | None = None) -> Plan:
         """The plan of `reveal`, for the address `sender`. `secrets` may also be one `Secret`."""

@@ -67,7 +67,8 @@ _PASSING = {
     CauseCode.WALLET_REFUSES: "{refusal}; the signer is a smart wallet, so have that wallet itself sign this again",
     CauseCode.DELEGATE_REFUSES: (
         "its signer delegates to a contract (EIP-7702) that refuses the account's own signature, so the token does "
-        "too; discard this signature and commit with a transaction, or switch the wallet's smart account off"
+        "too; this signature will work once the wallet's smart account is switched off, so before committing with a "
+        "transaction instead, see that no relay keeps it"
     ),
     CauseCode.WALLET_NOT_DEPLOYED: "its signer's wallet is not deployed, and the signature names no factory; "
     + _DEPLOY_IT,

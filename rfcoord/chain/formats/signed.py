@@ -14,7 +14,7 @@ from rfcoord.chain.contract.terms import Terms
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import MAX_AMOUNT, whole
 from rfcoord.files.stored import stored_document
-from rfcoord.files.text import read_text
+from rfcoord.files.text import read_text, write_bytes
 
 VERSION = 1
 MAX_SIGNATURE_BYTES = 4096
@@ -100,6 +100,15 @@ def load(path: str | Path, signature: str | None = None) -> SignedCommitment:
     text = read_text(path, _MAX_FILE_BYTES)
     with located(path):
         return SignedCommitment.from_json(text, signature)
+
+
+def load_unsigned(path: str | Path) -> SignedCommitment:
+    """The commitment in a file that may or may not have its signature, and without it."""
+    return load(path, "0x")
+
+
+def save_unsigned(path: Path, commitment: SignedCommitment) -> None:
+    write_bytes(path, json.dumps(document_of(commitment) | {"signature": None}, indent=2).encode(), private=True)
 
 
 def parse_signature(signature: object) -> bytes:

@@ -47,6 +47,7 @@ def run(args: Namespace) -> int:
     def ask(calls: Sequence[Call]) -> None:
         _note_promise(round, plan)
         _note_gas(plan, calls)
+        plan.warn_of_signatures()
         if not args.yes:
             confirm("Commit?")
         _note_secret(plan)

@@ -1,16 +1,17 @@
 """`rfcoord relay FILE…`: submit signed commitments."""
 
-import os
+import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from typing import Any
 
 from rfcoord.chain import Receipt, Relayed, RelayPlan, SignedCommitment
-from rfcoord.chain.frontend import check_place, signed_files
-from rfcoord.cli.connection import coordinator_of
+from rfcoord.chain.frontend import plan_relay, signed_files, warn_of_repeats
+from rfcoord.cli.relay_options import add_factory_option, wallet_factories
 from rfcoord.cli.relays import Relay
-from rfcoord.cli.render.output import say, say_json
+from rfcoord.cli.render.output import confirm, note, say, say_json
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
-from rfcoord.cli.signing import entry_sentence
+from rfcoord.cli.signing import entry_sentence, rounds_of
 from rfcoord.core.errors import InputError, RfcoordError, located
 from rfcoord.core.words import counted
 
@@ -22,6 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("files", metavar="FILE", nargs="+", help="a signed commitment, as `commit --sign` writes it")
     add("--signature", metavar="HEX", help="a wallet's signature, for a file that `commit --sign --unsigned` wrote")
     add("--relay", metavar="URL", help="hand them to this server, whose keeper pays the gas")
+    add("--yes", action="store_true", help="do not ask before giving a signer the same commitment twice")
+    add_factory_option(parser)
     add_sending_options(parser, round=False)
 
 
@@ -55,20 +58,40 @@ def _submit(args: Namespace, files: list[_File]) -> int:
 
 def _plans(args: Namespace, sender: str, files: list[_File]) -> list[tuple[RelayPlan, list[str]]]:
     """A plan for each round, with the names of its files. A file for another place is refused before any is sent."""
-    if args.coordinator is None and not os.environ.get("RFCOORD_COORDINATOR"):
-        args.coordinator = files[0][1].coordinator  # it is still held to be a genuine one
-    coordinator = coordinator_of(args)
-    by_round: dict[str, list[_File]] = {}
-    for path, signed in files:
-        with located(path):
-            check_place(signed, coordinator.chain.id, coordinator.address)
-        by_round.setdefault(signed.round, []).append((path, signed))
-    plans = []
-    for id, group in by_round.items():
-        with located(group[0][0]):
-            plan = coordinator.round(id).plan_relay(sender, [signed for _, signed in group])
-        plans.append((plan, [path for path, _ in group]))
+    rounds, plans, repeats = rounds_of(args, files), [], False
+    for id, round in rounds.items():
+        paths, batch = zip(*(each for each in files if each[1].round == id), strict=True)
+        with located(paths[0]):
+            plans.append((plan_relay(round, sender, batch, factories=wallet_factories(args)), list(paths)))
+        repeats |= warn_of_repeats(round, batch)
+    if repeats:
+        _ask(args)
     return plans
+
+
+def _ask(args: Namespace) -> None:
+    """Only a person at a terminal is asked, so that no script is stopped."""
+    if not (args.yes or args.json) and all(each and each.isatty() for each in (sys.stdin, sys.stdout)):
+        confirm("Relay all the same?")
+
+
+def _warn_of_repeats(relay: Relay, batch: list[SignedCommitment]) -> bool:
+    """With no node, only the server can say what a signer has, and it says only the deposits."""
+    found = []
+    with suppress(RfcoordError):  # handing in will meet the same fault, and report it
+        made = relay.deposits()
+        for signed in batch:
+            entries, deposit = relay.entries(signed.player), str(signed.deposit)
+            waiting = [each for each in entries if (each["status"], each["kind"]) == ("waiting", "commitment")]
+            alike = (signed.player, deposit) in made or any(each.get("deposit") == deposit for each in waiting)
+            if alike and all(each["id"] != signed.id for each in entries):
+                found.append(signed)
+    for signed in found:
+        note(
+            f"Warning: {signed.player} already has a commitment with the same deposit, in this round or at the relay. "
+            "Unless this is the very same, it adds a second, with a deposit of its own."
+        )
+    return bool(found)
 
 
 def _sorted(plans: list[tuple[RelayPlan, list[str]]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
@@ -80,20 +103,25 @@ def _sorted(plans: list[tuple[RelayPlan, list[str]]]) -> tuple[list[dict[str, An
 def _row(path: str, result: Relayed) -> dict[str, Any]:
     signed = result.commitment
     row = {"file": path, "round": signed.round, "player": signed.player, "index": result.index}
-    return row | ({"cause": result.cause} if result.cause else {"transaction": result.transaction})
+    return row | ({"cause": result.cause, "code": result.code} if result.cause else {"transaction": result.transaction})
 
 
 def _hand_in(args: Namespace, files: list[_File]) -> int:
     if args.unsigned or args.safe is not None:
         raise InputError("--relay has the server's keeper send them, so it takes neither --unsigned nor --safe")
     relays = [Relay.at(args.relay, signed.round) for _, signed in files]
+    batches = {
+        relay: [signed for (_, signed), at in zip(files, relays, strict=True) if at == relay] for relay in set(relays)
+    }
+    if sum(_warn_of_repeats(*each) for each in batches.items()):
+        _ask(args)
     entries, skipped = [], []
     for (path, signed), relay in zip(files, relays, strict=True):
         try:
             entries.append({"file": path} | relay.submit("commitments", signed.to_json()))
             line = f"{path}: {entry_sentence(entries[-1])}"
         except RfcoordError as error:
-            skipped.append(_row(path, Relayed(signed, cause=str(error))))
+            skipped.append(_row(path, Relayed(signed, cause=str(error), code=error.values.get("reason") or error.code)))
             line = f"Skipped {path}: {error}."
         if not args.json:
             say(line)

@@ -1,9 +1,12 @@
 """`rfcoord status ROUND`: the terms, the phase, the commitments and the outcome."""
 
+import math
 from argparse import ArgumentParser, Namespace
+from contextlib import closing
 from typing import Any
 
-from rfcoord.chain import Phase, RoundState
+from rfcoord.chain import Coordinator, Phase, Round, RoundState, SignedCommitment
+from rfcoord.chain.frontend import are_used
 from rfcoord.cli.connection import add_chain_options, round_of
 from rfcoord.cli.render.explanation import explanation_document, goal_document, say_explanation, say_goal
 from rfcoord.cli.render.output import say, say_json, say_table
@@ -14,6 +17,9 @@ from rfcoord.core.explain import explain, goal_gap
 from rfcoord.core.words import counted
 from rfcoord.files.scenario import reaction_document
 from rfcoord.files.text import check_writable, write_bytes
+from rfcoord.keeper import Queue
+from rfcoord.keeper.health import keeper_status
+from rfcoord.keeper.queue import Kind, Waiting
 from rfcoord.reports import wording
 from rfcoord.reports.documents import commitments_csv, terms_document
 
@@ -28,13 +34,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--explain", action="store_true", help="say why it comes out so, and which gifts would help")
     parser.add_argument("--all", action="store_true", help=f"list every commitment, even where there are over {LISTED}")
     parser.add_argument("--csv", metavar="FILE", help="also save who gives what, for a spreadsheet")
+    parser.add_argument("--queue", metavar="FILE", help="also show the signed commitments that wait in a relay's queue")
     add_chain_options(parser)
 
 
 def run(args: Namespace) -> int:
     if args.csv is not None:
         check_writable(args.csv)
-    state = round_of(args).snapshot()
+    round = round_of(args)
+    state = round.snapshot()
+    waiting, is_kept = (None, False) if args.queue is None else _read_queue(args.queue, round, state)
     if args.csv is not None:
         write_bytes(args.csv, commitments_csv(state))
     # A void round's outcome is not a fixed point, so there is nothing to explain.
@@ -43,7 +52,8 @@ def run(args: Namespace) -> int:
     if args.json:
         goal = {"goal_gap": gap and goal_document(gap)} if state.terms.goal else {}
         explained = {"explanation": explanation and explanation_document(explanation)} if args.explain else {}
-        say_json({**_document(state), **goal, **explained})
+        queued = {"waiting": waiting._asdict(), "keeper_present": is_kept} if waiting else {}
+        say_json({**_document(state), **goal, **explained, **queued})
         return 0
 
     terms = state.terms
@@ -56,6 +66,8 @@ def run(args: Namespace) -> int:
     say_outcome(state.outcome, terms.asset.symbol, everyone=args.all)
     if state.phase is not Phase.VOID:
         say_goal(state.scenario, gap, terms.asset.symbol)
+    if waiting:
+        _say_waiting(state, waiting, is_kept)
     if state.unpaid:
         say(f"Still to be paid: {terms.asset.format(state.unpaid)}; `rfcoord payout` pushes it.")
     elif state.phase.final:
@@ -63,6 +75,30 @@ def run(args: Namespace) -> int:
     if explanation:
         say_explanation(explanation, everyone=args.all)
     return 0
+
+
+def _read_queue(path: str, round: Round, state: RoundState) -> tuple[Waiting, bool]:
+    """What waits for the round, and whether a keeper is at work on it."""
+    with closing(Queue(path, Coordinator(round.chain, round.coordinator), read_only=True)) as queue:
+        entries = queue.oldest(round.id, Kind.COMMITMENT, math.inf, count=2**62) if state.phase is Phase.COMMIT else []
+        is_kept = keeper_status(queue, round.id).present
+    # While no keeper runs, the queue does not know what signers have submitted themselves.
+    players = {each.player for each in state.commitments}
+    doubtful = [SignedCommitment.from_json(each.document) for each in entries if each.player in players]
+    used = {each.id for each, is_used in zip(doubtful, are_used(round, doubtful, state.block), strict=True) if is_used}
+    left = [each for each in entries if each.id not in used and not each.revocation]
+    return Waiting(len(left), sum(each.deposit for each in left), sum(bool(each.cause) for each in left)), is_kept
+
+
+def _say_waiting(state: RoundState, waiting: Waiting, is_kept: bool) -> None:
+    if not waiting.count:
+        say("Nothing is waiting in the queue.")
+        return
+    signed, deposits = counted(waiting.count, "signed commitment"), wording.money(state.terms, waiting.deposits)
+    delayed = f" Delayed among them: {waiting.delayed:,}." if waiting.delayed else ""
+    say(f"Waiting in the queue, and not counted above: {signed}, with deposits of {deposits}.{delayed}")
+    if not is_kept:
+        say("No keeper is at work, so they will expire at the deadline unless you run `rfcoord keep` with this queue.")
 
 
 def _say_commitments(state: RoundState, everyone: bool) -> None:

@@ -1,4 +1,4 @@
-"""The relay's routes, which take signed commitments and secrets for a keeper. They are public for ever."""
+"""The relay's routes, which take signed commitments, revocations and secrets for a keeper. They are public for ever."""
 
 import asyncio
 import logging
@@ -9,12 +9,13 @@ from typing import Annotated, Literal, Self
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import JSONResponse
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
-from rfcoord.chain import Secret, SignedCommitment
+from rfcoord.chain import RoundState, Secret, SignedCommitment
 from rfcoord.chain.frontend import BATCH, parse_address
+from rfcoord.core.errors import InputError
 from rfcoord.keeper import Intake, policy, queue
 from rfcoord.keeper.intake import Full
 from rfcoord.keeper.rates import Rates
@@ -26,16 +27,19 @@ _MAX_CHECKING = 10 * BATCH
 """How many commitments may wait to be checked. More would only wait longer than their senders will."""
 
 _Id = Annotated[str, Path(description="The round's id: 0x and 64 hex digits.")]
+_EntryId = Annotated[str, Path(description="The entry's id.")]
 _log = logging.getLogger("rfcoord")
 
 
 class RelayOffer(BaseModel):
     accepts: bool = Field(description="Whether the relay takes signed commitments to this round now.")
     reason: str | None = Field(description="Why not, if it does not.")
+    reason_code: str | None = Field(description="That reason as an error's code, such as `keeper_short`.")
     min_deposit: str = Field(description="The least deposit that it relays, in units.")
     closes_at: int = Field(description="When it stops taking commitments, as a timestamp.")
     accepts_reveals: bool = Field(description="Whether it takes secrets now. Send none until it does.")
     keeper_seen_at: int | None = Field(description="When a keeper last looked at the round, if one ever has.")
+    keeper_present: bool = Field(description="Whether one is at work now. If not, what is taken waits for one.")
 
 
 class RelayEntry(BaseModel):
@@ -43,8 +47,14 @@ class RelayEntry(BaseModel):
     kind: Literal["commitment", "reveal"]
     player: str
     deposit: str = Field(description="In units.")
-    status: Literal["waiting", "mined", "dropped"]
-    cause: str | None = Field(description="Why it was dropped.")
+    status: Literal["waiting", "mined", "dropped"] = Field(
+        description="`state` in three words: a delayed entry is `waiting`, and a revoked one is `dropped`."
+    )
+    state: Literal["waiting", "delayed", "counted", "dropped", "revoked"] = Field(
+        description="A `delayed` entry is tried again until the deadline, so it may yet count."
+    )
+    cause: str | None = Field(description="Why it is delayed or was dropped, for a person.")
+    cause_code: str | None = Field(description="The same for a program, such as `too_little_money`.")
     index: int | None = Field(description="The commitment's place in the round, once the entry is mined.")
     transaction: str | None = Field(description="The transaction that it was mined in, if the keeper saw that.")
     received_at: int = Field(description="When the relay took it, as a timestamp.")
@@ -52,16 +62,24 @@ class RelayEntry(BaseModel):
     @classmethod
     def of(cls, entry: queue.Entry) -> Self:
         """Never the signature or the secret: whoever has those can submit them."""
-        shown = {name: getattr(entry, name) for name in cls.model_fields}
-        return cls.model_validate(shown | {"deposit": str(entry.deposit), "cause": entry.cause and str(entry.cause)})
+        cause = entry.cause
+        worded = {"deposit": str(entry.deposit), "cause": cause and str(cause), "cause_code": cause and cause.code}
+        return cls.model_validate({name: getattr(entry, name) for name in cls.model_fields.keys() - worded} | worded)
+
+
+class _Revocation(BaseModel):
+    signature: str
 
 
 class RelayEntryList(BaseModel):
     entries: list[RelayEntry] = Field(description="Oldest first.")
 
 
-def routes(intake: Intake, rate: int = policy.RATE) -> APIRouter:
-    """Each client may submit `rate` times a minute. Behind a proxy, the server must have put the client's address."""
+def routes(intake: Intake, snapshot: Callable[[str], RoundState], rate: int = policy.RATE) -> APIRouter:
+    """`snapshot` gives a recent state of the round with an id. Each client may submit `rate` times a minute.
+
+    Behind a proxy, the server must have put the client's address.
+    """
     router = APIRouter(prefix="/api/rounds/{id}/relay", generate_unique_id_function=lambda route: route.name)
     rates, checker = Rates(rate), _Checker(intake)
 
@@ -81,10 +99,16 @@ def routes(intake: Intake, rate: int = policy.RATE) -> APIRouter:
             return _later(503, error.code, "the relay can't store anything now, so it has not taken this; try later")
         return JSONResponse(RelayEntry.of(entry).model_dump(), 202)
 
+    def find(id: str, entry: str) -> queue.Entry:
+        found = intake.queue.get(entry.lower())
+        if found is None or found.round != intake.selection.round(id).id:
+            raise HTTPException(404)
+        return found
+
     @router.get("")
     def get_relay(id: _Id) -> RelayOffer:
         """Whether this server has the gas of a signed commitment paid, and on what terms."""
-        offer = intake.offer(intake.selection.round(id))
+        offer = intake.offer(intake.selection.round(id), snapshot(id))
         return RelayOffer.model_validate(asdict(offer) | {"min_deposit": str(offer.min_deposit)})
 
     @router.post("/commitments", status_code=202, response_model=RelayEntry)
@@ -108,12 +132,26 @@ def routes(intake: Intake, rate: int = policy.RATE) -> APIRouter:
         return RelayEntryList(entries=[RelayEntry.of(each) for each in entries])
 
     @router.get("/entries/{entry}")
-    def get_relay_entry(id: _Id, entry: Annotated[str, Path(description="The entry's id.")]) -> RelayEntry:
+    def get_relay_entry(id: _Id, entry: _EntryId) -> RelayEntry:
         """What became of one signed commitment or secret."""
-        found = intake.queue.get(entry.lower())
-        if found is None or found.round != intake.selection.round(id).id:
-            raise HTTPException(404)
-        return RelayEntry.of(found)
+        return RelayEntry.of(find(id, entry))
+
+    @router.post("/entries/{entry}/revocation", status_code=202, response_model=RelayEntry)
+    async def relay_revocation(id: _Id, entry: _EntryId, request: Request) -> Response:
+        """Have the keeper revoke a commitment that is waiting or delayed, and not relay it.
+
+        The body is `{"signature": HEX}`: the player's signature of `CancelAuthorization(address authorizer,bytes32
+        nonce)` in the token's domain. Until the entry's `state` is `revoked`, whoever has the commitment can submit it.
+        """
+
+        def take(text: str) -> queue.Entry:
+            try:
+                signature = _Revocation.model_validate_json(text).signature
+            except ValidationError:
+                raise InputError('the request\'s body must be {"signature": "0x…"}') from None
+            return intake.take_revocation(intake.selection.round(id), find(id, entry), signature)
+
+        return await submit(request, lambda text: run_in_threadpool(take, text))
 
     return router
 
