@@ -48,6 +48,16 @@ TASKS = {
         _command("settle", "have the contract find a round's outcome", "$ROUND --account organiser"),
         _command("payout", "push everything that a round owes", "$ROUND --account organiser"),
     ),
+    "put a campaign on the internet": (
+        _command(
+            "host",
+            "set a campaign up on this server, with HTTPS and a keeper",
+            "fund.example.org --creator $ORGANISER --notify -",
+            "--except $ROUND",
+            "fund.example.org --creator $ORGANISER --out files",
+        ),
+        _command("doctor", "check all that a hosted campaign needs", "--test-notify", "--config campaign.toml"),
+    ),
     "take part in a round": (
         _command(
             "commit",

@@ -46,6 +46,10 @@ class Config:
     password_file: Path | None = None
     notify_file: Path | None = None
 
+    @property
+    def node_urls(self) -> list[str]:
+        return [url for url in (self.rpc_url, *self.fallback_rpc_urls) if url]
+
     def notify_urls(self) -> list[str]:
         """The lines of `notify_file`. They stand apart from the settings, so that the server can't read them."""
         if self.notify_file is None:
@@ -144,6 +148,11 @@ def _url(value: object, what: str) -> str:
     return url
 
 
+def _node_url(value: object, what: str) -> str:
+    url = _text(value, what)
+    return _url(f"http://{url}" if re.fullmatch(r"(localhost|[0-9.]+|\[.*\]):[0-9]+(/.*)?", url) else url, what)
+
+
 def _address(value: object, what: str) -> str:
     return parse_address(_text(value, what), what)
 
@@ -172,8 +181,8 @@ _KEYS = {
     "public_url": _Key(_url, "Where visitors find the site."),
     "port": _Key(_port, "The port on this machine's loopback at which the server listens."),
     "caddy": _Key(_switch, "Whether `rfcoord host` sets up Caddy. If not, put a proxy of your own in front."),
-    "rpc_url": _Key(_url, "The node. Its URL is a secret."),
-    "fallback_rpc_urls": _Key(_list_of(_url), "Nodes to use while the first one fails."),
+    "rpc_url": _Key(_node_url, "The node. Its URL is a secret."),
+    "fallback_rpc_urls": _Key(_list_of(_node_url), "Nodes to use while the first one fails."),
     "coordinator": _Key(_address, "The contract that holds the rounds. The default is the shared one."),
     "rounds": _Key(_list_of(_round_id), "The rounds to serve and keep."),
     "creators": _Key(_list_of(_address), "Every round that these addresses open is served and kept too."),
