@@ -4,6 +4,7 @@ import sys
 
 from rfcoord.chain.actions.committing import CommitPlan
 from rfcoord.chain.actions.deploying import DeployPlan
+from rfcoord.chain.actions.encoding import decode_reaction, encode_reaction
 from rfcoord.chain.actions.hazards import Hazard
 from rfcoord.chain.actions.opening import OpenPlan
 from rfcoord.chain.actions.paying import PayoutPlan
@@ -60,6 +61,8 @@ __all__ = [
     "Terms",
     "UnknownRound",
     "Verification",
+    "decode_reaction",
+    "encode_reaction",
     "play",
 ]
 

@@ -11,9 +11,10 @@ from typing import Any
 
 from rfcoord.chain import errors
 from rfcoord.chain.actions import repeats, revealing, signing, simulation, standing
-from rfcoord.chain.actions.choices import checked_text
+from rfcoord.chain.actions.choices import checked_terms, checked_text
 from rfcoord.chain.actions.committing import CommitPlan, fitted
-from rfcoord.chain.actions.development import send, send_all
+from rfcoord.chain.actions.demo_token import DemoToken
+from rfcoord.chain.actions.development import send, send_all, temporary
 from rfcoord.chain.actions.opening import OpeningPending
 from rfcoord.chain.actions.relaying import BATCH, RelayPlan
 from rfcoord.chain.actions.revoking import RevocationRefused, RevokePlan, TooLateToRevoke
@@ -23,7 +24,7 @@ from rfcoord.chain.actions.standing import Standing
 from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import checksummed, from_hex, parse_address, to_hex
 from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
-from rfcoord.chain.contract.money import Amount, amount_text, as_decimal, parse_unit
+from rfcoord.chain.contract.money import ETH, Amount, amount_text, as_decimal, parse_unit
 from rfcoord.chain.contract.pledges import CANCELLED, EXPIRED, Cause, CauseCode, PledgeState, WouldBeSkipped
 from rfcoord.chain.contract.reverts import refusal, wrong_phase
 from rfcoord.chain.contract.terms import Terms
@@ -32,6 +33,7 @@ from rfcoord.chain.formats import signed as signed_files
 from rfcoord.chain.formats.keystores import key_from_keystore, key_from_text
 from rfcoord.chain.formats.safe import safe_batch
 from rfcoord.chain.formats.signed import SignedCommitment, check_place, escrow_of
+from rfcoord.chain.node.chain import require_development
 from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
 from rfcoord.chain.node.networks import USDC
 from rfcoord.chain.node.retries import Clock

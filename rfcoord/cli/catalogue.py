@@ -92,6 +92,7 @@ TASKS = {
             "--format ts --out src",
             "--format sol --out lib/rfcoord",
         ),
+        _command("encode", "give a reaction's bytes in hex, with no node", "--offers 50:10", "--match 20 --deposit 25"),
     ),
     "study the theory": (
         _command("analyze", "find the outcomes that commitment supports in a game", "examples/games/bridge.nfg"),

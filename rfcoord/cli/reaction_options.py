@@ -51,6 +51,17 @@ def reaction_from(
         return Reaction.from_table(map(units, args.table.split(","))), None
 
 
+def deposit_from(args: Namespace, in_file: int | None, units: Units = parse_whole) -> int | None:
+    """The deposit that `--deposit` or the reaction's file gives, if either does."""
+    if args.deposit is None:
+        return in_file
+    with located("--deposit"):
+        given = units(args.deposit)
+    if in_file not in (None, given):
+        raise InputError(f"{args.file}: its deposit is {in_file}, but --deposit is {given}; give one of them")
+    return given
+
+
 def _pairs(text: str, units: Units, expected: str) -> Iterator[tuple[int, int]]:
     for pair in text.split(","):
         if pair.count(":") != 1:

@@ -81,7 +81,7 @@ class CommitPlan(Plan):
             reader.expect(Phase.COMMIT)  # a closed round's roster may be known only in part
             raise refusal("NotOnRoster", player=player)
         self.reaction = None if isinstance(reaction, bytes) else fitted(terms, player, reaction)
-        self.deposit = _deposit(terms, player, self.reaction, deposit)
+        self.deposit = checked_deposit(terms, player, self.reaction, deposit)
         self.escrow = (self.deposit + terms.bond) * terms.unit
         self.seat = terms.roster.index(player) if terms.roster else 0
         self.proof = roster.proof(terms.roster, self.seat)
@@ -275,7 +275,7 @@ def _by_address(promise: Promise) -> Promise:
     return Promise(promise.invest, promise.total, promise.minimum, players)
 
 
-def _deposit(terms: Terms, player: str, reaction: Reaction | Promises | None, deposit: int | None) -> int:
+def checked_deposit(terms: Terms, player: str, reaction: Reaction | Promises | None, deposit: int | None) -> int:
     """It defaults to the least that the reaction and the round allow."""
     if reaction is not None:
         least = max(reaction.largest, terms.min_deposit)

@@ -1,7 +1,8 @@
 """Sending bare calls, with no plan and no record: for the demo, for `play`, and for setting a development chain up."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from eth_account.signers.local import LocalAccount
@@ -14,10 +15,29 @@ from rfcoord.chain.node.chain import Chain, require_development
 from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
 from rfcoord.chain.node.receipts import Receipt
 from rfcoord.chain.node.responses import Mined, mined_from
+from rfcoord.chain.node.retries import IN_PROCESS
 from rfcoord.chain.node.transactions import PATIENCE, Sender, receipt_of
 
 # After a lost reply the node refuses the repeat, since it has the first.
 _REPEAT = re.compile("already|known transaction|nonce too low")
+
+
+@contextmanager
+def temporary(chain: Chain) -> Iterator[Chain]:
+    """A new `Chain` on the same development node, which is put back as it was when the block ends.
+
+    Whatever the new one, its `web3` and its rounds have cached ends with them.
+    """
+    require_development(chain)
+    node = chain.node
+    twin = Chain(node.provider, development=True, retries=IN_PROCESS)
+    twin.node.in_process = node.in_process
+    snapshot = node.request("evm_snapshot")
+    try:
+        yield twin
+    finally:
+        if not node.request("evm_revert", snapshot):
+            raise ChainError("the node has lost its snapshot, so it was not put back; another program may be using it")
 
 
 def send(chain: Chain, account: LocalAccount, call: Call) -> Receipt:

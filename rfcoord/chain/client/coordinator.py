@@ -5,14 +5,15 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from decimal import Decimal
-from typing import Any, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 from rfcoord.chain.actions.choices import checked_terms, term, token_address
 from rfcoord.chain.actions.deploying import DeployPlan
 from rfcoord.chain.actions.hazards import logged
 from rfcoord.chain.actions.opening import OpenPlan
 from rfcoord.chain.client.round import Round
-from rfcoord.chain.contract.abi import parse_address, to_hex
+from rfcoord.chain.contract.abi import ABI, parse_address, to_hex
 from rfcoord.chain.contract.money import Asset
 from rfcoord.chain.node.accounts import Account, address_of
 from rfcoord.chain.node.chain import Chain
@@ -22,6 +23,9 @@ from rfcoord.chain.rounds.tokens import read_asset, token_balance
 from rfcoord.chain.rounds.views import paged, view
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import Basis, Rounding
+
+if TYPE_CHECKING:
+    from web3.contract import Contract
 
 _log = logging.getLogger("rfcoord")
 
@@ -40,6 +44,12 @@ class Coordinator:
 
     def __repr__(self) -> str:
         return f"<Coordinator {self.address}>"
+
+    @cached_property
+    def contract(self) -> "Contract":
+        """The coordinator as a `Contract` of the chain's `web3`. A struct that it returns has named fields."""
+        w3 = self.chain.web3
+        return w3.eth.contract(w3.to_checksum_address(self.address), abi=ABI, decode_tuples=True)
 
     @staticmethod
     def plan_deploy(chain: Chain, sender: str, *, shared: bool = False) -> DeployPlan:

@@ -17,13 +17,14 @@ from rfcoord.chain.errors import snake_case
 from rfcoord.core.errors import InputError
 
 _ARTIFACT = json.loads(files("rfcoord.chain").joinpath("coordinator.json").read_text())
+ABI = _ARTIFACT["abi"]
 CREATION_CODE = bytes.fromhex(_ARTIFACT["bytecode"][2:])
 DEPLOYED_CODE = bytes.fromhex(_ARTIFACT["deployedBytecode"][2:])
 ZERO_ADDRESS = "0x" + "00" * 20
 
 
 def _entries(kind: str) -> dict[bytes, Any]:
-    return {keccak(text=abi_to_signature(entry)): entry for entry in _ARTIFACT["abi"] if entry["type"] == kind}
+    return {keccak(text=abi_to_signature(entry)): entry for entry in ABI if entry["type"] == kind}
 
 
 ERRORS = {digest[:4]: entry for digest, entry in _entries("error").items()}
@@ -32,7 +33,7 @@ _FUNCTIONS = {
     entry["name"]: (digest[:4], get_abi_input_types(entry), get_abi_output_types(entry))
     for digest, entry in _entries("function").items()
 }
-_OPEN = next(entry for entry in _ARTIFACT["abi"] if entry.get("name") == "open")
+_OPEN = next(entry for entry in ABI if entry.get("name") == "open")
 TERMS_TYPE = get_abi_input_types(_OPEN)[0]
 TERMS_FIELDS = tuple(snake_case(field["name"]) for field in _OPEN["inputs"][0]["components"])
 """The fields of the contract's `Terms`, in order, under the names that they have in Python."""

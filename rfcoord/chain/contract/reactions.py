@@ -39,7 +39,7 @@ def encode(reaction: Reaction | Promises, deposit: int, roster: Sequence[str] = 
         rises = [reaction(reading) - reaction(reading - 1) for reading in range(_TABLE_READINGS)]
         if max(rises) <= _TABLE_RISE and reaction.largest <= _TABLE_AMOUNT and deposit <= _TABLE_DEPOSIT:
             return bytes.fromhex("".join(f"{rise:x}" for rise in rises) + "0")
-    return b"".join(_STEP.pack(*step) for step in reaction.steps)
+    return _encode_steps(reaction)
 
 
 def decode_steps(content: bytes) -> Reaction:
@@ -61,6 +61,17 @@ def decode_promises(content: bytes, roster: Sequence[str]) -> Promises:
     return Promises(promises)
 
 
+def is_well_formed(content: bytes, decoded: Reaction | Promises, roster: Sequence[str]) -> bool:
+    """Whether the contract would take the `content` that was `decoded` so. Decoding alone sorts and drops steps."""
+    if isinstance(decoded, Promises):
+        return content == encode(decoded, decoded.largest, roster)
+    if is_match(content):
+        return decoded.largest > 0
+    if is_table(content):
+        return decoded.largest <= _TABLE_AMOUNT and content.hex().endswith("0")
+    return content == _encode_steps(decoded)
+
+
 def is_table(content: bytes) -> bool:
     return len(content) == _TABLE_BYTES
 
@@ -78,6 +89,10 @@ def extra_slots(content: bytes) -> int:
 
 def promise_bytes(promise: Promise) -> int:
     return _HEAD.size + len(promise.players) * _CONDITION.size
+
+
+def _encode_steps(reaction: Reaction) -> bytes:
+    return b"".join(_STEP.pack(*step) for step in reaction.steps)
 
 
 def _encode_promise(promise: Promise, roster: Sequence[str]) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from eth_account import Account
 from eth_account.signers.local import LocalAccount
@@ -23,9 +23,15 @@ from rfcoord.chain.node.responses import Block, Mined
 from rfcoord.chain.node.retries import Clock, RetryPolicy
 from rfcoord.core.scenario import positive_decimal
 
+if TYPE_CHECKING:
+    from web3 import Web3
+
 
 class Chain:
-    """An EVM chain. Make one with `connect` or `in_memory`. Each reader raises `ChainError` if the node fails."""
+    """An EVM chain. Make one with `connect`, `from_web3` or `in_memory`.
+
+    Each reader raises `ChainError` if the node fails.
+    """
 
     def __init__(
         self,
@@ -67,8 +73,25 @@ class Chain:
             if fallbacks
             else RemoteProvider(url, timeout, retries)
         )
-        most = int(positive_decimal(max_fee, "the maximum fee") * 10**18)
-        return cls(node, max_fee=most, patient=patient, retries=retries)
+        return cls(node, max_fee=_in_wei(max_fee), patient=patient, retries=retries)
+
+    @classmethod
+    def from_web3(cls, w3: "Web3", *, max_fee: Decimal | str = "1") -> Self:
+        """The chain behind your own `Web3`: over HTTP, IPC or `EthereumTesterProvider`. `max_fee` is as in `connect`.
+
+        Requests pass through its middleware one at a time, and its provider decides what is tried again. Raises
+        `InputError` for an `AsyncWeb3`.
+        """
+        from rfcoord.chain.node.web3_bridge import provider_of
+
+        provider = provider_of(w3)
+        chain = cls(provider, development=provider.in_process, max_fee=_in_wei(max_fee))
+        chain.node.in_process, chain.web3 = provider.in_process, w3
+        # A development node is never behind. If it loses a block, a test has reverted it, and waiting would not help.
+        with suppress(ChainError):
+            require_development(chain)
+            chain.node.retries = policies.IN_PROCESS
+        return chain
 
     @classmethod
     def in_memory(cls) -> Self:
@@ -78,6 +101,16 @@ class Chain:
         chain = cls(MemoryProvider(), development=True, retries=policies.IN_PROCESS)
         chain.node.in_process = True
         return chain
+
+    @cached_property
+    def web3(self) -> "Web3":
+        """A `Web3` on this chain: the one given to `from_web3`, or else one over rfcoord's own connection.
+
+        The chain in memory has ten unlocked accounts with money, in `web3.eth.accounts`.
+        """
+        from rfcoord.chain.node.web3_bridge import web3_of
+
+        return web3_of(self.node)
 
     @cached_property
     def id(self) -> int:
@@ -189,6 +222,10 @@ def require_development(chain: Chain) -> None:
             "this makes up money and moves the clock, so it needs a development node (anvil or Hardhat, "
             "and not under a public chain's id); this node is not one, and nothing was sent"
         )
+
+
+def _in_wei(max_fee: Decimal | str) -> int:
+    return int(positive_decimal(max_fee, "the maximum fee") * 10**18)
 
 
 def _usual_retries(patient: bool) -> RetryPolicy:

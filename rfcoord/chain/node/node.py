@@ -43,6 +43,10 @@ class Node:
         self._lacking: dict[str, float] = {}
         """When to ask again for each optional request that was last refused."""
 
+    def forget(self) -> None:
+        """A development node was taken back to an earlier block, so what it showed since is not to be waited for."""
+        self._highest = self._last_mined = 0
+
     def request(self, method: str, *params: object, insist: bool = True) -> Any:
         return self.provider.request(method, *params, insist=insist)
 

@@ -62,6 +62,9 @@ class Provider(Protocol):
     ) -> list[Any]:
         """The results of many requests of one method, in order. An error that is to `tolerate` gives None."""
 
+    def reply(self, method: str, params: Sequence[object]) -> dict[str, Any]:
+        """The node's own reply to one try, with any error left in it."""
+
 
 class _Throttled(Unreachable):
     """The node says that there are too many requests."""

@@ -30,7 +30,7 @@ PATIENCE = 600
 
 _SCANNED_BLOCKS = 256
 # Words prove nothing, but these are reason enough to go on looking for a transaction that the node refused.
-_REPEAT = re.compile("already|known|nonce|duplicate|exists")
+_REPEAT = re.compile(r"already|\bknown|nonce|duplicate|exists")
 
 _log = logging.getLogger("rfcoord")
 

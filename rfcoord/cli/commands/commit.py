@@ -7,12 +7,11 @@ from functools import partial
 from rfcoord.chain import Call, CommitPlan, Receipt, Round
 from rfcoord.chain.frontend import Amount
 from rfcoord.cli.connection import round_of
-from rfcoord.cli.reaction_options import add_reaction_options, reaction_from
+from rfcoord.cli.reaction_options import add_reaction_options, deposit_from, reaction_from
 from rfcoord.cli.render.output import confirm, note, say, say_json
 from rfcoord.cli.render.rounds import note_caveats, note_hazards, say_terms
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
 from rfcoord.cli.signing import add_signing_options, commit_by_signature
-from rfcoord.core.errors import InputError, located
 from rfcoord.core.words import counted
 from rfcoord.reports import wording
 
@@ -29,12 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     sender, round = sender_of(args), round_of(args)
     reaction, deposit = reaction_from(args, units=round.terms.units, basis=round.terms.basis)
-    if args.deposit is not None:
-        with located("--deposit"):
-            given = round.terms.units(args.deposit)
-        if deposit not in (None, given):
-            raise InputError(f"{args.file}: its deposit is {deposit}, but --deposit is {given}; give one of them")
-        deposit = given
+    deposit = deposit_from(args, deposit, round.terms.units)
     plan = round.plan_commit(sender.address, reaction, deposit, secrets=args.secrets)
     if args.sign is not None or args.relay is not None:
         return commit_by_signature(args, sender, round, plan, partial(_note_promise, round, plan))
