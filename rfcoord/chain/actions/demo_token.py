@@ -1,11 +1,13 @@
 """Play money for a development chain: scripts/DemoToken.sol, as the package ships it compiled."""
 
 import json
+from collections.abc import Sequence
 from functools import cache, cached_property
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from eth_abi.abi import encode
+from eth_utils.address import to_checksum_address
 
 from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import foreign_calldata, from_hex, parse_address
@@ -22,14 +24,14 @@ if TYPE_CHECKING:
 class DemoToken:
     """A new token at `address`, which anyone can mint. Like USDC it has 6 decimals, permits and ERC-3009.
 
-    Its amounts are in its smallest parts.
+    Its amounts are in its smallest parts. The `holders` start with so many `each`.
     """
 
     symbol, decimals = "DUSD", 6
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, holders: Sequence[str] = (), each: int = 0) -> None:
         self._chain, self._minter = chain, chain.funded_account()
-        creation = from_hex(_artifact()["bytecode"]) + encode(["address[]", "uint256"], [[], 0])
+        creation = from_hex(_artifact()["bytecode"]) + encode(["address[]", "uint256"], [holders, each])
         self.address = str(send(chain, self._minter, Call(None, creation)).created)
 
     def __repr__(self) -> str:
@@ -38,8 +40,7 @@ class DemoToken:
     @cached_property
     def contract(self) -> "Contract":
         """The token as a `Contract` of the chain's `web3`."""
-        w3 = self._chain.web3
-        return w3.eth.contract(w3.to_checksum_address(self.address), abi=_artifact()["abi"])
+        return self._chain.web3.eth.contract(to_checksum_address(self.address), abi=_artifact()["abi"])
 
     def mint(self, address: str, amount: int) -> Receipt:
         """Add to what an address holds."""

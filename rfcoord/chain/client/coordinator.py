@@ -8,6 +8,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
+from eth_utils.address import to_checksum_address
+
 from rfcoord.chain.actions.choices import checked_terms, term, token_address
 from rfcoord.chain.actions.deploying import DeployPlan
 from rfcoord.chain.actions.hazards import logged
@@ -48,8 +50,7 @@ class Coordinator:
     @cached_property
     def contract(self) -> "Contract":
         """The coordinator as a `Contract` of the chain's `web3`. A struct that it returns has named fields."""
-        w3 = self.chain.web3
-        return w3.eth.contract(w3.to_checksum_address(self.address), abi=ABI, decode_tuples=True)
+        return self.chain.web3.eth.contract(to_checksum_address(self.address), abi=ABI, decode_tuples=True)
 
     @staticmethod
     def plan_deploy(chain: Chain, sender: str, *, shared: bool = False) -> DeployPlan:
