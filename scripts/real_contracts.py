@@ -194,12 +194,17 @@ class Safe:
 
     def sign_hash(self, digest: bytes) -> bytes:
         """The signature of 32 bytes that the Safe's `isValidSignature` (ERC-1271) accepts."""
-        domain = {"chainId": self.factory.chain.id, "verifyingContract": self.address}
-        return self._sign(_digest(typed_data(domain, "SafeMessage", {"message": ("bytes", to_hex(digest))})))
+        return self._sign(self.message_hash(digest))
 
     def sign_typed_data(self, request: dict[str, Any]) -> bytes:
         """`sign_hash` of a whole EIP-712 message, as `eth_signTypedData_v4` takes it."""
-        return self.sign_hash(_digest(request))
+        return self._sign(self.message_hash(request))
+
+    def message_hash(self, message: bytes | dict[str, Any]) -> bytes:
+        """What the owners sign for the Safe to have signed 32 bytes, or typed data."""
+        digest = message if isinstance(message, bytes) else _digest(message)
+        domain = {"chainId": self.factory.chain.id, "verifyingContract": self.address}
+        return _digest(typed_data(domain, "SafeMessage", {"message": ("bytes", to_hex(digest))}))
 
     def _sign(self, digest: Any) -> bytes:
         ascending = sorted(self.owners, key=lambda owner: int(owner.address, 16))

@@ -119,8 +119,8 @@ def are_used(round: Round, batch: Sequence[SignedCommitment], block: int | None 
     return simulation.are_used(round.reader, batch, block)
 
 
-def outstanding(round: Round, player: str) -> list[SignedCommitment]:
-    return repeats.outstanding(round.reader, player)
+def has_outstanding(round: Round, player: str) -> bool:
+    return any(repeats.outstanding(round.reader, player))
 
 
 def warn_of_repeats(round: Round, batch: Sequence[SignedCommitment]) -> bool:

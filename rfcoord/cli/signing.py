@@ -10,7 +10,7 @@ from typing import Any
 from eth_utils.crypto import keccak
 
 from rfcoord.chain import CommitPlan, Phase, Round, Secret, SignedCommitment
-from rfcoord.chain.frontend import check_place, outstanding, records, secrets, signed_files, signing_of, wrong_phase
+from rfcoord.chain.frontend import check_place, has_outstanding, records, secrets, signed_files, signing_of, wrong_phase
 from rfcoord.cli.connection import coordinator_of, round_of
 from rfcoord.cli.relays import Declined, Relay
 from rfcoord.cli.render.output import confirm, note, say, say_json
@@ -202,7 +202,7 @@ def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
     entries = relay.entries(plan.sender)
     waiting = sum(each["status"] == "waiting" and each["kind"] == "commitment" for each in entries)
     if not offer["accepts"]:
-        advice = "" if waiting or outstanding(round, plan.sender) else "; without --relay, you pay the gas yourself"
+        advice = "" if waiting or has_outstanding(round, plan.sender) else "; without --relay, you pay the gas yourself"
         reason = f"{offer['reason']!s:.400}"
         raise Declined(f"the relay takes no commitments now, so nothing was signed: {reason}{advice}")
     usual = int(offer["min_deposit"]) if offer["min_deposit"][:20].isdecimal() else 0

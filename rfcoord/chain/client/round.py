@@ -160,7 +160,9 @@ class Round:
         It binds nobody and counts for nothing until it is mined, and expires at the deadline. Raises `InputError`
         unless the coordinator is version 2 and the round's token has signed transfers (ERC-3009), as USDC does.
         """
-        return self.plan_sign(address_of(account), reaction, deposit, secrets=secrets).sign(account)
+        signing = self.plan_sign(address_of(account), reaction, deposit, secrets=secrets)
+        logged(signing.plan.hazards)
+        return signing.sign(account)
 
     def plan_relay(
         self, sender: str, commitments: Iterable[SignedCommitment], *, factories: Collection[str] = ()
