@@ -75,7 +75,8 @@ def create_app(
     app.include_router(health.routes(rounds))
     if intake:
         app.include_router(relay.routes(intake, lambda id: rounds[id].figures().state, rate), responses=api.FAILURES)
-    for actions in (opening, pledging, closing):
+    app.include_router(opening.routes(rounds, renderer))
+    for actions in (pledging, closing):
         app.include_router(actions.routes(rounds))
     app.include_router(pages.routes(rounds, renderer, home, app.openapi))
     if playing:

@@ -9,7 +9,7 @@ from threading import Lock
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from rfcoord.chain import Block, Coordinator, Phase, Round, RoundState, Verification
-from rfcoord.chain.frontend import Clock, Listing, listing, token_balance
+from rfcoord.chain.frontend import Clock, Listing, Statement, listing, statement_of, token_balance
 from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.core.explain import Explanation, explain
 from rfcoord.core.forecast import Forecast
@@ -71,6 +71,7 @@ class CachedRound:
         self._forecast = _Latest[Forecast]()
         self._explanation = _Latest[Explanation | None]()
         self._verification = _Latest[Verification]()
+        self._statement = _Latest[Statement]()
         self._held = _Latest[int | None]()
         self._after_relaying = _Latest[Figures]()
         self._accounts: Callable[[str], defaultdict[str, _Latest[Any]]]
@@ -114,6 +115,12 @@ class CachedRound:
 
     def verification(self, figures: Figures) -> Verification:
         return self._verification.get(self._checked(figures), self._verify)
+
+    def statement(self) -> Statement:
+        """Read again when money has moved, or after a while, since the node may then have logs that it lacked."""
+        state = self.figures(Read.NOW).state
+        key = state.phase, len(state.commitments), state.unpaid, self._clock.monotonic() // _RECHECK_SECONDS
+        return self._statement.get(key, lambda: statement_of(self.round))
 
     def known_verification(self, figures: Figures) -> Verification | None:
         """The verification if it has been made, for a page that must not wait for the reference solver."""

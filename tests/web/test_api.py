@@ -30,6 +30,7 @@ def test_the_public_routes_are_these_and_each_is_documented(site):
         ("get", "/api/rounds/{id}"): "get_round",
         ("get", "/api/rounds/{id}/commitments"): "list_commitments",
         ("get", "/api/rounds/{id}/commitments.csv"): "download_commitments",
+        ("get", "/api/rounds/{id}/statement.csv"): "download_statement",
         ("post", "/api/rounds/{id}/preview"): "preview_reaction",
         ("get", "/api/rounds/{id}/verification"): "verify_round",
         ("get", "/health"): "get_health",
@@ -222,7 +223,9 @@ def test_a_look_alike_is_in_no_page_and_no_route_of_an_organisers_site(on_anvil,
     assert (listed["count"], [each["id"] for each in listed["rounds"]]) == (2, [named.id, later.id])
     pages = site.get("/").text + site.get(f"/pledges?account={giver.address}").text
     assert (later.id in pages, look_alike.id in pages) == (True, False)
-    api = [f"/api/rounds/{{}}{end}" for end in ("", "/commitments", "/commitments.csv", "/verification")]
+    api = [
+        f"/api/rounds/{{}}{end}" for end in ("", "/commitments", "/commitments.csv", "/statement.csv", "/verification")
+    ]
     for path in "/rounds/{}", *api:
         assert [site.get(path.format(each.id)).status_code for each in (later, look_alike)] == [200, 404]
     gift = {"reaction": {"steps": [["0", "1"]]}}

@@ -131,9 +131,9 @@ def test_deeply_nested_json_does_not_kill_the_server(site):
 def test_the_longest_roster_fits_in_a_request(on_anvil, site):
     roster, deadline = [f"0x{seat:040x}" for seat in range(1, 4097)], on_anvil.chain.now() + 200_000
     form = {"beneficiary": new_address(), "unit": "1", "deadline": deadline, "salt": "0x" + "00" * 32, "roster": roster}
-    form["description"] = "\0" * 4096
-    review = site.post("/_page/open", {"account": on_anvil.chain.funded_account().address, **form}).json()
-    assert ["Who can commit", "the 4,096 addresses on its roster, once each"] in review["terms"]
+    form |= {"title": "A roof", "description": "\0" * 4096}
+    review = site.post("/_page/open/review", {"account": on_anvil.chain.funded_account().address, **form}).json()
+    assert "Its 4,096 members, once each" in review["html"]
 
 
 @pytest.mark.parametrize("path", ["/", "/api/rounds", "/_static/round.js", "/nothing"])

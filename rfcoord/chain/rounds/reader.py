@@ -31,13 +31,17 @@ _CURSOR_SLOT = {Basis.TOTAL: 2, Basis.AVERAGE: 2, Basis.MINIMUM: 116, Basis.NAME
 
 
 class Listing(NamedTuple):
-    """A round's line in a list, which is quick to read at any size. Unless it is `readable`, its roster is lost."""
+    """A round's line in a list, which is quick to read at any size. Unless it is `readable`, its roster is lost.
+
+    `owed` is what the beneficiary has yet to receive.
+    """
 
     id: str
     terms: Terms
     phase: Phase
     commitments: int
     readable: bool
+    owed: int
 
 
 class Reader(Views):
@@ -115,7 +119,7 @@ class Reader(Views):
         except NoLog:
             terms, readable = self.stored_terms, False
         phase = phase_at(now, terms, summary.phase, summary.unrevealed)
-        return Listing(self.id, terms, phase, summary.commitments, readable)
+        return Listing(self.id, terms, phase, summary.commitments, readable, summary.owed)
 
     def read(self, *, logs: bool = True) -> tuple[Block, Summary, RoundState]:
         """`state`, with the block and the summary that it was read at."""

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Query, Response
 
 from rfcoord.chain.frontend import parse_address
 from rfcoord.reports import wording
-from rfcoord.reports.documents import commitments_csv
+from rfcoord.reports.documents import commitments_csv, statement_csv
 from rfcoord.web.api import schemas
 from rfcoord.web.api.preview import preview
 from rfcoord.web.cache import Rounds
@@ -16,6 +16,7 @@ from rfcoord.web.recent import Read
 _Id = Annotated[str, Path(description="The round's id: 0x and 64 hex digits.")]
 _Start = Annotated[int, Query(ge=0, lt=2**53, description="The place of the first one to give.")]
 _Count = Annotated[int, Query(ge=0, le=100, description="How many to give, at most 100.")]
+_Player = Annotated[str | None, Query(description="Only this address's rows, as a receipt.")]
 # Only the page gives this, so that its preview is of the snapshot that it shows.
 _Read = Annotated[Read, Query(include_in_schema=False)]
 
@@ -93,6 +94,15 @@ def routes(rounds: Rounds) -> APIRouter:
         state = rounds[id].figures().state
         saved = {"Content-Disposition": f'attachment; filename="{state.id[:10]}.csv"'}
         return Response(commitments_csv(state), headers=saved, media_type="text/csv")
+
+    @router.get("/rounds/{id}/statement.csv", response_class=Response, responses={200: {"content": {"text/csv": {}}}})
+    def download_statement(id: _Id, player: _Player = None) -> Response:
+        """Every pledge, payment and refund, with running totals, as `rfcoord statement --csv` writes it."""
+        owner = None if player is None else parse_address(player, "the player")
+        statement, name = rounds[id].statement(), f"receipt-{owner[:10]}" if owner else "statement"
+        sheet = statement_csv(statement.of(owner) if owner else statement, rounds.host.names())
+        saved = {"Content-Disposition": f'attachment; filename="{statement.state.id[:10]}-{name}.csv"'}
+        return Response(sheet, headers=saved, media_type="text/csv")
 
     @router.post("/rounds/{id}/preview")
     def preview_reaction(id: _Id, request: schemas.PreviewRequest, read: _Read = Read.USUAL) -> schemas.Preview:

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.exceptions import HTTPException
 
-from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES, Listing
+from rfcoord.chain.frontend import Listing
 from rfcoord.core.errors import InputError
 from rfcoord.web.api.schemas import Account
 from rfcoord.web.cache import CachedRound, Moment, Rounds
@@ -70,12 +70,6 @@ def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callab
 
         found = filter(None, rounds.each(moment, paging.start, paging.end - paging.start, part_in)[::-1])
         return renderer.page(request, "pledges.html", account=account, found=list(found), paging=paging)
-
-    @router.get("/open")
-    def open_round(request: Request) -> Response:
-        limits = {"maxTitle": MAX_TITLE_BYTES, "maxDescription": MAX_DESCRIPTION_BYTES}
-        settings = {"version": rounds.coordinator.version, "now": rounds.moment().now, **limits}
-        return renderer.page(request, "open.html", settings=settings)
 
     @router.get("/api/docs")
     def document_api(request: Request) -> Response:

@@ -1,17 +1,26 @@
 // The page that opens a round.
 
 import "./site.js";
-import { connected } from "./wallet/connecting.js";
-import { $, $$, html, localTime, onSubmit, site, withAddresses } from "./page/dom.js";
+import { rendered, showPreview } from "./opening/preview.js";
+import { DAY, form, problemWith, readTerms, settings } from "./opening/terms.js";
+import { $, $$, html, localiseTimes, onSubmit, site } from "./page/dom.js";
 import { alone } from "./page/notice.js";
 import { Problem, clearProblem } from "./page/problems.js";
-import { randomSalt } from "./pure/abi.js";
-import { shown, typable } from "./pure/numbers.js";
-import { openCall } from "./pure/requests.js";
-import { perform } from "./wallet/transactions.js";
-import { ROOT, post } from "./page/server.js";
+import { ROOT, get, post } from "./page/server.js";
 import { forget, recall, remember } from "./page/storage.js";
-import { bytesIn, chosenAsset, deadline, defaultUnit, form, partsIn, readTerms, settings, typed } from "./opening/terms.js";
+import { randomSalt } from "./pure/abi.js";
+import { openCall } from "./pure/requests.js";
+import { connected } from "./wallet/connecting.js";
+import { checkStep, follow, sign } from "./wallet/transactions.js";
+import { WalletError, account, onAccount } from "./wallet/wallet.js";
+import { OPENING } from "./words/opening.js";
+
+/** @import { Step } from "./wallet/transactions.js" */
+
+/**
+ * An opening that a wallet may have sent. It is kept with the draft, so that a reload goes on waiting for it.
+ * @typedef {{round: string, from: string, nonce: number, hash: string | null}} Pending
+ */
 
 const KEY = `campaign.${site.coordinator}`;
 const SUGGESTED_DAYS = 30;
@@ -20,7 +29,9 @@ const dialog = $("#open-dialog");
 const draft = recall(KEY) ?? {};
 /** It is kept with the draft, so the same terms signed twice, even across a reload, can't open two rounds. */
 const salt = draft.salt ?? randomSalt();
-/** @type {ReturnType<typeof readTerms> & {id: string}} */
+/** @type {Pending | null} */
+let pending = draft.pending ?? null;
+/** @type {{id: string, from: string, request: object, round: import("./opening/terms.js").Opening}} */
 let review;
 
 /** @param {number} seconds since 1970 */
@@ -29,80 +40,115 @@ function asLocalHour(seconds) {
   return `${new Date(time.getTime() - 60_000 * time.getTimezoneOffset()).toISOString().slice(0, 13)}:00`;
 }
 
-const save = () =>
-  remember(KEY, { salt, fields: Object.fromEntries($$("[name]", form).map(({ name, value }) => [name, value])) });
+/** @param {string} id */
+const pageOf = (id) => new URL(`rounds/${id}`, ROOT);
 
-async function show() {
-  for (const part of $$("[data-when]")) {
-    const [name, ...values] = String(part.dataset.when).split(" ");
-    part.hidden = part.disabled = !values.includes(form.elements[name].value);
-  }
-  const room = settings.maxDescription - bytesIn(typed("description"));
-  $("#room").textContent =
-    room < 500 ? `${Math.abs(room).toLocaleString("en-US")} bytes ${room < 0 ? "too long" : "left"}.` : "";
-  $("#preview h3").textContent = typed("title") || "Your title";
-  $("#preview .story").textContent = typed("description");
-  $("#closes").textContent = deadline() ? `Closes ${localTime(deadline())}` : "";
-  try {
-    const asset = await chosenAsset();
-    const goal = partsIn("goal", "The goal", asset);
-    const unit = typable({ parts: defaultUnit(goal, asset.decimals), places: asset.decimals });
-    form.elements.unit.placeholder = unit;
-    form.elements.bond.placeholder = typed("unit") || unit;
-    showGoal(`0 ${asset.symbol}`, goal ? `${shown({ parts: goal, places: asset.decimals })} ${asset.symbol}` : "");
-  } catch {
-    // It is half typed. The review says what is wrong.
-    showGoal("…", "");
-  }
+/** @param {string} address in lower case */
+const wouldBeShown = (address) =>
+  !settings.creators.length || settings.creators.some((creator) => creator.toLowerCase() === address);
+
+function save() {
+  const fields = Object.fromEntries($$("[name]", form).map(({ name, value }) => [name, value]));
+  remember(KEY, { salt, fields, pending });
 }
 
-/** @type {(nothing: string, goal: string) => void} */
-function showGoal(nothing, goal) {
-  $("#preview .standing strong").textContent = nothing;
-  $("#preview .standing span").textContent = `${goal && `of the ${goal} goal, `}if it closed now`;
-  $("#preview progress").hidden = !goal;
+/** @param {Pending | null} opening */
+function setPending(opening) {
+  pending = opening;
+  save();
+}
+
+/** @param {Problem} problem */
+function showProblem(problem) {
+  if (problem.input.closest("details")) $("#advanced").open = true;
+  problem.input.closest("label")?.after($("#problem"));
+  problem.showIn($("#problem"));
+  (problem.meanings.length ? $("#problem button") : problem.input).focus({ preventScroll: true });
+  $("#problem").scrollIntoView({ block: "center" });
 }
 
 async function startReview() {
-  const account = await connected();
-  if (!account) return;
-  try {
-    const terms = readTerms(account, await chosenAsset(), salt);
-    save();
-    /** @type {{round: string, terms: string[][], caveats: string[]}} */
-    const plan = await post("_page/open", terms.request);
-    review = { ...terms, id: plan.round };
-    $("#terms").replaceChildren(
-      ...plan.terms.flatMap(([label, text]) => [html("dt", {}, label), html("dd", {}, ...withAddresses(text))]),
-    );
-    $("#caveats").replaceChildren(...plan.caveats.map((text) => html("li", {}, text)));
-    dialog.showModal();
-  } catch (problem) {
-    if (!(problem instanceof Problem)) throw problem;
-    if (problem.input.closest("details")) $("#advanced").open = true;
-    problem.input.closest("label")?.after($("#problem"));
-    problem.showIn($("#problem"));
-    (problem.meanings.length ? $("#problem button") : problem.input).focus();
-  }
+  const termsFor = await readTerms(salt);
+  const from = await connected();
+  if (!from) return;
+  if (!wouldBeShown(from)) throw new Error(OPENING.notCreator);
+  const terms = termsFor(from);
+  save();
+  /** @type {{term?: string, problem: string, round: string, nonce?: number, title?: string, html?: string}} */
+  const found = await post("_page/open/review", terms.request);
+  if (found.term) throw problemWith(found.term, `${found.problem[0].toUpperCase()}${found.problem.slice(1)}.`);
+  if (found.nonce !== undefined) return awaitOpening({ round: found.round, from, nonce: found.nonce, hash: null });
+  if (!found.html) return leaveFor(found.round);
+  if (terms.round.title && !found.title) throw problemWith("title", OPENING.noTitle);
+
+  review = { ...terms, id: found.round, from };
+  const rounding = $("[data-remark=goal]").textContent;
+  $("#reviewed").replaceChildren(rounding ? html("p", { class: "note" }, rounding) : "", ...rendered(found.html));
+  localiseTimes();
+  dialog.showModal();
+  dialog.scrollTop = 0;
 }
 
 async function open() {
-  const { request, round, id } = review;
-  await perform(
-    async () => (await post("_page/open", request)).step,
-    () => [openCall(site.coordinator, round)],
-  );
-  forget(KEY);
-  location.assign(new URL(`rounds/${id}`, ROOT));
+  const { id, from, request, round } = review;
+  /** @type {Step | null} */
+  const step = await post("_page/open", request);
+  if (!step) return leaveFor(id);
+  await checkStep(step, [openCall(site.coordinator, round)]);
+  const opening = { round: id, from, nonce: step.nonce, hash: null };
+  setPending(opening);
+  const hash = await sign(step).catch((error) => {
+    if (!(error instanceof WalletError && error.unsent)) return null; // it may have been sent all the same
+    setPending(null);
+    throw error;
+  });
+  dialog.close();
+  await awaitOpening({ ...opening, hash });
 }
 
-form.elements.deadline.value = asLocalHour(settings.now + SUGGESTED_DAYS * 86_400);
+/**
+ * Go to the round once the chain has it, or else back to the form.
+ * @param {Pending} opening
+ */
+async function awaitOpening(opening) {
+  const { round, from, nonce, hash } = opening;
+  setPending(opening);
+  $("#pending a").href = pageOf(round);
+  [$("#pending").hidden, $("#drafting").hidden] = [false, true];
+  const isOpen = () => get(`_page/open/${round}`);
+  const found = await follow(/** @type {Step} */ ({ transaction: { from }, label: OPENING.opening, nonce }), hash, isOpen);
+  if (found === "done" || (found === "mined" && (await isOpen().catch(() => true)))) return leaveFor(round);
+  setPending(null);
+  [$("#pending").hidden, $("#drafting").hidden] = [true, false];
+  throw new Error(found === "stopped" ? OPENING.stopped : OPENING.notOpened);
+}
+
+/** @param {string} id */
+function leaveFor(id) {
+  forget(KEY);
+  location.assign(pageOf(id));
+}
+
+/** @param {unknown} error */
+function placeOrThrow(error) {
+  if (!(error instanceof Problem)) throw error;
+  showProblem(error);
+}
+
+form.elements.deadline.value = asLocalHour(settings.now + SUGGESTED_DAYS * DAY);
 for (const [name, value] of Object.entries(draft.fields ?? {})) form.elements[name].value = value;
-show();
+showPreview();
 form.addEventListener("input", () => {
   clearProblem(form, $("#problem"));
   save();
-  show();
+  showPreview();
 });
-onSubmit(form, () => alone(startReview));
+onSubmit(form, () => alone(() => startReview().catch(placeOrThrow)));
 onSubmit($("form", dialog), () => alone(open));
+onAccount(() => {
+  const address = account();
+  $("#creators")?.classList.toggle("warning", address !== null && !wouldBeShown(address));
+  // The round's id and its default beneficiary are those of the account that reviewed it.
+  if (address !== review?.from) dialog.close();
+});
+if (draft.pending) alone(() => awaitOpening(draft.pending));
