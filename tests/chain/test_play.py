@@ -83,6 +83,33 @@ def test_the_most_promises_and_conditions(on_anvil):
     assert _check(Scenario(players, "named"), on_anvil).investments == (3,) * 32
 
 
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("named-cycle.toml", "sealed"),
+        ("named-cycle.toml", "signed"),
+        ("empty-seat.toml", "token sealed"),
+        ("weakest-link.toml", "signed sealed"),
+        ("domino.toml", "token"),
+    ],
+)
+def test_the_kind_of_round_changes_only_the_gas(on_anvil, name, kind):
+    scenario, sealed = read_scenario(CASES / name), "sealed" in kind
+    played = play(scenario, on_anvil, **dict.fromkeys(kind.split(), True))
+    assert (played.outcome, played.differences) == (solve_reference(scenario), ())
+    assert (len(played.gas.commit), len(played.gas.reveal)) == (len(scenario.players), sealed * len(scenario.players))
+
+
+def test_signers_share_their_batchs_gas_and_one_with_no_deposit_sends_her_own(rfcoord_coordinator):
+    players = [PAIR.players[0], Player("nothing", Reaction()), PAIR.players[1]]
+    played = play(Scenario(players), rfcoord_coordinator, signed=True)
+    assert (played.outcome.investments, played.differences) == ((5, 0, 5), ())
+    assert played.gas.commit[0] == played.gas.commit[2] != played.gas.commit[1]
+    events = rfcoord_coordinator.round(rfcoord_coordinator.round_ids()[0]).events()
+    batch = next(each.transaction for each in events if each.name == "Committed")
+    assert played.gas.commit[0] == rfcoord_coordinator.chain.receipt(batch).gas // 2
+
+
 class TestTheCrossCheckCanFail:
     def test_an_outcome_that_is_not_the_references(self, in_memory, monkeypatch):
         monkeypatch.setattr(verification, "recheck", lambda scenario, _: (Outcome(scenario, (0, 0)), ""))
@@ -103,6 +130,15 @@ class TestTheCrossCheckCanFail:
             "ann ends with 0.002 ETH too little",
             "the beneficiary ends with 0.01 ETH too little",
             "the coordinator ends with 0.012 ETH too much",
+        )
+
+    def test_tokens_and_bonds_that_did_not_move(self, rfcoord_coordinator, monkeypatch):
+        monkeypatch.setattr(Round, "payout", lambda *_, **__: [])
+        assert play(PAIR, rfcoord_coordinator, token=True, sealed=True).differences == (
+            "ann ends with 0.003 DUSD too little",
+            "bob ends with 0.001 DUSD too little",
+            "the beneficiary ends with 0.01 DUSD too little",
+            "the coordinator ends with 0.014 DUSD too much",
         )
 
     def test_a_reaction_that_was_encoded_wrongly(self, in_memory, monkeypatch):

@@ -20,6 +20,23 @@ def test_the_document_of_a_run():
     assert all(each > 21_000 for each in [gas["open"], *gas["commit"], gas["settle"], gas["payout"]])
 
 
+def test_a_sealed_round_of_signed_commitments_is_priced_and_leaves_no_file(cli, tmp_path):
+    (plain,), (played,) = (
+        json.loads(cli("run", CASE, "--json", *flags).stdout)["rounds"] for flags in ([], ["--signed", "--sealed"])
+    )
+    assert {**played, "gas": None} == {**plain, "gas": None}
+    assert list(played["gas"]) == ["open", "commit", "reveal", "settle", "payout"]
+    assert min(played["gas"]["commit"]) > max(plain["gas"]["commit"])
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_round_in_the_token_is_told_in_the_token(cli, tmp_path):
+    assert "(0.009 DUSD)" in cli("run", CASE, "--token").stdout
+    (path := tmp_path / "round.toml").write_text('unit = "1e-7"\n[[player]]\nname = "ann"\ntable = [1]')
+    refused = cli("run", path, "--token")
+    assert (refused.returncode, "finer than DUSD" in refused.stderr) == (2, True)
+
+
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.name)
 def test_each_example_plays_as_it_solves(cli, anvil_url, example):
     played = cli("run", example, "--rpc", anvil_url)
