@@ -7,33 +7,29 @@ be in what the command printed, where `...` stands for anything. A comment in a 
     <!-- Tested by tests/NAME.py -->       that file runs its blocks, and this one does not
 """
 
-import os
 import re
 import shutil
 import subprocess
 import sys
 from fnmatch import fnmatch
-from pathlib import Path
 
 import pytest
 
 from scripts.anvil import find_anvil
+from tests.pages import blocks, check_console
 from tests.support import ROOT, missing_tool
 
 PAGES = {"README.md": ROOT / "README.md"} | {
     path.relative_to(ROOT / "docs").as_posix(): path for path in sorted((ROOT / "docs").rglob("*.md"))
 }
-NEXT = "--- next command ---"
 ON_THE_LOCAL_CHAIN = "<!-- Runs on the local chain. -->"
 TESTED_ELSEWHERE = re.compile(r"<!-- Tested by (\S+) -->")
 
 
-def _blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page].read_text(), re.DOTALL | re.MULTILINE)
-
-
 def _pages_with(language):
-    return [page for page in PAGES if _blocks(page, language) and not TESTED_ELSEWHERE.search(PAGES[page].read_text())]
+    return [
+        page for page in PAGES if blocks(PAGES[page], language) and not TESTED_ELSEWHERE.search(PAGES[page].read_text())
+    ]
 
 
 def _on_the_local_chain(page):
@@ -46,32 +42,9 @@ def folder(tmp_path):
     return tmp_path
 
 
-def _check_console(page, folder, first="true"):
-    entries = [
-        entry.splitlines() for block in _blocks(page, "console") for entry in re.split(r"^\$ ", block, flags=re.M)
-    ]
-    entries = [entry for entry in entries if entry]
-    script = f"set -e -o pipefail\n{first}\n" + "".join(f"echo '{NEXT}'\n{command}\n" for command, *_ in entries)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    result = subprocess.run(
-        ["bash", "-c", script],
-        cwd=folder,
-        env={**os.environ, "PATH": path},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-    assert result.returncode == 0, result.stdout
-    for (command, *shown), printed in zip(entries, result.stdout.split(NEXT)[1:], strict=True):
-        for line in shown:
-            pattern = ".*".join(map(re.escape, line.split("...")))
-            assert re.search(pattern, printed), f"{command}\ndid not print\n{line}\nbut\n{printed}"
-
-
 @pytest.mark.parametrize("page", [page for page in _pages_with("console") if not _on_the_local_chain(page)])
 def test_the_commands_print_what_is_shown(page, folder):
-    _check_console(page, folder)
+    check_console(PAGES[page], folder)
 
 
 @pytest.mark.parametrize("page", [page for page in _pages_with("console") if _on_the_local_chain(page)])
@@ -82,21 +55,21 @@ def test_the_commands_run_on_the_local_chain(page, tmp_path):
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as deployment:
         try:
             assert "A coordinator is running" in deployment.stdout.readline()
-            _check_console(page, tmp_path, first=". ./env")
+            check_console(PAGES[page], tmp_path, first=". ./env")
         finally:
             deployment.terminate()
 
 
 @pytest.mark.parametrize("page", _pages_with("python"))
 def test_the_python_runs(page, folder):
-    (folder / "page.py").write_text("\n".join(_blocks(page, "python")))
+    (folder / "page.py").write_text("\n".join(blocks(PAGES[page], "python")))
     result = subprocess.run([sys.executable, "page.py"], cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_each_link_leads_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", PAGES[page].read_text()):
+    for target, anchor in re.findall(r"(?<!\[)\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", PAGES[page].read_text()):
         path = PAGES[page].parent / target if target else PAGES[page]
         assert path.exists(), target
         if anchor:

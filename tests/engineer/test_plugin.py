@@ -6,7 +6,9 @@ import sys
 import pytest
 
 from rfcoord.chain import Chain
+from tests.pages import blocks
 from tests.proxy import answer, proxy
+from tests.support import ROOT
 
 # Each run of it leaves behind all that it can, and fails if it finds what another left.
 UNTIDY = """
@@ -69,6 +71,13 @@ def test_a_project_that_does_not_use_it_imports_nothing(run_pytest):
 
 def test_each_test_starts_from_a_clean_chain(run_pytest):
     assert "4 passed" in (output := run_pytest(UNTIDY)), output
+
+
+def test_the_tests_that_the_docs_show_pass(run_pytest):
+    pages = (ROOT / "README.md", ROOT / "docs" / "how-to" / "integrate.md")
+    shown = [block for page in pages for block in blocks(page, "python") if "def test_" in block]
+    source = "\n".join(["from rfcoord import Reaction", *shown])
+    assert f"{source.count('def test_')} passed" in (output := run_pytest(source)), output
 
 
 def test_xdists_workers_share_a_node_and_leave_it_as_it_was(run_pytest, anvil_url):

@@ -145,7 +145,7 @@ def test_the_repository_as_a_foundry_lib(tmp_path):
     shutil.copy(ROOT / "foundry.toml", lib)
     for folder in ("src", "test"):
         shutil.copytree(ROOT / "examples" / "treasury" / folder, tmp_path / folder)
-    (tmp_path / "foundry.toml").write_text('[profile.default]\nremappings = ["rfcoord/=lib/rfcoord/contracts/"]\n')
+    shutil.copy(ROOT / "examples" / "treasury" / "foundry.toml", tmp_path)
 
     assert forge("remappings", cwd=tmp_path).split() == ["rfcoord/=lib/rfcoord/contracts/"]
     assert " 0 failed" in forge("test", cwd=tmp_path)
