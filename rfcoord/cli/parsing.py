@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from rfcoord import __version__
 from rfcoord.cli.catalogue import COMMANDS, TASKS, Command
+from rfcoord.cli.json_keys import JSON_KEYS
 from rfcoord.cli.privacy import SECRET_FLAGS, concealed
 from rfcoord.cli.render.output import printable, say_json_error
 from rfcoord.core.errors import InputError
@@ -56,7 +57,8 @@ def command_parser(command: Command) -> _Parser:
     )
     module = import_module(f"rfcoord.cli.commands.{command.name}")
     module.add_arguments(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON document")
+    keys = f". Its keys: {JSON_KEYS[command.name]}" if command.name in JSON_KEYS else ""
+    parser.add_argument("--json", action="store_true", help=f"print one JSON document{keys}")
     parser.set_defaults(run=module.run)
     examples = "".join(f"  rfcoord {command.name} {example}\n" for example in command.examples)
     parser.epilog = f"{parser.epilog or ''}\n{_EXAMPLES}{examples}"

@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--beneficiary", metavar="ADDR", required=True, help="who receives the investments")
     add("--unit", metavar="AMOUNT", required=True, help="what a unit is worth in ETH or the token, such as 0.01")
     closing = parser.add_mutually_exclusive_group(required=True).add_argument
-    closing("--closes-in", metavar="TIME", help="how long it takes commitments, such as 7d or 36h")
+    closing("--closes-in", metavar="TIME", help="how long it takes commitments, such as 7d or 36h: 1 to 90 days")
     closing(
         "--closes-at",
         metavar="WHEN",
@@ -36,13 +36,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--goal", metavar="N", default="0", help='all or nothing: the least total, in units or as in "15000 USDC"')
     add("--title", metavar="TEXT", default="", help="what the money is for, in up to 120 bytes")
-    add("--description", metavar="FILE", help="a text file that tells the story, in up to 4,096 bytes")
+    add("--description", metavar="FILE", help="a text file that tells the story, in up to 4,096 bytes of Markdown")
     add("--basis", metavar="B", default="total", help="what reactions read: total (default), average, minimum or named")
     add("--rounding", metavar="R", default="down", help="how an average is rounded: down (default), nearest or up")
     add("--seats", metavar="N", type=int, help="the number of players, for average and minimum")
     add("--token", metavar="ADDR", help="an ERC-20 token to pay in: its address, or USDC for Circle's (default: ETH)")
     add("--min-deposit", metavar="N", default="0", help="the least deposit (default: 0)")
-    add("--settle-window", metavar="TIME", default="7d", help="how long there is to settle it (default: 7d)")
+    add(
+        "--settle-window",
+        metavar="TIME",
+        default="7d",
+        help="how long there is to settle it, 1 to 90 days (default: 7d)",
+    )
     add("--sealed", action="store_true", help="hide reactions until commitments close")
     add("--bond", metavar="N", help="with --sealed: how much is lost by not revealing")
     add("--reveal-window", metavar="TIME", help="with --sealed: how long there is to reveal (default: 2d)")

@@ -1,0 +1,24 @@
+"""The keys of each chain command's `--json`, as its `--help` gives them."""
+
+_SENT = "round, transactions, gas"
+_GOAL = "with a goal, also goal and goal_met"
+
+JSON_KEYS = {
+    "deploy": "coordinator",
+    "open": "round",
+    "rounds": "rounds, each with round, phase, commitments, terms and due (null, or an action and the time it is due "
+    "by); with --player, also indexes, deposit and owed",
+    "commit": f"{_SENT}, player, index, deposit, secret. With --sign or --relay: round, player, deposit, secret, and "
+    "the file and its id, the typed_data for a wallet to sign, or the server's entry and its url",
+    "relay": "transactions, gas, relayed and skipped; each of those has file, round, player and index, and a "
+    "transaction or a cause. With --relay: entries, skipped",
+    "status": f"round, terms, phase, block, ends_at, time_left, total, players, owed; {_GOAL} and goal_gap; with "
+    "--queue, also waiting",
+    "reveal": f"{_SENT}, revealed. With --relay: round, entries",
+    "settle": f"{_SENT}, total; {_GOAL}",
+    "payout": f"{_SENT}, unpaid",
+    "withdraw": f"{_SENT}, to, amount",
+    "verify": "rounds, as from solve, each also with phase, verified, verdict, differences and unchecked",
+    "statement": "round, chain_id, coordinator, block, phase, terms, player, totals, complete, and rows, each with "
+    "kind (pledge, payment or refund), address, name, amount, time (a timestamp), transaction, index and owner",
+}
