@@ -1,12 +1,13 @@
 """What a round would come to if it closed now, the goal aside, without solving it afresh for each new commitment."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import Self
 
 from rfcoord.core.fast import greatest_fixed_point, sustained, trigger
+from rfcoord.core.limits import MAX_AMOUNT
 from rfcoord.core.reactions import Promises, Reaction
 from rfcoord.core.reference import readings
 from rfcoord.core.scenario import Basis, Player, Scenario
@@ -50,12 +51,18 @@ class Rises:
                 triggers.insert(place := bisect_right(triggers, fires_at), fires_at)
                 rises.insert(place, rise)
                 caps.insert(place, cap)
-        total = standing = sum(rises)
+        merged_in = replace(self, triggers=triggers, rises=rises, caps=caps)
+        return replace(merged_in, total=merged_in.total_with(0))
+
+    def total_with(self, gift: int) -> int:
+        """The round's total if a newcomer gave `gift`, whatever happens."""
+        triggers, rises, caps = self.triggers, self.rises, self.caps
+        total = standing = sum(rises) + gift
         matchers, end = 0, len(triggers)
         while (kept := bisect_right(triggers, total, hi=end)) < end:
             standing, matchers, end = standing - sum(rises[kept:end]), matchers + sum(caps[kept:end]), kept
             total = sustained(total + self.offset, standing + self.offset, matchers, self.divisor + 1) - self.offset
-        return replace(self, triggers=triggers, rises=rises, caps=caps, total=total)
+        return total
 
     def amount(self, reaction: Reaction) -> int:
         """What one of its reactions invests."""
@@ -89,6 +96,7 @@ class Forecast:
         self.rises: Rises | None = _rises(rules, reactions, earlier) if sums else None
         self._investments: Sequence[int] = () if self.rises else self._solved()
         self.total = self.rises.total if self.rises else sum(self._investments)
+        self._gifts: dict[int, int | None] = {}
 
     def amount(self, index: int) -> int:
         """What the commitment with this index invests."""
@@ -111,6 +119,22 @@ class Forecast:
         after = Scenario(players, before.basis, seats=before.seats)
         investments = greatest_fixed_point(after)
         return Preview(readings(after, investments)[-1], investments[-1], sum(investments))
+
+    def gift_reaching(self, goal: int) -> int | None:
+        """The least that a newcomer in an empty seat must give for the total to reach `goal`.
+
+        None if one commitment can't hold that much, and in a `named` round, which has no newcomers.
+        """
+        if self._rules.basis is Basis.NAMED:
+            return None
+        if goal not in self._gifts:
+            gifts = range(min(max(goal - self.total, 0), MAX_AMOUNT) + 1)
+            least = bisect_left(gifts, goal, key=self._total_with)
+            self._gifts[goal] = least if least in gifts else None
+        return self._gifts[goal]
+
+    def _total_with(self, gift: int) -> int:
+        return self.rises.total_with(gift) if self.rises else self.preview("newcomer", Reaction([(0, gift)])).total
 
     def _solved(self) -> Sequence[int]:
         if self._reads_nothing(len(self.reactions)):

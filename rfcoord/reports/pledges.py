@@ -3,6 +3,7 @@
 A sealed pledge must not reach the server, so static/pure/words.js fills in these same sentences in the browser.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ _SENTENCES = {
     "nothing": "Give nothing",
     "give": "Give {}",
     "match": "Match {}, up to {}",
+    "steppedMatch": "Match {}, up to {}, in steps of {}",
     "ratio": "Give {} for every {} of {}, up to {}",
     "condition": " if {}",
     "reaches": "{} reaches {}",
@@ -44,15 +46,15 @@ def pledge_text(terms: Terms, reaction: Reaction | Promises) -> str:
     say = partial(_say, terms)
     if not cap:
         return say("nothing")
-    if _is_match(reaction):
+    if isinstance(reaction, Reaction) and (reaction.match_cap or 0) > 1:
         return say("match", words["matched"], money(cap))
+    steps = reaction.steps if isinstance(reaction, Reaction) else _steps_of_minimum(reaction)
+    if even := _even(terms, steps):
+        return even
     if isinstance(reaction, Promises):
         return say("give", say("orElse").join(wording.shortened([_promise(terms, each) for each in reaction.promises])))
-    steps, (run, rise) = reaction.steps, reaction.steps[0]
     if len(steps) == 1:
-        return say("give", money(cap) + _offer(terms, run, cap))
-    if len(steps) > 2 and all(step == (run * n, min(rise * n, cap)) for n, step in enumerate(steps, 1)):
-        return say("ratio", money(rise), money(run), words["reading"], money(cap))
+        return say("give", money(cap) + _offer(terms, steps[0][0], cap))
     conditions = {at: say("condition", say("reaches", words["reading"], money(at))) for at, _ in steps if at}
     parts = [money(amount) + conditions.get(at, "") for at, amount in steps]
     return say("give", say("risingTo").join(wording.shortened(parts)))
@@ -62,11 +64,30 @@ def _say(terms: Terms, sentence: str, *values: str) -> str:
     return str(WORDS[terms.basis][sentence]).format(*values)
 
 
-def _is_match(reaction: Reaction | Promises) -> bool:
-    if isinstance(reaction, Reaction):
-        return (reaction.match_cap or 0) > 1
-    count = len(reaction.promises)
-    return count > 1 and all(each == Promise(count - n, minimum=count - n) for n, each in enumerate(reaction.promises))
+def _steps_of_minimum(reaction: Promises) -> list[tuple[int, int]]:
+    """The promises as steps, if all that they ask about is the lowest gift. Otherwise none."""
+    if any(each.total or each.players for each in reaction.promises):
+        return []
+    return [(each.minimum, each.invest) for each in reversed(reaction.promises)]
+
+
+def _even(terms: Terms, steps: Sequence[tuple[int, int]]) -> str | None:
+    """The sentence for steps that rise evenly, if they do."""
+    if len(steps) < 2:
+        return None
+    words, money, (run, rise), cap = WORDS[terms.basis], partial(wording.money, terms), steps[0], steps[-1][1]
+    if len(steps) != -(-cap // rise) or any(step[1] != min(rise * n, cap) for n, step in enumerate(steps, 1)):
+        return None
+    matches = all(threshold == amount for threshold, amount in steps)
+    if matches and rise == 1:
+        return _say(terms, "match", words["matched"], money(cap))
+    if len(steps) == 2:
+        return None
+    if matches:
+        return _say(terms, "steppedMatch", words["matched"], money(cap), money(rise))
+    if all(step[0] == run * n for n, step in enumerate(steps, 1)):
+        return _say(terms, "ratio", money(rise), money(run), words["reading"], money(cap))
+    return None
 
 
 def _offer(terms: Terms, threshold: int, amount: int) -> str:

@@ -15,6 +15,9 @@ from rfcoord.core.explain import Explanation, explain
 from rfcoord.core.forecast import Forecast
 from rfcoord.keeper import Intake, Selection
 from rfcoord.keeper.intake import Offer
+from rfcoord.keeper.queue import Waiting
+from rfcoord.keeper.waiting import waiting_for
+from rfcoord.web.breakdown import Breakdown, break_down
 from rfcoord.web.figures import Figures, forecast_of
 from rfcoord.web.host import Host
 from rfcoord.web.recent import MAX_AGE, Read, Recent
@@ -70,8 +73,10 @@ class CachedRound:
         self._listing = _Latest[Listing]()
         self._forecast = _Latest[Forecast]()
         self._explanation = _Latest[Explanation | None]()
+        self._breakdown = _Latest[Breakdown]()
         self._verification = _Latest[Verification]()
         self._statement = _Latest[Statement]()
+        self._waiting = _Latest[Waiting]()
         self._held = _Latest[int | None]()
         self._after_relaying = _Latest[Figures]()
         self._accounts: Callable[[str], defaultdict[str, _Latest[Any]]]
@@ -82,18 +87,25 @@ class CachedRound:
         return self._listing.get(moment, lambda: listing(self.round, moment.head.number, moment.now))
 
     def figures(self, read: Read = Read.USUAL) -> Figures:
-        """The figures of the round, from a snapshot that is never older than what the keeper has relayed."""
+        """The figures of the round, from a snapshot that is never older than what the keeper has done."""
         figures = self._figures.get(read)
-        if (relayed := self._last_relayed()) <= figures.state.block:
+        if (relayed := self.intake.queue.last_mined() if self.intake else 0) <= figures.state.block:
             return figures
         # The server's node can be behind the keeper's. It is then asked once a second.
         self._after_relaying.get((relayed, int(self._clock.monotonic())), lambda: self._figures.get(Read.NOW))
         return self._figures.get(Read.POLL)
 
     def offer(self, figures: Figures) -> Offer | None:
-        """What the relay would take, if there is one and it can say. A damaged queue must not hide the round."""
-        with suppress(RfcoordError):
-            return self.intake.offer(self.round, figures.state) if self.intake else None
+        """What the relay would take, if there is one."""
+        return self.intake.offer(self.round, figures.state) if self.intake else None
+
+    def waiting(self, figures: Figures) -> Waiting | None:
+        """What is signed and not yet counted, if the queue can say. A damaged one must not hide the round."""
+        if self.intake and figures.state.phase is Phase.COMMIT:
+            queue = self.intake.queue
+            with suppress(RfcoordError):
+                key = queue.waiting(self.round.id), figures.forecast
+                return self._waiting.get(key, lambda: waiting_for(queue, self.round, figures.state))
         return None
 
     def remembered(self, account: str, name: str, key: object, compute: Callable[[], _Value]) -> _Value:
@@ -109,9 +121,14 @@ class CachedRound:
             return None
         return self._explanation.get(_solved(figures), lambda: _explained(figures.state))
 
-    def is_explained(self, figures: Figures) -> bool:
-        """Whether `explanation` would answer at once."""
-        return self._explanation.has(_solved(figures))
+    def breakdown(self, figures: Figures, *, wait: bool) -> Breakdown | None:
+        """Unless it may `wait` for one to be worked out, only one that is known."""
+        state = figures.state
+        key = figures.forecast, state.phase is Phase.COMMIT
+        if not wait and not self._breakdown.has(key):
+            return None
+        bound = (each.player for each in state.commitments if state.phase is Phase.COMMIT)
+        return self._breakdown.get(key, lambda: break_down(state.scenario, frozenset(bound)))
 
     def verification(self, figures: Figures) -> Verification:
         return self._verification.get(self._checked(figures), self._verify)
@@ -130,13 +147,6 @@ class CachedRound:
         state = self.round.snapshot()
         key = [each.content for each in state.commitments], [each.player for each in state.commitments]
         return Figures(state, self._forecast.get(key, lambda: forecast_of(state, self._forecast.last)))
-
-    def _last_relayed(self) -> int:
-        """The last block in which a keeper has seen an entry of the queue resolved. The node is not asked."""
-        with suppress(RfcoordError):
-            if self.intake and (last := self.intake.queue.last_resolved()):
-                return last[0]
-        return 0
 
     def _verify(self) -> Verification:
         found = self.round.verify()

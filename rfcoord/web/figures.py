@@ -39,6 +39,18 @@ class Figures:
     def shortfall(self) -> int:
         return max(0, self.state.terms.goal - self.progress)
 
+    @property
+    def closing_gift(self) -> int | None:
+        """A newcomer's gift that would meet the goal, if it is less than the shortfall."""
+        gift = self.forecast.gift_reaching(self.state.terms.goal) if self.shortfall and not self.hidden else None
+        return gift if gift and gift < self.shortfall else None
+
+    @property
+    def agrees(self) -> bool:
+        """False if the contract has settled on another total than the forecast's."""
+        met = self.forecast.total >= self.state.terms.goal
+        return self.state.phase is not Phase.SETTLED or self.state.total == (self.forecast.total if met else 0)
+
     def counted(self, commitment: Commitment) -> int:
         """Its part of `progress`."""
         return self.forecast.amount(commitment.index)

@@ -1,5 +1,7 @@
 """The real server on a real port, in a thread of the test's own process."""
 
+import html
+import re
 from contextlib import contextmanager
 from threading import Thread
 
@@ -52,6 +54,12 @@ class Relay:
 
     def keep(self):
         self._keeper.finish()
+
+
+def words(site, path):
+    """A page's text, on one line."""
+    markup = re.sub(r"(?s)<script.*?</script>|</?(?:strong|span|bdi)\b[^>]*>", "", site.get(path).text)
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())
 
 
 def refusal(reply):

@@ -57,12 +57,13 @@ def test_the_first_screen_and_what_it_weighs(relay, usdc, page):
         ".standing": "9,400 USDC of the 15,000 USDC goal, if it closed now",
         "#shortfall": "5,600 USDC to go",
         "#phase": re.compile("[67] days left"),
-        "#review": "Pledge 20 USDC",
+        "#editor-title": "Make a pledge",
     }.items():
         expect(page.locator(selector)).to_have_text(text)
         expect(page.locator(selector)).to_be_in_viewport(ratio=1)
     expect(page.get_by_text(round.id)).to_be_hidden()
     assert page.locator("#story").inner_text() == STORY["description"]
+    expect(page.locator("#story")).to_be_in_viewport(ratio=1)
 
 
 def test_every_state_of_a_round_is_accessible(on_anvil, site, page, wallet, tmp_path):
@@ -119,7 +120,7 @@ def test_a_strangers_title_and_story_stay_text(on_anvil, site, page):
     assert page.locator('meta[property="og:title"]').get_attribute("content") == shown
     blurb = page.locator('meta[property="og:description"]').get_attribute("content")
     assert (blurb[:28], len(blurb)) == ('"><script>alert(1)</script>\ufffd', 200)
-    expect(page.locator("main img, #story *")).to_have_count(0)
+    expect(page.locator("main img, #story :not(p)")).to_have_count(0)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     for path in f"/rounds/{round.id}", "/rounds", f"/api/rounds/{round.id}/commitments.csv":
         assert not re.search("[\u202e\u2067\x00\x1b]|<img src=x|^=", site.get(path).text, re.MULTILINE)

@@ -1,9 +1,10 @@
-from rfcoord import Player, Reaction, Scenario, explain, solve
+from rfcoord import Player, Reaction, Scenario
+from rfcoord.web.breakdown import break_down
 from rfcoord.web.pages.chart import chart
 
 
 def chart_of(reactions, basis="total"):
-    return chart(explain(solve(Scenario([Player(str(n), each) for n, each in enumerate(reactions)], basis))))
+    return chart(break_down(Scenario([Player(str(n), each) for n, each in enumerate(reactions)], basis)))
 
 
 def test_the_curve_and_the_fall_are_where_the_numbers_put_them():

@@ -18,11 +18,10 @@ def demo():
         yield demo
 
 
-def control(page, button="Close", play_as=None):
+def play_as(page, name):
     page.locator("[data-opens=demo]").click()
-    if play_as:
-        page.get_by_label("Play as").select_option(label=play_as)
-    press(page, button)
+    page.get_by_label("Play as").select_option(label=name)
+    press(page, "Close")
 
 
 def held(demo):
@@ -40,8 +39,11 @@ def test_from_the_story_to_a_round_of_seats_and_a_sealed_one(demo, new_tab, tmp_
     expect(page.locator("#summary")).to_contain_text("9,200 DUSD of the 15,000 DUSD goal")
     expect(page.locator("#summary")).to_contain_text("One gift of 400 DUSD would meet it")
     choose(page, "give", "400")
-    commit(page)
-    control(page, "Skip to the deadline")
+    review(page)
+    sign(page)
+    # At once, before the keeper has looked.
+    press(page, "skip to the deadline")
+    expect(page.locator("#clock")).to_contain_text("This round has ended")
     expect(page.locator("#you")).to_contain_text("Every refund has been sent.")
     assert changes(demo, before) == {"Maintainer": 15_000, "Dee": -400}
     assert chain.balance(demo.accounts["Dee"]) == 0
@@ -49,9 +51,15 @@ def test_from_the_story_to_a_round_of_seats_and_a_sealed_one(demo, new_tab, tmp_
     before = held(demo)
     page.get_by_role("link", name="All rounds").click()
     expect(page.locator(".cards li")).to_have_count(6)
+    page.get_by_role("link", name="playground").click()
+    expect(page.locator("#clock")).to_contain_text("Dee has no ETH, which this round needs")
+    press(page, "Play as Ann")
+    page.go_back()
+    expect(page.locator("#playing")).to_have_text("Ann")
+    expect(page.locator("#demo-account")).to_have_value(demo.accounts["Ann"])
     page.get_by_role("link", name="the library").click()
     for name, amount, threshold in ("Ann", "200", "50"), ("Bob", "300", "250"):
-        control(page, play_as=name)
+        play_as(page, name)
         choose(page, "offer", amount, threshold)
         commit(page)
     # The seats are full. Ann's 200, the café's 150, the choir's 120 and the school's 110 hold; Bob reads only 140.
@@ -70,8 +78,12 @@ def test_from_the_story_to_a_round_of_seats_and_a_sealed_one(demo, new_tab, tmp_
     save_secret(page, tmp_path)
     sign(page)
     said(page, "come back to reveal")
-    control(page, "Skip to the deadline")
-    said(page, "The clock has moved on")
+    flood_wall = page.url
+    page.get_by_role("link", name="All rounds").click()
+    page.get_by_role("link", name="allotments").click()
+    press(page, "skip to the deadline")
+    said(page, "stopped early, so that you can reveal your sealed pledge to “A flood wall")
+    page.goto(flood_wall)
     reveal_and_finish(page)
     assert chain.balance(demo.accounts["Flood wall"]) - before == (20 + 40 + 12 + 8) * 10**17
 

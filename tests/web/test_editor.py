@@ -1,7 +1,9 @@
 """Making a pledge: the three sentences and the full editor, by pointer and by keyboard."""
 
 import random
+import re
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -55,7 +57,7 @@ def test_the_review_tells_progress_towards_a_goal_from_money_paid(on_anvil, site
     choose(page, "give", "0.4")
     expect(page.locator("#preview")).to_contain_text("Your pledge meets the goal.")
     review(page)
-    expect(figures(page)).to_have_text(["0.4 ETH", "0.4 ETH", "0.6 ETH", "0.4 ETH"])
+    expect(figures(page)).to_have_text(["0.4 ETH", "0.4 ETH", "0.4 ETH and meets the goal", "0.4 ETH"])
 
 
 @pytest.mark.parametrize(
@@ -173,3 +175,114 @@ def test_pledging_by_keyboard_alone(round, site, page, wallet):
     page.keyboard.press("Enter")
     said(page, "Your pledge is counted")
     assert round.state().commitments[-1].reaction == Reaction(steps) == Reaction([(11, 201)])
+
+
+def own(page, mode="custom"):
+    press(page, "More ways to pledge")
+    page.locator(f"[name=mode][value={mode}]").check()
+
+
+@pytest.fixture
+def named(on_anvil, site, page, wallet):
+    round = open_round(on_anvil, unit="0.01", basis="named", roster=[wallet.address, new_address()])
+    connect(page, site.link(round))
+    return round
+
+
+def refuses(page, problem):
+    page.locator("#review").click()
+    expect(page.locator("#problem")).to_contain_text(problem)
+    expect(page.locator("#commit-dialog")).to_be_hidden()
+
+
+def test_steps_that_give_nothing_are_not_pledged(round, site, page, wallet):
+    connect(page, site.link(round))
+    own(page)
+    page.get_by_label("Step 1: I give").fill("0")
+    refuses(page, "This would give nothing")
+    press(page, "Remove step 1")
+    refuses(page, "This would give nothing")
+    expect(page.locator("#add")).to_be_focused()
+
+
+def test_a_promise_is_unconditional_only_on_purpose_and_names_a_whole_address(named, page, wallet):
+    own(page)
+    press(page, "Remove promise 1")
+    refuses(page, "This would give nothing")
+    press(page, "Add a promise")
+    refuses(page, "Promise 1 needs a condition")
+    page.get_by_role("checkbox", name="Give this whatever").check()
+    expect(page.locator("#problem")).to_be_hidden()
+    press(page, "Name a member")
+    expect(page.get_by_role("checkbox", name="Give this whatever")).to_be_hidden()
+    assert ["at least" in each for each in page.locator("#fields .caption").all_inner_texts()] == [False, *[True] * 3]
+    (other,) = set(named.terms.roster) - {wallet.address}
+    expect(page.locator(".member .hex")).to_have_text(other)
+    assert page.locator(".member").evaluate("it => it.scrollWidth <= it.clientWidth")
+
+
+def test_a_named_match_of_any_size_is_cheap_and_a_long_pledge_says_what_it_costs(on_anvil, named, page, wallet):
+    def gas(reaction):
+        plan = named.plan_commit(wallet.address, reaction)
+        return plan.quote(plan.call).gas
+
+    choose(page, "match", "0.32")
+    expect(page.locator("#remark")).to_be_hidden()
+    own(page, "rate")
+    for name, amount in {"rise": "0.01", "run": "0.01", "amount": "2.56"}.items():
+        page.locator(f"[name={name}]").fill(amount)
+    expect(page.locator("#remark")).to_contain_text("must store 256 steps, so the network's fee is about")
+    times = int(re.search(r"about (\d+) times", page.locator("#remark").inner_text())[1])
+    long = Promises(Promise(amount, minimum=amount) for amount in range(1, 257))
+    assert 0.7 < times / (gas(long) / gas(Promises([Promise(1)]))) < 1.4
+
+    choose(page, "match", "2.57")
+    expect(page.locator("#remark")).to_contain_text("a match rises in steps of 0.1 ETH")
+    made = Promises(Promise(amount, minimum=amount) for amount in (*range(10, 257, 10), 257))
+    assert gas(made) < 800_000
+    commit(page)
+    expect(page.locator("#yours .said")).to_have_text("Match the lowest gift, up to 2.57 ETH, in steps of 0.1 ETH.")
+    assert named.state().commitments[0].reaction == made
+
+
+def test_a_match_becomes_a_few_steps_that_lie_apart(on_anvil, site, page):
+    page.goto(site.link(open_round(on_anvil, unit="0.01", goal=15_000)))
+    choose(page, "match", "2")
+    own(page)
+    assert typed_steps(page) == [(50, 50), (100, 100), (150, 150), (200, 200)]
+    lefts = [handle.bounding_box()["x"] for handle in page.locator(".handle").all()]
+    assert min(right - left for left, right in pairwise(lefts)) > 24
+
+
+def test_no_point_can_be_moved_over_what_was_typed(round, site, page):
+    page.goto(site.link(round))
+    own(page)
+    press(page, "Add a step")
+    page.get_by_label("Step 2: I give").fill("0.123")
+    expect(page.locator(".handle")).to_have_count(0)
+    page.get_by_label("Step 2: I give").fill("0.12")
+    expect(page.locator(".handle")).to_have_count(2)
+    page.get_by_label("Match at another rate").check()
+    expect(page.locator(".handle")).to_have_count(0)
+
+
+def test_opposite_arrow_keys_undo_each_other(round, site, page):
+    page.goto(site.link(round))
+    choose(page, "match", "3.5")
+    own(page)
+    before = typed_steps(page)
+    opposite = {"Up": "Down", "Down": "Up", "Left": "Right", "Right": "Left"}
+    # These rescale an axis, push the neighbours, and run into a limit.
+    for handle, key, count in (
+        (3, "Shift+ArrowUp", 6),
+        (0, "Shift+ArrowUp", 6),
+        (3, "Shift+ArrowRight", 9),
+        (1, "Shift+ArrowLeft", 2),
+    ):
+        page.locator(".handle").nth(handle).focus()
+        for _ in range(count):
+            page.keyboard.press(key)
+        assert typed_steps(page) != before
+        for _ in range(count):
+            page.keyboard.press(re.sub("(?<=Arrow).*", lambda found: opposite[found[0]], key))
+        assert typed_steps(page) == before

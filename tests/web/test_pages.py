@@ -1,6 +1,5 @@
 """What the pages say, and how little they read to say it."""
 
-import html
 import re
 from datetime import timedelta
 
@@ -15,17 +14,13 @@ from rfcoord.core.scenario import Outcome
 from rfcoord.web import cache
 from rfcoord.web.pages import round as round_page
 from tests import proxy as faults
-from tests.nodes import close, commit_all, new_address, open_round
-from tests.web.serving import MovedClock
-
-
-def words(site, path):
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", site.get(path).text)).split())
+from tests.nodes import close, commit_all, move_to, new_address, open_round
+from tests.web.serving import MovedClock, words
 
 
 def test_a_refresh_reads_and_explains_only_what_is_new(on_anvil, anvil_url, serve, monkeypatch):
-    explained, explain = [], cache.explain
-    monkeypatch.setattr(cache, "explain", lambda outcome: explained.append(outcome.total) or explain(outcome))
+    explained, explain = [], cache.break_down
+    monkeypatch.setattr(cache, "break_down", lambda it, bound: explained.append(len(it.players)) or explain(it, bound))
     round = open_round(on_anvil)
     commit_all(round, [Reaction([(0, 1)])] * 30)
 
@@ -42,7 +37,7 @@ def test_a_refresh_reads_and_explains_only_what_is_new(on_anvil, anvil_url, serv
         assert "0.035 ETH if it closed now" in words(site, f"/rounds/{round.id}")
     called = [request["params"][0]["data"] for request in node.seen if request["method"] == "eth_call"]
     assert [data for data in called if data[:10] == page_of(0, 0)[:10]] == [page_of(0, 30), page_of(30, 1)]
-    assert explained == [30, 35]
+    assert explained == [30, 31]
 
 
 def test_a_reorg_shows_on_the_next_refresh(on_anvil, site):
@@ -92,7 +87,7 @@ def test_an_idle_nodes_clock_moves_the_phase_on(on_anvil, site):
     round, key = open_round(on_anvil, reveal_window=timedelta(days=1), bond=1), chain.funded_account()
     round.commit(key, Reaction([(0, 3)]))
     terms = round.terms
-    assert "0.003 ETH held in sealed pledges" in words(site, f"/rounds/{round.id}")
+    assert "0.003 ETH at most, in sealed pledges" in words(site, f"/rounds/{round.id}")
     for moment, heading in (terms.deadline, "Time to reveal"), (terms.reveals_end, "Waiting for the result"):
         chain.node.request("evm_setNextBlockTimestamp", moment)
         assert heading in words(site, f"/rounds/{round.id}")
@@ -104,6 +99,42 @@ def test_an_idle_nodes_clock_moves_the_phase_on(on_anvil, site):
     said = words(site, f"/rounds/{round.id}?account={key.address}")
     assert "0.003 ETH is yours" in said
     assert "its bond is lost" in said
+
+
+def test_sealed_pledges_are_never_taken_for_none(on_anvil, site):
+    round = open_round(on_anvil, reveal_window=timedelta(days=1), bond=1, goal=50)
+    keys = [on_anvil.chain.funded_account() for _ in range(5)]
+    for key in keys:
+        round.commit(key, Reaction([(0, 3), (9, 4)]))
+
+    def says(*sentences):
+        said = words(site, f"/rounds/{round.id}?account={keys[-1].address}")
+        assert [each for each in sentences if each not in said] == []
+        assert not re.search("Nobody has pledged|A (further )?gift of", said) or round.state().phase != "reveal"
+
+    says("0.02 ETH at most, in sealed pledges", "5 pledges", "nobody can tell yet")
+    close(round)
+    says("0.05 ETH short so far", "5 pledges, 5 still sealed", "No pledge has been revealed yet")
+    round.reveal(keys[0])
+    says("0.003 ETH of the 0.05 ETH goal, from the pledges revealed so far", "4 still sealed", "4 sealed pledges as 0")
+    move_to(round.chain, round.terms.reveals_end)
+    says("5 pledges, 4 never revealed", "Never revealed, for at most 0.004 ETH", "Yet to come back to you 0.004 ETH")
+
+
+def test_one_of_anything_is_never_a_plural(on_anvil, site):
+    key = on_anvil.chain.funded_account()
+    round = open_round(on_anvil, roster=[key.address], reveal_window=timedelta(1), closes_in=timedelta(1, 3700))
+    paths = f"/rounds/{round.id}?account={key.address}", "/rounds", f"/pledges?account={key.address}"
+    said = [words(site, path) for path in paths]
+    round.commit(key, Reaction([(0, 3), (9, 4)]))
+    said += [words(site, path) for path in paths]
+    round.reveal(key)
+    said += [words(site, path) for path in paths]
+    assert "1 of 1 has pledged" in said[-3]
+    assert (
+        re.findall(r"(?<![\w,.:-])(?<!0 of )1 (?!has |is )(?:sealed |signed )?(?:[a-z]+s|are|have)\b", " ".join(said))
+        == []
+    )
 
 
 def test_the_list_is_paged_and_outlives_a_lost_log(on_anvil, anvil_url, serve):

@@ -145,8 +145,10 @@ def drawn_reactions(roster):
             for _ in range(rng.randrange(4))
         ]
         yield Promises(Promise(**each) for each in promises), {"promises": promises}
-    promises = [{"invest": n, "total": 0, "minimum": n, "players": {}} for n in (1, 2, 3)]
-    yield Promises(Promise(**each) for each in promises), {"promises": promises}
+    for even in [(1, 1), (2, 2)], [(1, 1), (2, 2), (3, 3)], [(5, 5), (10, 10), (12, 12)], [(5, 5), (10, 10), (15, 12)]:
+        yield Reaction(even), {"steps": [{"threshold": at, "amount": amount} for at, amount in even]}
+        promises = [{"invest": amount, "total": 0, "minimum": at, "players": {}} for at, amount in even]
+        yield Promises(Promise(**each) for each in promises), {"promises": promises}
 
 
 def test_a_reaction_is_encoded_and_worded_as_in_python():

@@ -12,7 +12,7 @@ from rfcoord.web.app import create_app
 from rfcoord.web.recent import MAX_AGE, SPARE_READINGS
 from tests import proxy as faults
 from tests.nodes import commit_all, new_address, open_round
-from tests.web.serving import MovedClock
+from tests.web.serving import MovedClock, words
 
 
 @contextmanager
@@ -90,6 +90,44 @@ def test_ones_own_action_and_a_relayed_pledge_show_at_once_on_a_busy_site(campai
     queue, key = Queue(tmp_path / "queue", on_anvil), on_anvil.chain.funded_account()
     Keeper(Selection(on_anvil, [round.id]), key, queue=queue, wait=0, folder=tmp_path).finish()
     assert progress(site, round, "poll") == 27
+
+
+def test_what_waits_is_shown_apart_and_only_until_it_is_counted(campaign, on_anvil, usdc):
+    round, site, node, _ = campaign
+    round.commit(donor(usdc), Reaction([(0, 200)]))
+    batch = [round.sign(donor(usdc), Reaction([(0, amount)])) for amount in (600, 300)]
+    for signed in batch:
+        site.post(f"/api/rounds/{round.id}/relay/commitments", content=signed.to_json()).raise_for_status()
+    said = words(site, f"/rounds/{round.id}")
+    assert "200 USDC if it closed now 1 pledge" in said
+    assert "Not counted yet: 2 signed pledges, of up to 900 USDC in all," in said
+    # No keeper runs, so the queue does not learn of this.
+    round.relay(on_anvil.chain.funded_account(), batch[:1])
+    said = words(site, f"/rounds/{round.id}")
+    assert "800 USDC if it closed now 2 pledges" in said
+    assert "Not counted yet: 1 signed pledge, of up to 300 USDC," in said
+    node.seen.clear()
+    assert (progress(site, round, "poll"), node.seen) == (800, [])
+
+
+def test_health_tells_of_the_keeper_and_a_damaged_queue_hides_no_round(campaign, on_anvil, tmp_path):
+    round, site, _, _ = campaign
+
+    def health():
+        reply = site.get("/health")
+        assert str(tmp_path) not in reply.text
+        return reply.status_code, [each["code"] for each in reply.json()["problems"]]
+
+    assert health() == (503, ["keeper_absent"])
+    selection, queue = Selection(on_anvil, [round.id]), Queue(tmp_path / "queue", on_anvil)
+    Keeper(selection, on_anvil.chain.funded_account(1), queue=queue, folder=tmp_path).tend()
+    assert health() == (503, ["keeper_cannot_settle"])
+    Keeper(selection, on_anvil.chain.funded_account(), queue=queue, folder=tmp_path).tend()
+    assert health() == (200, [])
+
+    (tmp_path / "queue").write_bytes(b"damaged" * 1000)
+    assert health() == (503, ["queue_damaged"])
+    assert progress(site, round, "now") == 0
 
 
 def test_a_failing_node_is_asked_no_more_often(campaign):

@@ -172,7 +172,7 @@ def test_promises_in_a_named_round_that_ends_void(on_anvil, site, page, wallet):
     page.get_by_label("Set my own promises").check()
     press(page, "Name a member")
     page.get_by_role("combobox").select_option(bob.address)
-    page.get_by_label("gives at least").fill("0.009")
+    page.get_by_label("Promise 1: gives at least").fill("0.009")
     press(page, "Add a promise")
     page.get_by_label("Promise 2: I give").fill("0.008")
     page.get_by_label("Promise 2: and each gives").fill("0.001")

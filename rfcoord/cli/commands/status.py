@@ -1,12 +1,10 @@
 """`rfcoord status ROUND`: the terms, the phase, the commitments and the outcome."""
 
-import math
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from typing import Any
 
-from rfcoord.chain import Coordinator, Phase, Round, RoundState, SignedCommitment
-from rfcoord.chain.frontend import are_used
+from rfcoord.chain import Coordinator, Phase, Round, RoundState
 from rfcoord.cli.connection import add_chain_options, round_of
 from rfcoord.cli.render.explanation import explanation_document, goal_document, say_explanation, say_goal
 from rfcoord.cli.render.output import say, say_json, say_table
@@ -19,7 +17,8 @@ from rfcoord.files.scenario import reaction_document
 from rfcoord.files.text import check_writable, write_bytes
 from rfcoord.keeper import Queue
 from rfcoord.keeper.health import keeper_status
-from rfcoord.keeper.queue import Kind, Waiting
+from rfcoord.keeper.queue import Waiting
+from rfcoord.keeper.waiting import waiting_for
 from rfcoord.reports import wording
 from rfcoord.reports.documents import commitments_csv, terms_document
 
@@ -80,14 +79,7 @@ def run(args: Namespace) -> int:
 def _read_queue(path: str, round: Round, state: RoundState) -> tuple[Waiting, bool]:
     """What waits for the round, and whether a keeper is at work on it."""
     with closing(Queue(path, Coordinator(round.chain, round.coordinator), read_only=True)) as queue:
-        entries = queue.oldest(round.id, Kind.COMMITMENT, math.inf, count=2**62) if state.phase is Phase.COMMIT else []
-        is_kept = keeper_status(queue, round.id).present
-    # While no keeper runs, the queue does not know what signers have submitted themselves.
-    players = {each.player for each in state.commitments}
-    doubtful = [SignedCommitment.from_json(each.document) for each in entries if each.player in players]
-    used = {each.id for each, is_used in zip(doubtful, are_used(round, doubtful, state.block), strict=True) if is_used}
-    left = [each for each in entries if each.id not in used and not each.revocation]
-    return Waiting(len(left), sum(each.deposit for each in left), sum(bool(each.cause) for each in left)), is_kept
+        return waiting_for(queue, round, state), keeper_status(queue, round.id).present
 
 
 def _say_waiting(state: RoundState, waiting: Waiting, is_kept: bool) -> None:

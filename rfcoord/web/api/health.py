@@ -1,9 +1,9 @@
 """Whether the campaign needs its operator, for an uptime monitor."""
 
 from fastapi import APIRouter, Response
-from pydantic import Field
 
 from rfcoord.core.errors import RfcoordError
+from rfcoord.keeper import health
 from rfcoord.web.api.schemas import Document
 from rfcoord.web.cache import Rounds
 from rfcoord.web.recent import Read, Recent
@@ -24,7 +24,8 @@ class Problem(Document):
 class Health(Document):
     """The state of the node and of the keeper."""
 
-    problems: list[Problem] = Field(description="Empty if all is well.")
+    problems: list[Problem]
+    """Empty if all is well."""
 
 
 def routes(rounds: Rounds) -> APIRouter:
@@ -34,8 +35,9 @@ def routes(rounds: Rounds) -> APIRouter:
     @router.head("/health", include_in_schema=False)
     @router.get("/health", responses={503: {"model": Health, "description": "There are problems."}})
     def get_health(response: Response) -> Health:
-        """Whether the node answers."""
-        problems = []
+        """Whether the node answers and, with `--queue`, whether a keeper is there and can afford to settle."""
+        found = health.problems(rounds.intake.queue) if rounds.intake else []
+        problems = [Problem(code=each.code, message=str(each)) for each in found]
         try:
             head.get(Read.USUAL)
         except RfcoordError:

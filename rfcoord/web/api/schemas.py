@@ -14,6 +14,7 @@ from rfcoord.core import gifts, reactions
 from rfcoord.core.limits import MAX_PROMISES, MAX_STEPS
 from rfcoord.core.scenario import Basis, Rounding
 from rfcoord.reports.documents import terms_document
+from rfcoord.web.breakdown import address_of
 
 Whole = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,78}$")]
 Hex = Annotated[str, StringConstraints(pattern=r"^0x([0-9a-fA-F]{2})*$")]
@@ -164,7 +165,7 @@ class Gift(Document):
 
     @classmethod
     def of(cls, gift: gifts.Gift) -> Self:
-        return cls(giver=giver_address(gift), amount=str(gift.amount), unlocks=str(gift.unlocks))
+        return cls(giver=gift.giver and address_of(gift.giver), amount=str(gift.amount), unlocks=str(gift.unlocks))
 
 
 class Round(RoundSummary):
@@ -262,11 +263,6 @@ class Verification(Document):
     """`verified`, `mismatch` if there are differences, or `incomplete` if there are none but something is unchecked."""
     unchecked: list[str]
     """A sentence for each thing that could not be checked. `rfcoord verify` also says why."""
-
-
-def giver_address(gift: gifts.Gift) -> str | None:
-    """A scenario numbers an address's later commitments, as in `0x… #2`."""
-    return gift.giver and gift.giver.split()[0]
 
 
 def to_reaction(document: AnyReaction) -> reactions.Reaction | reactions.Promises:

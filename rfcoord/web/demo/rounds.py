@@ -15,12 +15,22 @@ NEIGHBOURS = ("Company", "Bakery", "Council", "School", "Garage", "Choir", "Caf√
 
 _STORY = """\
 I look after the free timetable app that half the county uses to catch its buses. In the spring the county changes \
-its data format, and the app will stop working unless its core is rewritten.
+its data format, and **the app will stop working** unless its core is rewritten.
 
-That is three months of work, and 15,000 would let me take them off. Half a rewrite helps nobody, so if the pledges \
-fall short, nobody pays.
+## What 15,000 pays for
 
-A local company has offered to match the rest of you, up to 5,000."""
+- Three months in which I do nothing else
+- Live departures, at last
+- Timetables that work with no signal
+
+Half a rewrite helps nobody, so if the pledges fall short, nobody pays. A local company has offered to match the rest \
+of you, up to 5,000."""
+
+UPDATES = """\
+## The council is in
+
+The council has pledged **5,000**, on condition that the rest of us get the total to 15,000. \
+We are nearer than it looks."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,29 +3,29 @@
 import json
 from contextlib import ExitStack
 from datetime import timedelta
-from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
 from typing import Annotated, Any, Self
 
-from eth_abi.abi import encode
 from eth_account import Account
 from eth_account.signers.local import LocalAccount
 from fastapi import APIRouter
 from pydantic import Field, StringConstraints
 
-from rfcoord.chain import Call, Chain, ChainError, Coordinator, Phase, Round, Secret
-from rfcoord.chain.frontend import checksummed, from_hex, send, send_all, to_hex
+from rfcoord.chain import Call, Chain, ChainError, Coordinator, Phase, Round, RoundState, Secret
+from rfcoord.chain.frontend import DemoToken, checksummed, from_hex, send, send_all, to_hex
 from rfcoord.core.errors import InputError
 from rfcoord.keeper import Intake, Keeper, Queue, Selection
 from rfcoord.web.api.schemas import Hex, Request, Sender
-from rfcoord.web.demo.rounds import CAUSES, GIVER, NEIGHBOURS, PLAYERS, Script, scripts
+from rfcoord.web.demo.rounds import CAUSES, GIVER, NEIGHBOURS, PLAYERS, UPDATES, Script, scripts
 from rfcoord.web.host import Host
+from rfcoord.web.pages import phrases
 
 _ETH_EACH = 100 * 10**18
 _TOKENS_EACH = 10_000 * 10**6
-_MAX_JUMP = 270 * 86_400
+_DAY = 86_400
+_MAX_JUMP = 270 * _DAY
 _KEEPER_PAUSE = 2
 
 
@@ -44,13 +44,11 @@ class Demo:
         self._secrets: list[tuple[Round, Secret]] = []
         self.names: dict[str, str] = {key.address: name for name, key in self._keys.items()}
         self.accounts: dict[str, str] = {name: self._keys[name].address for name in PLAYERS + CAUSES}
-        sheet = self._folder / "names.csv"
-        sheet.write_text("".join(f"{address},{name}\n" for address, name in self.names.items()), encoding="utf-8")
-        self.host = Host(names=sheet)
+        self.host = self._write_host_files()
 
         self._chain.fund({address: _ETH_EACH for address, name in self.names.items() if name != GIVER})
         self.coordinator = Coordinator.deploy(self._chain, self._keys["Council"])
-        self.token = self._deploy_token()
+        self.token = DemoToken(self._chain, list(self.names), _TOKENS_EACH).address
         addresses = {name: address for address, name in self.names.items()}
         finished, *_, self.story = map(self._play, scripts(addresses, self.token))
         finished.settle(self._keys["Council"])
@@ -58,11 +56,11 @@ class Demo:
         queue = Queue(self._folder / "queue.sqlite", self.coordinator)
         self._running.callback(queue.close)
         self.intake = Intake(Selection(self.coordinator, creators=[self.accounts["Maintainer"]]), queue)
+        key = self._chain.funded_account()
+        self._keeper = Keeper(self.intake.selection, key, queue=queue, wait=0, folder=self._folder)
 
     def __enter__(self) -> Self:
-        key, intake = self._chain.funded_account(), self.intake
-        keeper = Keeper(intake.selection, key, queue=intake.queue, wait=0, folder=self._folder)
-        self._running.enter_context(keeper.in_background(every=_KEEPER_PAUSE))
+        self._running.enter_context(self._keeper.in_background(every=_KEEPER_PAUSE))
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -84,23 +82,56 @@ class Demo:
         except Exception:  # eth-account has no one error for bad data
             raise InputError("this is not EIP-712 typed data") from None
 
-    def advance(self, seconds: int) -> None:
+    def skip(self, to: int | None) -> Round | None:
+        """Move the clock on a day, or `to` a time, with all done on the way that would have been.
+
+        It stops early at the reveals of a round in which the visitor has a sealed pledge, and gives that round.
+        """
         with self._lock:
+            now = self._chain.now()
+            to = now + _DAY if to is None else min(to, now + _MAX_JUMP)
+            self._keeper.tend()
+            sealed = [
+                each for each in self.coordinator.rounds() if each.terms.sealed and now < each.terms.deadline <= to
+            ]
+            for round in sorted(sealed, key=lambda each: each.terms.deadline):
+                self._advance(round.terms.deadline)
+                if round.terms.reveals_end <= to and round.snapshot().phase is Phase.REVEAL:
+                    return round
+            self._advance(to)
+            return None
+
+    def better_player(self, state: RoundState, address: str) -> str | None:
+        """Whom to play as, if this account can do nothing in the round."""
+        roster, pledged = state.terms.roster, {each.player for each in state.commitments}
+        needs_gas = state.id not in self.intake.selection and (state.unpaid or not state.phase.final)
+
+        def is_able(player: str) -> bool:
+            barred = state.phase is Phase.COMMIT and roster and player not in roster
+            return not barred and not (needs_gas and player == self.accounts[GIVER])
+
+        able = [name for name in PLAYERS if is_able(self.accounts[name])]
+        return None if is_able(address) else min(able, key=lambda name: self.accounts[name] in pledged, default=None)
+
+    def _advance(self, to: int) -> None:
+        if (seconds := to - self._chain.now()) > 0:
             self._chain.advance(timedelta(seconds=seconds))
-            for round, secret in list(self._secrets):
-                if round.snapshot().phase is Phase.REVEAL:
-                    round.plan_reveal(secret.player, secret).send(self._keys[self.names[secret.player]])
-                    self._secrets.remove((round, secret))
+        for round, secret in list(self._secrets):
+            if round.snapshot().phase is Phase.REVEAL:
+                round.plan_reveal(secret.player, secret).send(self._keys[self.names[secret.player]])
+                self._secrets.remove((round, secret))
+        self._keeper.tend()
+
+    def _write_host_files(self) -> Host:
+        names, updates = self._folder / "names.csv", self._folder / "updates.md"
+        names.write_text("".join(f"{address},{name}\n" for address, name in self.names.items()), encoding="utf-8")
+        updates.write_text(UPDATES, encoding="utf-8")
+        return Host(Path(__file__).with_name("picture.png"), updates, names)
 
     def _key_of(self, sender: str) -> LocalAccount:
         if sender not in self.accounts.values():
             raise InputError(f"{sender} is not one of the demo's accounts")
         return self._keys[self.names[sender]]
-
-    def _deploy_token(self) -> str:
-        code = from_hex(json.loads(files("rfcoord.chain").joinpath("demo_token.json").read_text())["bytecode"])
-        holders = encode(["address[]", "uint256"], [list(self.names), _TOKENS_EACH])
-        return str(send(self._chain, self._keys["Council"], Call(None, code + holders)).created)
 
     def _play(self, script: Script) -> Round:
         organiser = self._keys[script.cause]
@@ -134,7 +165,7 @@ class _TypedData(Sender):
 
 
 class _Jump(Request):
-    seconds: int = Field(ge=1, le=_MAX_JUMP)
+    to: int | None = Field(None, ge=0)
 
 
 def routes(demo: Demo) -> APIRouter:
@@ -150,7 +181,9 @@ def routes(demo: Demo) -> APIRouter:
         return demo.sign(request.account, request.data)
 
     @router.post("/clock")
-    def move_clock(request: _Jump) -> None:
-        demo.advance(request.seconds)
+    def move_clock(request: _Jump) -> str | None:
+        """The title of the round for whose reveals the clock stopped early, if it did."""
+        stopped = demo.skip(request.to)
+        return phrases.title(stopped.terms, stopped.id) if stopped else None
 
     return router

@@ -6,7 +6,7 @@ from itertools import count
 from typing import TypeVar
 
 from rfcoord.core.curve import Curve
-from rfcoord.core.explain import Explanation
+from rfcoord.web.breakdown import Breakdown
 
 _Item = TypeVar("_Item")
 
@@ -57,16 +57,16 @@ def round_up(units: int) -> int:
     return next(number for number in numbers if number >= units)
 
 
-def chart(explanation: Explanation) -> CurveChart | BarChart | None:
+def chart(breakdown: Breakdown) -> CurveChart | BarChart | None:
     """None if nobody offers anything."""
-    descent, curve = explanation.descent, explanation.curve
+    descent, curve = breakdown.descent, breakdown.curve
     if not descent[0]:
         return None
     if curve is None:
         return BarChart(Axis.reaching(descent[0]), _spread(list(enumerate(descent)), _BARS))
     # The axis also reaches the rises that the page's gifts would unlock.
-    gifts = filter(None, [explanation.smallest_gift, *explanation.best_gifts[:1]])
-    axis = Axis.reaching(max([descent[0], *(explanation.outcome.total + gift.amount + gift.unlocks for gift in gifts)]))
+    gifts = filter(None, [breakdown.smallest_gift, breakdown.best_gift])
+    axis = Axis.reaching(max([descent[0], *(descent[-1] + gift.amount + gift.unlocks for gift in gifts)]))
     # Each stage drops from the diagonal to the curve, and goes across to the diagonal again.
     stages = "".join(f"V{axis.y(total)}H{axis.x(total)}" for total in _spread(descent, _STAGES)[1:])
     return CurveChart(axis, _staircase(curve, axis), f"M{axis.x(descent[0])} {axis.y(descent[0])}{stages}")

@@ -1,24 +1,31 @@
 """A round in the words of its page."""
 
+from markupsafe import Markup
+
 from rfcoord.chain import Phase, RoundState, Terms, Verification
 from rfcoord.reports import wording
+from rfcoord.web.pages.stories import story_text
+
+NAME_AFTER_ADDRESS = Markup(" (<bdi>{}</bdi>, says this site)")
+NAME_FOR_ADDRESS = "This site's name for {}"
 
 _BLURB = 200
+# What the first screen of a phone has room for.
+_FIRST_LINES, _LINE = 4, 42
 
 
 def title(terms: Terms, id: str) -> str:
     return " ".join(wording.plain(terms.title).split()) or f"Round {id[2:8]}"
 
 
-def story(terms: Terms) -> str:
-    """The description with its lines kept, and at most one empty line between paragraphs."""
-    lines = [line.strip() for line in wording.plain(terms.description).strip().split("\n")]
-    return "\n".join(line for line, before in zip(lines, ["", *lines], strict=False) if line or before)
+def is_long(terms: Terms) -> bool:
+    """Whether the story would push the round's total off a phone's first screen."""
+    return sum(len(line) // _LINE + 1 for line in terms.description.strip().splitlines()) > _FIRST_LINES
 
 
 def blurb(terms: Terms) -> str:
     """What the preview of a shared link says. Others keep it for long, so it has nothing that changes."""
-    start = " ".join(story(terms).split())
+    start = story_text(terms.description)
     start = start if len(start) <= _BLURB else f"{start[: _BLURB - 1].rstrip()}…"
     goal = f"Nobody pays unless the pledges reach {wording.money(terms, terms.goal)}." if terms.goal else ""
     return f"{start} {goal}".strip() or "Pledge an amount, and give it only if others give too."

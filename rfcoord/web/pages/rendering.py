@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -30,7 +30,7 @@ class Renderer:
     """Makes pages without asking the node anything, so that it can still say that the node is down."""
 
     def __init__(self, rounds: Rounds, demo: Demo | None, public_url: str | None) -> None:
-        self._names: Mapping[str, str] = demo.names if demo else {}
+        self._host, self._demo, self._public_url = rounds.host, demo, public_url
         chain, selection = rounds.chain, rounds.selection
         network = chain.name if str(chain.id) in chain.name else f"{chain.name} (chain {chain.id})"
         site = {
@@ -39,7 +39,6 @@ class Renderer:
             "coin": chain.coin.symbol,
             "coordinator": rounds.coordinator.address,
             "demo": demo is not None,
-            "names": self._names,
         }
         usdc = {"USDC": USDC[chain.id]} if chain.id in USDC else {}
         self._templates = Environment(
@@ -72,25 +71,40 @@ class Renderer:
             "code_spans": _code_spans,
         }
 
-    def page(self, request: Request, template: str, status: int = 200, **values: object) -> HTMLResponse:
+    def page(
+        self, request: Request, template: str, status: int = 200, members: Iterable[str] = (), **values: object
+    ) -> HTMLResponse:
+        """The scripts get the host's names only for the `members`, since its list can be long."""
         root = "../" * (request.scope["raw_path"].count(b"/") - 1) or "./"
-        values |= {"status": status, "root": root, "origins": request.state.origins}
+        names = self._host.names()
+        values |= {
+            "status": status,
+            "root": root,
+            "site_url": self._public_url or f"{request.url.scheme}://{request.url.netloc}/",
+            "origins": request.state.origins,
+            "script_names": names if self._demo else {each: names[each] for each in members if each in names},
+        }
         return HTMLResponse(self._templates.get_template(template).render(values), status)
 
-    def _abridged(self, text: str) -> Markup:
-        """The text with each address cut short, or in the demo named. Never for where money goes."""
+    def _abridged(self, text: str, *, both: bool = False) -> Markup:
+        """The text with each address cut short, or as the host names it, or `both`. Never for where money goes."""
+        names = self._host.names()
 
         def short(address: str) -> Markup:
-            if address in self._names:
-                return Markup('<span title="{}">{}</span>').format(address, self._names[address])
-            return Markup('<span class="hex short" title="{}">{}…{}</span>').format(address, address[:8], address[-6:])
+            cut = Markup('<span class="hex short" title="{}">{}…{}</span>').format(address, address[:8], address[-6:])
+            if address not in names:
+                return cut
+            name = Markup('<bdi title="{}">{}</bdi>').format(phrases.NAME_FOR_ADDRESS.format(address), names[address])
+            return name + " " + cut if both else name
 
         return Markup(_ADDRESS.sub(lambda found: short(found[0]), str(escape(text))))
 
     def _in_full(self, text: str) -> Markup:
+        names = self._host.names()
+
         def full(address: str) -> Markup:
-            name = f" ({self._names[address]})" if address in self._names else ""
-            return Markup('<span class="hex whole">{}</span>{}').format(address, name)
+            whole = Markup('<span class="hex whole">{}</span>').format(address)
+            return whole + phrases.NAME_AFTER_ADDRESS.format(names[address]) if address in names else whole
 
         return Markup(_ADDRESS.sub(lambda found: full(found[0]), str(escape(text))))
 

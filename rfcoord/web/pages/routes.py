@@ -52,7 +52,8 @@ def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callab
         explain: bool = False,
         read: Read = Read.USUAL,
     ) -> Response:
-        return renderer.page(request, "round.html", **round_page(rounds[id], account, page, read, explain=explain))
+        values = round_page(rounds[id], rounds.host, account, page, read, explain=explain)
+        return renderer.page(request, "round.html", **values)
 
     @router.get("/pledges")
     def list_own(

@@ -19,7 +19,7 @@ from rfcoord.reports import wording
 _BlockRule = Callable[[StateBlock, int, int, bool], bool]
 
 _WEB_ADDRESS = re.compile(r"(?i)https?://[^/]|mailto:")
-_TIMES = re.compile(r"(?<=[0-9A-Za-z])\*(?=[0-9A-Za-z])")
+_NO_EMPHASIS = re.compile(r"(?<=[0-9A-Za-z])\*(?=[0-9A-Za-z])|(?<=\\)[*_]")
 # Each rule, what it may interrupt, and the lines that only look like it: "~~~~~", "> 100 people" and "1986. A year".
 _LOOKALIKES: list[tuple[str, _BlockRule, list[str], str]] = [
     ("fence", rules_block.fence, ["list"], "~"),
@@ -38,7 +38,7 @@ class _Markdown(MarkdownIt):
             alternatives = {"alt": ["paragraph", "blockquote", *interrupts]}
             self.block.ruler.at(name, _unless(re.compile(lookalike), rule), alternatives)  # type: ignore[arg-type]
             self.enable(name)
-        self.inline.ruler.before("emphasis", "times", _times)
+        self.inline.ruler.before("emphasis", "plain_mark", _plain_mark)
         assert self.linkify is not None
         self.linkify.set({"fuzzy_link": False, "fuzzy_email": False})
 
@@ -57,12 +57,12 @@ def _unless(lookalike: re.Pattern[str], rule: _BlockRule) -> _BlockRule:
     return guarded
 
 
-def _times(state: StateInline, silent: bool) -> bool:
-    """The star of "3*5" begins no emphasis."""
-    if not _TIMES.match(state.src, state.pos):
+def _plain_mark(state: StateInline, silent: bool) -> bool:
+    """The star of "3*5" begins no emphasis, and nor does a mark after a backslash."""
+    if not _NO_EMPHASIS.match(state.src, state.pos):
         return False
     if not silent:
-        state.pending += "*"
+        state.pending += state.src[state.pos]
     state.pos += 1
     return True
 
@@ -119,11 +119,11 @@ def _with_links(tokens: Sequence[Token], *, live: bool) -> list[Token]:
             address = str(token.attrs["href"])
             # In a new tab, since the page may be waiting for a wallet.
             token.attrs = {"href": address, "target": "_blank", "rel": "nofollow noopener noreferrer"}
-            shown += [token] if live else []
+            shown += [token] if live and address else []
         elif token.type == "link_close":
-            if live:
+            if address and live:
                 shown.append(token)
-            elif token.info != "auto":
+            elif address and token.info != "auto":
                 shown.append(Token("text", "", 0, content=f" ({address})"))
             address = None
         else:

@@ -5,6 +5,7 @@ import { startDemo } from "./page/demo.js";
 import { $, $$, onClick, site } from "./page/dom.js";
 import { stayCurrent } from "./page/live.js";
 import { tell } from "./page/notice.js";
+import { PAGE } from "./words/editor.js";
 
 // A proxy that hides the address that the visitor used makes the server refuse everything that is posted to it.
 $("#proxy").hidden = String(document.body.dataset.origins).split(" ").includes(location.origin);
@@ -13,9 +14,9 @@ onClick("[data-share]", async (button) => {
   if (navigator.share && !button.closest("dialog")) return navigator.share({ url: link() }).catch(() => {});
   try {
     await navigator.clipboard.writeText(link());
-    tell("good", "The link is copied.");
+    tell("good", PAGE.copied);
   } catch {
-    tell("good", `The link is ${link()}`);
+    tell("good", PAGE.link(link()));
   }
 });
 

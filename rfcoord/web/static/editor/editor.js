@@ -1,21 +1,27 @@
 // The form that makes a pledge: three sentences, and one step away the full editor. It keeps a draft of what was typed.
 
-import { money, round } from "../page/amounts.js";
+import { money, round, roundUp } from "../page/amounts.js";
 import { $, $$, messageOf, onClick } from "../page/dom.js";
 import { amountField } from "./fields.js";
-import { Plot } from "./plot.js";
+import { CROWD, Plot } from "./plot.js";
 import { Previewer, previewText } from "./preview.js";
 import { Problem, clearProblem } from "../page/problems.js";
 import { promisesForm, typedPromises } from "./promises.js";
-import { MAX_STEPS, largest, most, staircase } from "../pure/reactions.js";
+import { encodeReaction, largest, most, steppedMatch } from "../pure/reactions.js";
 import { FORMS, sentences, suggested } from "./simple.js";
 import { stepsForm, typedSteps } from "./steps.js";
 import { recall, remember } from "../page/storage.js";
+import { CAPTIONS, CAUSES, FORM, PROBLEMS } from "../words/editor.js";
 
 /** @import { Reaction, Step } from "../pure/reactions.js" */
 
 const KEY = `pledge.${round.id}`;
 const NAMED = round.basis === "named";
+/** The most rows that the full editor starts with. */
+const FEW = 5;
+/** Storing this many bytes of a reaction takes about the gas of a whole plain pledge. */
+const BYTES_AS_PLAIN = 150;
+const COSTLY = 5 * BYTES_AS_PLAIN;
 
 const editor = $("#editor");
 // `custom` stays null until it is edited, and until then follows whichever sentence was chosen last.
@@ -25,7 +31,7 @@ const draft = recall(KEY) ?? {
   custom: recall(`draft.${round.id}`)?.custom ?? null,
   deposit: "",
 };
-const deposit = amountField(draft, "deposit", { caption: "Amount to hold", optional: true });
+const deposit = amountField(draft, "deposit", { caption: CAPTIONS.deposit, optional: true });
 const plot = NAMED ? null : new Plot($("#plot"), drawn);
 const previewer = new Previewer(showPreview, (error) => say(messageOf(error), "preview failed"));
 /** @type {import("./fields.js").Form} */
@@ -36,7 +42,7 @@ let records = draft.custom ?? [];
 /** The reaction and the deposit in units, or null after moving to what is wrong with them. */
 export function wanted() {
   try {
-    return read();
+    return checked(form.read());
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;
     if (problem.input.closest("details")) $("#more").open = true;
@@ -46,24 +52,46 @@ export function wanted() {
   }
 }
 
-function read() {
-  const reaction = form.read();
+/** @param {Reaction} reaction */
+function checked(reaction) {
+  // Where each member has one pledge, it would be spent.
+  if (!largest(reaction)) throw new Problem(PROBLEMS.nothing, $("#fields [name=amount]") ?? $("#add"));
   const needed = most(largest(reaction), BigInt(round.minDeposit));
   const held = draft.deposit.trim() ? deposit.units() : needed;
-  if (held < needed) throw deposit.problem(`must be at least ${money(needed)}, or empty`);
+  if (held < needed) throw deposit.problem(CAUSES.smallDeposit(money(needed)));
   return { reaction, deposit: held };
 }
 
 /**
- * A large match has too many steps to draw, so it is drawn with a few.
+ * A match has a step for each unit, so it is given as a few.
  * @param {Reaction} reaction
  * @returns {Step[]}
  */
 function stepsOf(reaction) {
   if (!("match" in reaction)) return "steps" in reaction ? reaction.steps : [];
-  const rise = reaction.match > MAX_STEPS ? (reaction.match + 9n) / 10n : 1n;
-  return staircase(reaction.match, rise, rise);
+  return steppedMatch(reaction.match, roundUp((reaction.match - 1n) / BigInt(FEW) + 1n));
 }
+
+/**
+ * A few of the rising steps or promises, evenly apart and with the last. They never give more than all of them would.
+ * @template Item
+ * @param {Item[]} items
+ */
+function fewOf(items) {
+  const stride = Math.ceil(items.length / FEW);
+  return items.filter((_, place) => (place + 1) % stride === 0 || place === items.length - 1);
+}
+
+/** @param {{reaction: Reaction, deposit: bigint}} pledge */
+function feeWarning({ reaction, deposit }) {
+  const bytes = encodeReaction(reaction, { ...round, deposit }).length / 2 - 1;
+  const count = "promises" in reaction ? reaction.promises.length : stepsOf(reaction).length;
+  return bytes > COSTLY ? FORM.costly(count, Math.round(1 + bytes / BYTES_AS_PLAIN)) : "";
+}
+
+/** @type {(text: string, kind?: string) => void} */
+const remark = (text, kind = "") =>
+  void Object.assign($("#remark"), { textContent: text, hidden: !text, className: `note ${kind}` });
 
 function build() {
   const custom = NAMED ? promisesForm : stepsForm;
@@ -78,7 +106,7 @@ function choose(mode) {
   if (mode === "custom" && !draft.custom) {
     try {
       const reaction = form.read();
-      records = "promises" in reaction ? typedPromises(reaction.promises) : typedSteps(stepsOf(reaction));
+      records = "promises" in reaction ? typedPromises(fewOf(reaction.promises)) : typedSteps(fewOf(stepsOf(reaction)));
     } catch {
       // The sentence is half typed, so there is nothing to start from.
     }
@@ -117,17 +145,24 @@ function changed() {
 export function update() {
   for (const [mode, text] of Object.entries(sentences(draft))) $(`[data-sentence=${mode}]`).textContent = text;
   if (editor.hidden) return;
+  let reaction;
   try {
-    const { reaction } = read();
+    reaction = form.read();
+    const [steps, custom] = [stepsOf(reaction), draft.mode === "custom"];
+    // Moving a point of another way's picture makes its steps one's own, so it must not where there are some already.
+    plot?.show(steps, { movable: custom || (!draft.custom && steps.length <= CROWD), tabbable: custom });
+    const costly = feeWarning(checked(reaction));
     clearProblem(editor, $("#problem"));
-    plot?.show(stepsOf(reaction), { tabbable: draft.mode === "custom" });
-    $("#review").textContent = `Pledge ${draft.mode === "give" ? "" : "up to "}${money(largest(reaction))}`;
+    remark(costly || (form.remark?.() ?? ""), costly && "warning");
+    $("#review").textContent = (draft.mode === "give" ? FORM.pledgeExactly : FORM.pledgeUpTo)(money(largest(reaction)));
     previewer.ask(reaction);
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;
     for (const input of $$("[aria-invalid]", editor)) input.removeAttribute("aria-invalid");
     problem.showIn($("#problem"));
-    $("#review").textContent = "Pledge";
+    $("#review").textContent = FORM.pledge;
+    if (!reaction) plot?.outdate();
+    remark("");
     say("");
     previewer.cancel();
     plot?.mark(null);

@@ -4,10 +4,12 @@ import { inUnits, round } from "../page/amounts.js";
 import { html, messageOf } from "../page/dom.js";
 import { Problem, numberIn } from "../page/problems.js";
 import { MAX_AMOUNT } from "../pure/reactions.js";
+import { CAPTIONS, CAUSES, PROBLEMS } from "../words/editor.js";
 
 /**
- * Some fields, and the reaction that they make. `read` throws a `Problem`.
- * @typedef {{node: import("../page/dom.js").Part, read: () => import("../pure/reactions.js").Reaction}} Form
+ * Some fields, and the reaction that they make. `read` throws a `Problem`. `remark` follows a good `read`.
+ * @typedef {{node: import("../page/dom.js").Part, read: () => import("../pure/reactions.js").Reaction,
+ *   remark?: () => string}} Form
  */
 
 /**
@@ -17,26 +19,25 @@ import { MAX_AMOUNT } from "../pure/reactions.js";
  * @param {{caption: string, group?: string, limit?: bigint, optional?: boolean, positive?: boolean}} options
  */
 export function amountField(record, key, { caption, group, limit = MAX_AMOUNT, optional = false, positive = false }) {
-  const prefix = group ? `${group}: ` : "";
   const input = html("input", {
     inputmode: "decimal",
     autocomplete: "off",
     name: key,
-    "aria-label": `${prefix}${caption}, in ${round.symbol}`,
+    "aria-label": CAPTIONS.spoken(group, caption, round.symbol),
     oninput: () => (record[key] = input.value),
   });
   input.value = record[key];
   const box = html("span", { class: "money" }, input, html("span", { "aria-hidden": true }, round.symbol));
-  const name = `${prefix}“${caption}”`;
+  const name = CAPTIONS.quoted(group, caption);
   /** @param {string} cause */
-  const problem = (cause) => new Problem(`${name} ${cause}.`, input);
+  const problem = (cause) => new Problem(PROBLEMS.field(name, cause), input);
   return {
     node: html("label", { class: "field" }, html("span", { class: "caption" }, caption), box),
     problem,
     units() {
       if (optional && !input.value.trim()) return 0n;
       const amount = numberIn(input, name);
-      if (positive && !amount.parts) throw problem("must be above 0");
+      if (positive && !amount.parts) throw problem(CAUSES.zero);
       try {
         return inUnits(amount, limit);
       } catch (error) {
@@ -49,6 +50,6 @@ export function amountField(record, key, { caption, group, limit = MAX_AMOUNT, o
 /** @type {(label: string, onclick: () => void) => import("../page/dom.js").Part} */
 export const smallButton = (label, onclick) => html("button", { type: "button", class: "small", onclick }, label);
 
-/** @type {(what: string, onclick: () => void) => import("../page/dom.js").Part} */
-export const removeButton = (what, onclick) =>
-  html("button", { type: "button", "aria-label": `Remove ${what}`, onclick }, "×");
+/** @type {(label: string, onclick: () => void) => import("../page/dom.js").Part} */
+export const removeButton = (label, onclick) =>
+  html("button", { type: "button", "aria-label": label, onclick }, "×");

@@ -4,6 +4,7 @@ import { figure, money, round, roundUp } from "../page/amounts.js";
 import { html, svg } from "../page/dom.js";
 import { least, most } from "../pure/reactions.js";
 import { moved } from "./steps.js";
+import { FORM } from "../words/editor.js";
 
 /** @import { Part } from "../page/dom.js" */
 /** @import { Step } from "../pure/reactions.js" */
@@ -11,7 +12,8 @@ import { moved } from "./steps.js";
 
 /** @type {Record<string, bigint[]>} */
 const ARROWS = { ArrowLeft: [-1n, 0n], ArrowRight: [1n, 0n], ArrowDown: [0n, -1n], ArrowUp: [0n, 1n] };
-const CROWD = 24;
+/** More handles than this overlap. */
+export const CROWD = 24;
 // A pointer must move this many pixels to drag, so that a tap changes no amount.
 const SLACK = 3;
 
@@ -46,6 +48,12 @@ export class Plot {
   /** @type {Part[]} */
   #handles = [];
   #dragging = false;
+  /**
+   * The arrow keys' moves of one handle, in all, and what they started `from`. As with a drag, each is made from there
+   * and at the grain of then, so that the opposite key undoes it, for the neighbours too.
+   * @type {{index: number, from: Step[], grain: Step, right: bigint, up: bigint} | null}
+   */
+  #keyed = null;
   #across = new Axis(1n);
   #up = new Axis(1n);
 
@@ -61,15 +69,28 @@ export class Plot {
 
   /**
    * @param {Step[]} steps
-   * @param {{tabbable: boolean}} options Whether the steps' handles are in the tab order.
+   * @param {{movable: boolean, tabbable: boolean}} options Whether they have handles, and those are in the tab order.
    */
-  show(steps, { tabbable }) {
+  show(steps, { movable, tabbable }) {
+    if (!areSame(steps, this.#steps)) this.#keyed = null;
     this.#steps = steps;
-    while (this.#handles.length > steps.length) this.#handles.pop()?.remove();
-    while (this.#handles.length < steps.length) this.#handles.push(this.#handle(this.#handles.length));
+    this.#setHandles(movable ? steps.length : 0);
     for (const handle of this.#handles) handle.tabIndex = tabbable ? 0 : -1;
     this.node.classList.toggle("crowded", steps.length > CROWD);
+    this.node.classList.remove("outdated");
     this.#draw();
+  }
+
+  /** What was typed can't be drawn. The last picture stays, with no handle: a move would put it in place of the typing. */
+  outdate() {
+    this.#setHandles(0);
+    this.node.classList.add("outdated");
+  }
+
+  /** @param {number} count */
+  #setHandles(count) {
+    while (this.#handles.length > count) this.#handles.pop()?.remove();
+    while (this.#handles.length < count) this.#handles.push(this.#handle(this.#handles.length));
   }
 
   /** @param {bigint | null} reading What the reaction reads at the moment, or null to mark nothing. */
@@ -82,7 +103,9 @@ export class Plot {
     const last = this.#steps.at(-1) ?? { threshold: 0n, amount: 0n };
     // The axes hold still under the pointer.
     if (!this.#dragging) {
-      this.#across = new Axis(most(last.threshold, BigInt(round.reach)));
+      // The round's whole reach would squeeze several steps into a corner.
+      const reach = this.#steps.length > 1 ? least(BigInt(round.reach), 2n * last.threshold) : BigInt(round.reach);
+      this.#across = new Axis(most(last.threshold, reach));
       this.#up = new Axis(most(last.amount, 1n));
     }
     /** @type {Scale} */
@@ -94,13 +117,13 @@ export class Plot {
     this.picture.replaceChildren(
       ...this.#grid(x, y),
       svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, ...paths),
-      this.#reading === null ? "" : marker(x(this.#reading)),
+      this.#reading === null ? "" : marker(x(this.#reading), this.#reading > this.#across.end),
     );
-    for (const [index, { threshold, amount }] of this.#steps.entries()) {
-      const handle = this.#handles[index];
+    for (const [index, handle] of this.#handles.entries()) {
+      const { threshold, amount } = this.#steps[index];
       Object.assign(handle.style, { left: `${x(threshold)}%`, top: `${y(amount)}%` });
-      handle.title = `${money(amount)} from ${money(threshold)}`;
-      handle.ariaLabel = `Step ${index + 1}: ${handle.title}. The arrow keys move it.`;
+      handle.title = FORM.point(money(amount), money(threshold));
+      handle.ariaLabel = FORM.handle(index + 1, handle.title);
     }
   }
 
@@ -161,16 +184,31 @@ export class Plot {
     if (!(event.key in ARROWS) || event.altKey || event.metaKey) return;
     event.preventDefault();
     const [right, up] = ARROWS[event.key].map((sign) => (event.shiftKey ? 10n * sign : sign));
-    const { threshold, amount } = this.#steps[index];
-    const to = { threshold: threshold + right * this.#across.grain, amount: amount + up * this.#up.grain };
-    this.onMove(moved(this.#steps, index, to));
+    const grain = { threshold: this.#across.grain, amount: this.#up.grain };
+    const afresh = { index, from: this.#steps, grain, right: 0n, up: 0n };
+    // Earlier moves may have gone past a limit, and this one must not be spent on coming back to it.
+    for (const earlier of this.#keyed?.index === index ? [this.#keyed, afresh] : [afresh]) {
+      const keyed = { ...earlier, right: earlier.right + right, up: earlier.up + up };
+      const threshold = keyed.from[index].threshold + keyed.right * keyed.grain.threshold;
+      const amount = keyed.from[index].amount + keyed.up * keyed.grain.amount;
+      const steps = moved(keyed.from, index, { threshold, amount });
+      if (areSame(steps, this.#steps)) continue;
+      this.onMove(steps);
+      this.#keyed = keyed;
+      return;
+    }
   }
 }
 
-/** @param {number} percent */
-function marker(percent) {
+/** @type {(these: Step[], those: Step[]) => boolean} */
+const areSame = (these, those) =>
+  these.length === those.length &&
+  these.every(({ threshold, amount }, n) => threshold === those[n].threshold && amount === those[n].amount);
+
+/** @type {(percent: number, beyond: boolean) => Part} */
+function marker(percent, beyond) {
   const [x, onLeft] = [`${percent}%`, percent > 50];
   const place = { x, y: 0, dx: onLeft ? -6 : 6, dy: 13, "text-anchor": onLeft ? "end" : "start" };
   const line = svg("line", { x1: x, x2: x, y1: 0, y2: "100%" });
-  return svg("g", { class: "now" }, line, svg("text", place, "where the others would be"));
+  return svg("g", { class: "now" }, beyond ? "" : line, svg("text", place, beyond ? FORM.markerBeyond : FORM.marker));
 }

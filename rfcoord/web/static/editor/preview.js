@@ -2,16 +2,26 @@
 
 import { money, round } from "../page/amounts.js";
 import { $ } from "../page/dom.js";
+import { poll } from "../page/live.js";
 import { asDocument } from "../pure/reactions.js";
 import { post } from "../page/server.js";
+import { PREVIEW } from "../words/editor.js";
 
 /** @import { Reaction } from "../pure/reactions.js" */
 
 /**
- * The JSON API's preview.
- * @typedef {{reading: string, invests: string, draws: string, total: string, goal_met: boolean, progress: string,
- *   counts: string, adds: string}} Preview
+ * What the page uses of the JSON API's preview. Like the round's total, these figures leave the goal aside.
+ * @typedef {{reading: string, goal_met: boolean, progress: string, counts: string, adds: string}} Preview
  */
+
+/**
+ * The round's total without the pledge.
+ * @param {Preview} preview
+ */
+const before = ({ progress, counts, adds }) => BigInt(progress) - BigInt(counts) - BigInt(adds);
+
+/** @param {Preview} preview */
+const meetsGoal = (preview) => preview.goal_met && before(preview) < BigInt(round.goal);
 
 /**
  * The editor shows for the account that the page was last made for, which can be a moment behind the wallet's.
@@ -20,20 +30,21 @@ import { post } from "../page/server.js";
  */
 export async function previewOf(reaction, player = $("#you").dataset.account || null) {
   if (round.sealed) return null;
-  return post(`api/rounds/${round.id}/preview?read=poll`, { reaction: asDocument(reaction), player });
+  const path = `api/rounds/${round.id}/preview?read=poll`;
+  const preview = await post(path, { reaction: asDocument(reaction), player });
+  // The server may have a later snapshot than the page shows, and the two must not stand side by side.
+  if (`${before(preview)}` !== $("#summary").dataset.progress) await poll();
+  return preview;
 }
 
 /** @param {Preview | null} preview */
 export function previewText(preview) {
-  if (!preview)
-    return "Pledges are sealed, so there is no preview. Your condition stays in this browser until you reveal it.";
-  const { counts, adds, progress, goal_met: met } = preview;
-  if (counts === "0") return "Your condition is not met yet, so if the round closed now you would pay nothing.";
-  const unlocks = adds === "0" ? "" : ` and unlocks ${money(adds)} from others`;
-  if (!met)
-    return `This counts for ${money(counts)}${unlocks}, leaving ${money(BigInt(round.goal) - BigInt(progress))} to go.`;
-  const meets = preview.draws === adds ? "" : " Your pledge meets the goal.";
-  return `If the round closed now, this gives ${money(counts)}${unlocks}.${meets}`;
+  if (!preview) return PREVIEW.sealed;
+  const { counts, adds, progress } = preview;
+  if (counts === "0") return PREVIEW.unmet;
+  const unlocks = adds === "0" ? null : money(adds);
+  if (preview.goal_met) return PREVIEW.gives(money(counts), unlocks, meetsGoal(preview));
+  return PREVIEW.underGoal(money(counts), unlocks, money(BigInt(round.goal) - BigInt(progress)));
 }
 
 /**
@@ -41,12 +52,11 @@ export function previewText(preview) {
  * @type {(preview: Preview | null) => Record<string, string[]>}
  */
 export function previewFigures(preview) {
-  if (!preview) return { pays: ["Unknown", "while sealed"], unlocks: ["Unknown", "while sealed"] };
-  if (preview.goal_met) return { pays: [money(preview.invests)], unlocks: [money(preview.draws)] };
-  return {
-    pays: [money(0n), "goal not met yet"],
-    unlocks: [money(preview.adds), preview.adds === "0" ? "" : "towards the goal"],
-  };
+  if (!preview) return { pays: PREVIEW.unknown, unlocks: PREVIEW.unknown };
+  const { counts, adds } = preview;
+  if (preview.goal_met)
+    return { pays: [money(counts)], unlocks: [money(adds), meetsGoal(preview) ? PREVIEW.meetsGoal : ""] };
+  return { pays: [money(0n), PREVIEW.goalNotMet], unlocks: [money(adds), adds === "0" ? "" : PREVIEW.towardsGoal] };
 }
 
 /** One request at a time, and only the answer for the latest reaction is shown. */

@@ -1,17 +1,19 @@
 // A reaction as promises, in a named round. Every condition is "at least", so no list of them can decrease.
 
 import { decimal, round } from "../page/amounts.js";
-import { abridged, html } from "../page/dom.js";
+import { $, abridged, html } from "../page/dom.js";
 import { amountField, removeButton, smallButton } from "./fields.js";
 import { Problem } from "../page/problems.js";
 import { MAX_STEPS, MAX_THRESHOLD } from "../pure/reactions.js";
 import { account } from "../wallet/wallet.js";
+import { CAPTIONS, FORM, PROBLEMS } from "../words/editor.js";
 
 /** @import { Vow } from "../pure/reactions.js" */
 
 /**
+ * A promise with no condition must be marked `always`, so that one is never made by leaving fields empty.
  * @typedef {{player: string, amount: string}} TypedCondition
- * @typedef {{invest: string, total: string, minimum: string, players: TypedCondition[]}} TypedPromise
+ * @typedef {{invest: string, total: string, minimum: string, players: TypedCondition[], always?: boolean}} TypedPromise
  */
 
 /** @type {(promises: Vow[]) => TypedPromise[]} */
@@ -23,6 +25,7 @@ export function typedPromises(promises) {
     total: typed(total),
     minimum: typed(minimum),
     players: [],
+    always: !total && !minimum,
   }));
 }
 
@@ -32,12 +35,12 @@ export function typedPromises(promises) {
  */
 export function promisesForm(records, rebuild) {
   const parts = records.map((_, place) => promiseFields(records, place, rebuild));
-  const add = smallButton("Add a promise", () => {
+  const add = smallButton(FORM.addPromise, () => {
     records.push({ invest: decimal(round.amount), total: "", minimum: "", players: [] });
     rebuild(`#promise-${records.length - 1} input`);
   });
   Object.assign(add, { id: "add", disabled: records.length >= MAX_STEPS });
-  const rule = html("p", { class: "muted" }, "You give the largest promise whose conditions all hold.");
+  const rule = html("p", { class: "muted" }, FORM.largestPromise);
   return {
     node: html("div", { class: "rows" }, rule, ...parts.map(({ node }) => node), add),
     read: () => ({ promises: parts.map((part) => part.read()) }),
@@ -50,15 +53,14 @@ export function promisesForm(records, rebuild) {
  * @param {(focus: string) => void} rebuild
  */
 function promiseFields(records, place, rebuild) {
-  const [record, name, id] = [records[place], `Promise ${place + 1}`, `promise-${place}`];
+  const [record, name, id] = [records[place], FORM.promise(place + 1), `promise-${place}`];
   const condition = { group: name, optional: true };
-  const invest = amountField(record, "invest", { group: name, caption: "I give", positive: true });
-  const total = amountField(record, "total", {
-    ...condition,
-    caption: "if the others' total is",
-    limit: MAX_THRESHOLD,
-  });
-  const minimum = amountField(record, "minimum", { ...condition, caption: "and each gives" });
+  const invest = amountField(record, "invest", { group: name, caption: CAPTIONS.give, positive: true });
+  const total = amountField(record, "total", { ...condition, caption: CAPTIONS.total, limit: MAX_THRESHOLD });
+  const minimum = amountField(record, "minimum", { ...condition, caption: CAPTIONS.minimum });
+  const tick = html("input", { type: "checkbox", oninput: () => (record.always = tick.checked) });
+  tick.checked = Boolean(record.always);
+  const always = html("label", { class: "check" }, tick, CAPTIONS.always);
   const named = record.players.map((asked, index) =>
     playerFields(asked, name, () => {
       record.players.splice(index, 1);
@@ -67,12 +69,12 @@ function promiseFields(records, place, rebuild) {
   );
 
   const free = others().find((member) => !record.players.some(({ player }) => player === member));
-  const nameOne = smallButton("Name a member", () => {
+  const nameOne = smallButton(FORM.nameMember, () => {
     record.players.push({ player: free ?? "", amount: record.invest });
-    rebuild(`#${id} .step:nth-last-child(2) select`);
+    rebuild(`#${id} .member:last-child select`);
   });
   nameOne.disabled = !free;
-  const remove = smallButton(`Remove ${name.toLowerCase()}`, () => {
+  const remove = smallButton(FORM.remove(name), () => {
     records.splice(place, 1);
     rebuild("#add");
   });
@@ -81,10 +83,12 @@ function promiseFields(records, place, rebuild) {
     /** @type {Vow} */
     const promise = { invest: invest.units(), total: total.units(), minimum: minimum.units(), players: {} };
     for (const { choice, amount } of named) {
-      if (!choice.value) throw new Problem(`${name}: choose a member other than yourself.`, choice);
-      if (choice.value in promise.players) throw new Problem(`${name} names ${abridged(choice.value)} twice.`, choice);
+      if (!choice.value) throw new Problem(PROBLEMS.noMember(name), choice);
+      if (choice.value in promise.players) throw new Problem(PROBLEMS.namedTwice(name, abridged(choice.value)), choice);
       promise.players[choice.value] = amount.units();
     }
+    always.hidden = Boolean(promise.total || promise.minimum || named.length);
+    if (!always.hidden && !record.always) throw new Problem(PROBLEMS.noCondition(name), $("input", total.node));
     return promise;
   }
 
@@ -93,7 +97,8 @@ function promiseFields(records, place, rebuild) {
     { id, class: "promise-fields" },
     html("legend", {}, name),
     html("div", { class: "fields" }, invest.node, total.node, minimum.node),
-    ...named.map((each) => each.node),
+    html("div", { class: "rows" }, ...named.map((each) => each.node)),
+    always,
     html("div", { class: "buttons start" }, nameOne, remove),
   );
   return { node, read };
@@ -106,11 +111,12 @@ function promiseFields(records, place, rebuild) {
  */
 function playerFields(asked, name, remove) {
   const options = others().map((member) => html("option", { value: member }, abridged(member)));
-  const choice = html("select", { oninput: () => (asked.player = choice.value) }, ...options);
+  const address = html("span", { class: "hex whole" }, asked.player);
+  const choice = html("select", { oninput: () => (address.textContent = asked.player = choice.value) }, ...options);
   choice.value = asked.player;
-  const amount = amountField(asked, "amount", { group: name, caption: "gives at least" });
-  const who = html("label", { class: "field" }, "and this member", choice);
-  const node = html("div", { class: "step" }, who, amount.node, removeButton("this member", remove));
+  const amount = amountField(asked, "amount", { group: name, caption: CAPTIONS.memberGives, positive: true });
+  const who = html("label", { class: "field" }, CAPTIONS.member, choice);
+  const node = html("div", { class: "member" }, who, removeButton(FORM.removeMember, remove), address, amount.node);
   return { choice, amount, node };
 }
 

@@ -4,14 +4,17 @@ import { decimal, inUnits, money, round, roundUp } from "../page/amounts.js";
 import { html } from "../page/dom.js";
 import { amountField } from "./fields.js";
 import { readings } from "../pure/numbers.js";
-import { MAX_STEPS, MAX_THRESHOLD, most, staircase } from "../pure/reactions.js";
+import { MAX_STEPS, MAX_THRESHOLD, most, staircase, steppedMatch } from "../pure/reactions.js";
+import { fill } from "../pure/words.js";
+import { CAPTIONS, CAUSES, FORM } from "../words/editor.js";
 
 /** @import { Reaction, Step } from "../pure/reactions.js" */
 /** @typedef {{amount: string, target: string, rise: string, run: string}} Typed */
 
 const NAMED = round.basis === "named";
 const STEPS = BigInt(MAX_STEPS);
-const TARGETS = /** @type {Record<string, string>} */ ({ average: "Their average", minimum: "Each of them" });
+// Each promise of a match adds about an eighth of a plain pledge's gas.
+const MATCH_STEPS = NAMED ? 32n : STEPS;
 
 /** @returns {Typed} */
 export function suggested() {
@@ -34,10 +37,11 @@ export function sentences(draft) {
       return "…";
     }
   });
+  const { words } = round;
   return {
-    give: `Give ${amount}`,
-    offer: `Give ${amount} if ${round.words.offer.replace("{}", () => target)}`,
-    match: `Match ${round.words.matched}, up to ${amount}`,
+    give: fill(words.give, amount),
+    offer: fill(words.give, amount + fill(words.condition, fill(words.offer, target))),
+    match: fill(words.match, words.matched, amount),
   };
 }
 
@@ -53,19 +57,30 @@ function fromSteps(steps, condition) {
   };
 }
 
+/**
+ * The steps of a match, where the contract has no short form for one: the least of 1, 5, 10, 50, … units that is enough.
+ * Each of those divides the next, so two members' matches can meet at every step of the coarser one.
+ * @param {bigint} cap
+ */
+function matchRise(cap) {
+  let rise = 1n;
+  while (cap > rise * MATCH_STEPS) rise *= `${rise}`.startsWith("1") ? 5n : 2n;
+  return rise;
+}
+
 /** @param {{node: Node}[]} fields */
 const row = (...fields) => html("div", { class: "fields" }, ...fields.map(({ node }) => node));
 
 /** @type {Record<string, (draft: Typed) => import("./fields.js").Form>} */
 export const FORMS = {
   give(draft) {
-    const amount = amountField(draft, "amount", { caption: "Amount", positive: true });
+    const amount = amountField(draft, "amount", { caption: CAPTIONS.amount, positive: true });
     return { node: row(amount), read: () => fromSteps([{ threshold: 0n, amount: amount.units() }], "total") };
   },
 
   offer(draft) {
-    const amount = amountField(draft, "amount", { caption: "Amount", positive: true });
-    const caption = TARGETS[round.basis] ?? "Total, with yours";
+    const amount = amountField(draft, "amount", { caption: CAPTIONS.amount, positive: true });
+    const caption = CAPTIONS.target(round.basis);
     const target = amountField(draft, "target", { caption, limit: MAX_THRESHOLD });
     function read() {
       const own = amount.units();
@@ -76,29 +91,28 @@ export const FORMS = {
   },
 
   match(draft) {
-    const amount = amountField(draft, "amount", { caption: "Amount, at most", positive: true });
-    function read() {
-      const cap = amount.units();
-      if (!NAMED && round.version > 1) return { match: cap };
-      if (cap > STEPS)
-        throw amount.problem(`can be ${money(STEPS)} in this round. For more, see “More ways to pledge”`);
-      return fromSteps(staircase(cap), "minimum");
-    }
-    return { node: row(amount), read };
+    const amount = amountField(draft, "amount", { caption: CAPTIONS.atMost, positive: true });
+    if (!NAMED && round.version > 1) return { node: row(amount), read: () => ({ match: amount.units() }) };
+    const rise = () => matchRise(amount.units());
+    return {
+      node: row(amount),
+      read: () => fromSteps(steppedMatch(amount.units(), rise()), "minimum"),
+      remark: () => (rise() > 1n ? FORM.steppedMatch(money(rise())) : ""),
+    };
   },
 
   rate(draft) {
-    const rise = amountField(draft, "rise", { caption: "I give", positive: true });
-    const run = amountField(draft, "run", { caption: "for every", positive: true, limit: MAX_THRESHOLD / STEPS });
-    const amount = amountField(draft, "amount", { caption: "up to", positive: true });
+    const rise = amountField(draft, "rise", { caption: CAPTIONS.give, positive: true });
+    const run = amountField(draft, "run", { caption: CAPTIONS.forEvery, positive: true, limit: MAX_THRESHOLD / STEPS });
+    const amount = amountField(draft, "amount", { caption: CAPTIONS.upTo, positive: true });
     function read() {
       const [each, per, cap] = [rise.units(), run.units(), amount.units()];
       const enough = (cap + STEPS - 1n) / STEPS;
       if (each < enough)
-        throw rise.problem(`must be at least ${money(enough)} to get there in the ${STEPS} steps allowed`);
+        throw rise.problem(CAUSES.tooManySteps(money(enough), `${STEPS}`));
       return fromSteps(staircase(cap, each, per), "minimum");
     }
-    const hint = html("p", { class: "muted" }, `Your gift rises in equal steps as ${round.words.reading} does.`);
+    const hint = html("p", { class: "muted" }, FORM.rises(round.words.reading));
     return { node: html("div", { class: "rows" }, row(rise, run, amount), hint), read };
   },
 };

@@ -4,6 +4,7 @@ import { decimal, money, round } from "../page/amounts.js";
 import { html } from "../page/dom.js";
 import { amountField, removeButton, smallButton } from "./fields.js";
 import { MAX_AMOUNT, MAX_STEPS, MAX_THRESHOLD, least, most } from "../pure/reactions.js";
+import { CAPTIONS, CAUSES, FORM } from "../words/editor.js";
 
 /** @import { Step } from "../pure/reactions.js" */
 
@@ -31,11 +32,11 @@ export function moved(steps, index, to) {
  */
 export function stepsForm(records, rebuild) {
   const rows = records.map((record, place) => {
-    const group = `Step ${place + 1}`;
-    const caption = round.words.reading.replace(/^the (.)/, (_, first) => first.toUpperCase());
+    const group = FORM.step(place + 1);
+    const caption = CAPTIONS.threshold(round.words.reading);
     const threshold = amountField(record, "threshold", { group, caption, limit: MAX_THRESHOLD });
-    const amount = amountField(record, "amount", { group, caption: "I give" });
-    const remove = removeButton(group.toLowerCase(), () => {
+    const amount = amountField(record, "amount", { group, caption: CAPTIONS.give });
+    const remove = removeButton(FORM.remove(group), () => {
       records.splice(place, 1);
       rebuild("#add");
     });
@@ -47,12 +48,8 @@ export function stepsForm(records, rebuild) {
     steps.sort((a, b) => Number(a.threshold - b.threshold));
     for (const [place, { row, threshold, amount }] of steps.entries()) {
       const before = steps[place - 1];
-      if (threshold === before?.threshold) throw row.threshold.problem("is the same as another step's");
-      if (amount < before?.amount) {
-        throw row.amount.problem(
-          `must be at least ${money(before.amount)}, since you can't give less when others give more`,
-        );
-      }
+      if (threshold === before?.threshold) throw row.threshold.problem(CAUSES.sameThreshold);
+      if (amount < before?.amount) throw row.amount.problem(CAUSES.decreases(money(before.amount)));
     }
     return steps.map(({ threshold, amount }) => ({ threshold, amount }));
   }
@@ -69,13 +66,13 @@ export function stepsForm(records, rebuild) {
     }
   }
 
-  const add = smallButton("Add a step", () => {
+  const add = smallButton(FORM.addStep, () => {
     records.push(...following());
     rebuild(".step:last-child input");
   });
   Object.assign(add, { id: "add", disabled: records.length >= MAX_STEPS });
   const list = html("div", { class: "rows steps" }, ...rows.map(({ node }) => node));
-  const count = html("span", { class: "muted" }, `${rows.length} step${rows.length === 1 ? "" : "s"} in all`);
+  const count = html("span", { class: "muted" }, FORM.stepCount(rows.length));
   return {
     node: html("div", { class: "rows" }, list, html("div", { class: "row" }, add, count)),
     read: () => ({ steps: read() }),

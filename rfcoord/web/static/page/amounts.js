@@ -2,9 +2,10 @@
 
 import { given } from "./dom.js";
 import { shown, typable } from "../pure/numbers.js";
+import { CAUSES } from "../words/editor.js";
 
 /**
- * Amounts are units as text, but `unit` is in the asset's smallest parts. See `settings` in rfcoord/web/campaign.py.
+ * Amounts are units as text, but `unit` is in the asset's smallest parts. See `settings` in rfcoord/web/pages/round.py.
  * @type {{id: string, version: number, basis: string, sealed: boolean, deadline: number, token: string | null,
  *   symbol: string, decimals: number, roster: string[], words: import("../pure/words.js").Words, unit: string,
  *   goal: string, minDeposit: string, bond: string, amount: string, target: string, reach: string}}
@@ -38,10 +39,9 @@ export const money = (units) => `${figure(units)} ${round.symbol}`;
 export function inUnits({ parts, places }, limit) {
   const [top, bottom] = [parts * 10n ** BigInt(round.decimals), 10n ** BigInt(places) * UNIT];
   const units = top / bottom;
-  if (units > limit) throw new RangeError(`is above the limit of ${money(limit)}`);
+  if (units > limit) throw new RangeError(CAUSES.aboveLimit(money(limit)));
   if (top % bottom) {
-    const near = units ? `${decimal(units)} or ${decimal(units + 1n)}` : decimal(1n);
-    throw new RangeError(`must be a multiple of ${money(1n)}, such as ${near}`);
+    throw new RangeError(CAUSES.notMultiple(money(1n), (units ? [units, units + 1n] : [1n]).map(decimal)));
   }
   return units;
 }

@@ -6,6 +6,7 @@ import { alone, hush, tell } from "./notice.js";
 import { post } from "./server.js";
 import { recall, remember } from "./storage.js";
 import { use } from "../wallet/wallet.js";
+import { DEMO } from "../words/editor.js";
 
 /** @type {import("../wallet/wallet.js").Provider} */
 const provider = {
@@ -20,28 +21,30 @@ const provider = {
 
 export function startDemo() {
   const choice = $("#demo-account");
-  function play() {
-    $("#playing").textContent = choice.selectedOptions[0].text;
-    remember("demo-account", choice.selectedOptions[0].text);
-    use(provider, [choice.value]);
+  /** @param {string | null | undefined} name */
+  function play(name) {
+    const option = [...choice.options].find(({ text }) => text === name) ?? choice.options[0];
+    option.selected = true;
+    $("#playing").textContent = option.text;
+    remember("demo-account", option.text);
+    use(provider, [option.value]);
   }
 
-  choice.selectedIndex = Math.max(
-    0,
-    [...choice.options].findIndex(({ text }) => text === recall("demo-account")),
-  );
-  play();
-  choice.addEventListener("change", play);
+  play(recall("demo-account"));
+  // Back can bring a page up as it was left, when someone else was being played.
+  window.addEventListener("pageshow", ({ persisted }) => persisted && play(recall("demo-account")));
+  choice.addEventListener("change", () => play(choice.selectedOptions[0].text));
+  onClick("[data-play]", (button) => play(button.dataset.play));
   onClick("[data-opens=demo]", () => {
     hush();
     $("#demo").showModal();
   });
-  onClick("[data-seconds]", (button) =>
+  onClick("[data-skip]", (button) =>
     alone(async () => {
-      await post("_demo/clock", { seconds: Number(button.dataset.seconds) });
+      const stoppedFor = await post("_demo/clock", { to: Number(button.dataset.skip) || null });
       await refresh();
       $("#demo").close();
-      tell("good", "The clock has moved on, for every round.");
+      tell("good", stoppedFor ? DEMO.stopped(stoppedFor) : DEMO.moved);
     }),
   );
 }

@@ -4,6 +4,7 @@
 import { $, $$, localiseTimes, messageOf, pause } from "./dom.js";
 import { ask } from "./server.js";
 import { account, onAccount } from "../wallet/wallet.js";
+import { PAGE } from "../words/editor.js";
 
 const PAUSE = 4000;
 
@@ -51,7 +52,7 @@ async function load(read) {
   } catch (error) {
     if (turn < shown) return;
     $("#stale").hidden = false;
-    $("#stale p").textContent = `${messageOf(error)} What you see may be out of date. Nothing that you typed is lost.`;
+    $("#stale p").textContent = PAGE.stale(messageOf(error));
   }
 }
 

@@ -2,6 +2,7 @@
 
 import { html } from "./dom.js";
 import { readings, shown, typable } from "../pure/numbers.js";
+import { PROBLEMS } from "../words/editor.js";
 
 /** @import { Part } from "./dom.js" */
 /** @import { Decimal } from "../pure/numbers.js" */
@@ -51,9 +52,8 @@ export class Problem extends Error {
  * @param {Decimal} number
  */
 function spoken(number) {
-  if (number.places) return shown(number).replace(".", " point ");
-  const rest = number.parts % 1000n;
-  return `${number.parts / 1000n} thousand${rest ? ` ${rest}` : ""}`;
+  if (number.places) return PROBLEMS.withPoint(shown(number));
+  return PROBLEMS.inThousands(number.parts / 1000n, number.parts % 1000n);
 }
 
 /**
@@ -63,8 +63,8 @@ function spoken(number) {
 export function numberIn(input, name) {
   const found = readings(input.value);
   if (found.length > 1)
-    throw new Problem(`${name}: “${input.value.trim()}” could be read two ways. Which do you mean?`, input, found);
-  if (!found.length) throw new Problem(`${name} must be a plain number, such as 25 or 0.5.`, input);
+    throw new Problem(PROBLEMS.twoReadings(name, input.value.trim()), input, found);
+  if (!found.length) throw new Problem(PROBLEMS.notNumber(name), input);
   return found[0];
 }
 

@@ -41,6 +41,12 @@ export const staircase = (cap, rise = 1n, run = 1n) =>
   });
 
 /**
+ * A match up to `cap` that gives only multiples of `rise`, and the cap itself. It never gives more than it reads.
+ * @type {(cap: bigint, rise: bigint) => Step[]}
+ */
+export const steppedMatch = (cap, rise) => staircase(cap, rise).map(({ amount }) => ({ threshold: amount, amount }));
+
+/**
  * The one way to write this function: no step that changes nothing, a match as a match, the largest promise first.
  * @param {Reaction} reaction
  * @returns {Reaction}
