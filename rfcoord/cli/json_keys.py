@@ -11,9 +11,11 @@ JSON_KEYS = {
     "commit": f"{_SENT}, player, index, deposit, secret. With --sign or --relay: round, player, deposit, secret, and "
     "the file and its id, the typed_data for a wallet to sign, or the server's entry and its url",
     "relay": "transactions, gas, relayed and skipped; each of those has file, round, player and index, and a "
-    "transaction or a cause. With --relay: entries, skipped",
+    "transaction, or a cause and its code. With --relay: entries, skipped",
+    "revoke": "round, player, id, state; then transactions and gas, the typed_data for a wallet to sign, or with "
+    "--relay the server's entry",
     "status": f"round, terms, phase, block, ends_at, time_left, total, players, owed; {_GOAL} and goal_gap; with "
-    "--queue, also waiting",
+    "--queue, also keeper_present and waiting: its count, its deposits in units, and how many of them are delayed",
     "reveal": f"{_SENT}, revealed. With --relay: round, entries",
     "settle": f"{_SENT}, total; {_GOAL}",
     "payout": f"{_SENT}, unpaid",

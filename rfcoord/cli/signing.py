@@ -104,7 +104,7 @@ def _hand_in(relay: Relay, signed: SignedCommitment, record: Path) -> dict[str, 
         return relay.submit("commitments", signed.to_json())
     except Declined as refusal:
         if refusal.is_final:
-            records.discard(record)
+            records.discard(record)  # so the next run signs afresh
         elif record.is_file():
             note(
                 f"The relay has seen this signature, so do not commit afresh. It is kept in {record}: the same command "
@@ -214,7 +214,8 @@ def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
         )
     if waiting and terms.sealed:  # no two seals are equal, so this can't be told from a rerun
         raise RfcoordError(
-            f"{plan.sender} has a commitment waiting at the relay; wait for it, so that you do not deposit twice"
+            f"{plan.sender} has a commitment waiting at the relay; "
+            "wait for it or revoke it, so that you do not deposit twice"
         )
     cautions = []
     if waiting:

@@ -6,7 +6,6 @@ refusal advises another commitment: whoever is refused still holds a signature t
 
 import math
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeGuard
 
@@ -16,7 +15,6 @@ from rfcoord.chain.frontend import (
     Cause,
     CauseCode,
     PledgeState,
-    Standing,
     WouldBeSkipped,
     check_place,
     escrow_of,
@@ -128,54 +126,10 @@ class Intake:
             keeper_present=keeper is not None and keeper.present,
         )
 
-    # What the page asks about one signer.
-
-    def intended(self, round: Round, player: str, deposit: int, content: bytes) -> SignedCommitment:
-        """The commitment to sign for this deposit and content, with no signature. Until it is used, it stays the same.
-
-        So on any device and by any route, asking again for the same pledge can't make a second beside the first.
-        """
-        held = self._alike(round, player, deposit, content)
-        for each, is_used in zip(held, frontend.are_used(round, held), strict=True):
-            if not is_used:
-                return each
-        return frontend.first_unused(round, player, deposit, content)
-
-    def standings(self, round: Round, batch: Sequence[SignedCommitment], state: RoundState) -> list[Standing]:
-        """Where each stands: by the token's nonces at `state`, and where those are unused, by the queue."""
-        twins = [twin for each in batch for twin in self._alike(round, each.player, each.deposit, each.content)]
-        asked = list({each.id: each for each in (*twins, *batch)}.values())
-        found = {each.commitment.id: each for each in frontend.standings(round, asked, state)}
-        return [self._with_queue(found[each.id], state) for each in batch]
-
     def reserved(self, round: Round, player: str, state: RoundState) -> int:
         """What the player's waiting commitments need of their balance at `state`, in the token's smallest parts."""
         spent, own = self._spent(round, {player}, state), self.queue.of_player(None, player)
         return sum(each.escrow for each in own if each.id not in spent and _is_unpaid(each, state))
-
-    def _alike(self, round: Round, player: str, deposit: int, content: bytes) -> list[SignedCommitment]:
-        found = []
-        with suppress(QueueError):  # the nonce guards without the queue
-            for entry in self.queue.of_player(round.id, player):
-                if (entry.kind, entry.deposit) == (Kind.COMMITMENT, deposit):
-                    signed = SignedCommitment.from_json(entry.document, b"")
-                    found += [signed] * (signed.content == content)
-        return found
-
-    def _with_queue(self, standing: Standing, state: RoundState) -> Standing:
-        entry = None
-        with suppress(QueueError):
-            entry = self.queue.get(standing.commitment.id)
-        if entry is None or standing.state in (PledgeState.COUNTED, PledgeState.REVOKED):
-            return standing
-        if entry.state in (PledgeState.COUNTED, PledgeState.REVOKED) and entry.block <= state.block:
-            # A reorg has undone that, which the keeper will see.
-            return Standing(standing.commitment, PledgeState.WAITING) if standing.state.outstanding else standing
-        if entry.state.outstanding and not standing.state.outstanding:
-            return standing
-        return Standing(standing.commitment, entry.state, entry.cause, entry.index)
-
-    # What signers hand in.
 
     def take_commitments(self, round: Round, batch: Sequence[SignedCommitment]) -> list[_Answer]:
         """Check each commitment and store those that pass. For each, give its entry or the reason to refuse it.

@@ -9,5 +9,6 @@ import { anvil } from "viem/chains";
 
 const client = createPublicClient({ chain: anvil, transport: http(process.argv[2]) });
 const owner = privateKeyToAccount(/** @type {`0x${string}`} */ (process.argv[3]));
-const account = await toCoinbaseSmartAccount({ client, owners: [owner], version: "1.1" });
+// viem's types for a client assume strict null checks, which the tests' scripts do not have.
+const account = await toCoinbaseSmartAccount({ client: /** @type {never} */ (client), owners: [owner], version: "1.1" });
 console.log(await account.signTypedData(JSON.parse(readFileSync(0, "utf8"))));

@@ -95,8 +95,7 @@ def routes(intake: Intake, snapshot: Callable[[str], RoundState], rate: int = po
         except Full as error:
             return _later(429, error.code, str(error))
         except queue.QueueError as error:
-            _log.warning(f"Warning: {error}.")
-            return _later(503, error.code, "the relay can't store anything now, so it has not taken this; try later")
+            return _unavailable(error, "the relay can't store anything now, so it has not taken this; try later")
         return JSONResponse(RelayEntry.of(entry).model_dump(), 202)
 
     def find(id: str, entry: str) -> queue.Entry:
@@ -113,7 +112,13 @@ def routes(intake: Intake, snapshot: Callable[[str], RoundState], rate: int = po
 
     @router.post("/commitments", status_code=202, response_model=RelayEntry)
     async def relay_commitment(id: _Id, request: Request) -> Response:
-        """Check and queue the signed commitment that is the body. Sending one again is harmless."""
+        """Check and queue the signed commitment that is the body.
+
+        Sending one again is harmless: it gives the same entry, and one that is delayed or dropped is checked afresh. A
+        refusal has a `code`, and the status 400 for bad input, 404 for a round that is not served, 409 for what can't
+        be relayed now, 413 for a body over 64 KiB, 429 if the rate or the queue is used up, or 503 if the node or the
+        disk fails.
+        """
         return await submit(request, lambda text: checker.take(id, SignedCommitment.from_json(text)))
 
     @router.post("/reveals", status_code=202, response_model=RelayEntry)
@@ -125,16 +130,16 @@ def routes(intake: Intake, snapshot: Callable[[str], RoundState], rate: int = po
 
         return await submit(request, lambda text: run_in_threadpool(take, text))
 
-    @router.get("/entries")
-    def list_relay_entries(id: _Id, player: Annotated[str, Query(description="An address.")]) -> RelayEntryList:
+    @router.get("/entries", response_model=RelayEntryList)
+    def list_relay_entries(id: _Id, player: Annotated[str, Query(description="An address.")]) -> Response:
         """What became of all that one player has handed in for this round."""
-        entries = intake.queue.of_player(intake.selection.round(id).id, parse_address(player, "the player"))
-        return RelayEntryList(entries=[RelayEntry.of(each) for each in entries])
+        asked = intake.selection.round(id).id, parse_address(player, "the player")
+        return _read(lambda: RelayEntryList(entries=[RelayEntry.of(each) for each in intake.queue.of_player(*asked)]))
 
-    @router.get("/entries/{entry}")
-    def get_relay_entry(id: _Id, entry: _EntryId) -> RelayEntry:
-        """What became of one signed commitment or secret."""
-        return RelayEntry.of(find(id, entry))
+    @router.get("/entries/{entry}", response_model=RelayEntry)
+    def get_relay_entry(id: _Id, entry: _EntryId) -> Response:
+        """What became of one signed commitment or secret. It never shows the signature or the secret."""
+        return _read(lambda: RelayEntry.of(find(id, entry)))
 
     @router.post("/entries/{entry}/revocation", status_code=202, response_model=RelayEntry)
     async def relay_revocation(id: _Id, entry: _EntryId, request: Request) -> Response:
@@ -198,6 +203,19 @@ class _Checker:
                 answers = [error] * len(requests)
             for request, answer in zip(requests, answers, strict=True):
                 request.answer = answer
+
+
+def _read(answer: Callable[[], BaseModel]) -> Response:
+    try:
+        return JSONResponse(answer().model_dump())
+    except queue.QueueError as error:
+        return _unavailable(error, "the relay can't read its queue now; try later")
+
+
+def _unavailable(error: queue.QueueError, sentence: str) -> Response:
+    """The error's own sentence has the file's path, so only the log gets it."""
+    _log.warning(f"Warning: {error}.")
+    return _later(503, error.code, sentence)
 
 
 def _later(status: int, code: str, sentence: str, seconds: int = 60) -> Response:
