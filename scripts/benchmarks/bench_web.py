@@ -1,7 +1,8 @@
 """Weigh a round's page, and time it and the preview over HTTP, with `rfcoord serve` on anvil and a large round.
 
 Each time is given in milliseconds, and as a share of the server's first reading of the whole round. The server's CPU
-time is given too, where the system tells it. It exits 1 if the weight or a median misses its target.
+time is given too, where the system tells it.
+Every request but a poll has the server read the node afresh. It exits 1 if the weight or a median misses its target.
 """
 
 import argparse
@@ -67,6 +68,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--commitments", type=int, default=10_000, help="how many the round holds (default: 10000)")
     parser.add_argument("--steps", type=int, default=20, help="the steps of each reaction (default: 20)")
+    parser.add_argument("--goal", type=int, help="in units (default: as many as the commitments, which they meet)")
     args = parser.parse_args()
     rng = random.Random(1)
 
@@ -84,18 +86,19 @@ def main() -> int:
             "title": "A large round",
             "description": story,
         }
-        round = coordinator.open(organiser, **terms, goal=args.commitments)
+        round = coordinator.open(organiser, **terms, goal=args.goal or args.commitments)
         giver = commit(round, [Reaction.match(10 * args.commitments), *reactions(args.commitments - 1)])
         with serving("--rpc", node, "--coordinator", coordinator.address) as (url, pid):
 
-            def page() -> requests.Response:
-                return http.get(f"{url}/rounds/{round.id}", params={"account": giver})
+            def page(read: str = "now") -> requests.Response:
+                return http.get(f"{url}/rounds/{round.id}", params={"account": giver, "read": read})
 
             def preview() -> requests.Response:
                 steps = [[str(number) for number in step] for step in reactions(1)[0].steps]
-                return http.post(f"{url}/api/rounds/{round.id}/preview", json={"reaction": {"steps": steps}})
+                return http.post(f"{url}/api/rounds/{round.id}/preview?read=now", json={"reaction": {"steps": steps}})
 
             cases: list[tuple[str, Callable[[], object], Callable[[], requests.Response], int]] = [
+                ("an open page's poll", lambda: None, lambda: page("poll"), PAGE_MS),
                 ("page", lambda: None, page, PAGE_MS),
                 ("page, after a new block", lambda: chain.fund({}), page, PAGE_MS),
                 ("page, after a new commitment", lambda: commit(round, reactions(1)), page, PAGE_MS),
