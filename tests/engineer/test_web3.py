@@ -16,6 +16,7 @@ from rfcoord.chain.actions.demo_token import DemoToken
 from rfcoord.chain.contract.abi import calldata, from_hex
 from scripts.anvil import anvil, find_anvil
 from tests.nodes import new_address
+from tests.proxy import proxy, status
 from tests.support import missing_tool, retrying
 
 GIFT = Reaction([(0, 5)])
@@ -175,10 +176,13 @@ def test_a_revert_leaves_nothing_stale(a_long_lag, chain):
         round.commit(player, GIFT)
     round.settle(ann)
     later = coordinator.open(ann, beneficiary=ann, unit="1")
+    without_logs = coordinator.round(round.id)
+    assert without_logs.snapshot(logs=False).terms.roster == (ann, bob)
     assert (round.snapshot().phase, later.snapshot().phase) == (Phase.SETTLED, Phase.COMMIT)
 
     w3.testing.revert(snapshot)
     assert (round.snapshot().phase, round.snapshot().commitments) == (Phase.COMMIT, ())
+    assert without_logs.snapshot(logs=False).terms.roster == ("seat 0", "seat 1")
     assert (chain.head().number, coordinator.round_ids()) == (before.block, [round.id])
     with pytest.raises(UnknownRound):
         later.snapshot()
@@ -194,6 +198,15 @@ def test_a_revert_leaves_nothing_stale(a_long_lag, chain):
 def test_what_is_not_a_web3_is_refused(given, advice):
     with pytest.raises(InputError, match=advice):
         Chain.from_web3(given)
+
+
+@pytest.mark.parametrize(("number", "code"), [(402, "quota_spent"), (401, "node_refused"), (503, "node_unreachable")])
+def test_a_failing_node_is_reported_without_its_key(anvil_url, number, code):
+    with proxy(anvil_url, lambda request, _: status(number)(request)) as front:
+        w3 = Web3(Web3.HTTPProvider(f"{front.url}/secret-key", exception_retry_configuration=None))
+        with pytest.raises(ChainError) as failed:
+            Chain.from_web3(w3).head()
+    assert (failed.value.code, "secret-key" in str(failed.value)) == (code, False)
 
 
 def test_a_silent_node_is_reported_without_its_key():

@@ -1,5 +1,6 @@
 """A round's terms, from storage and from the log of its opening, checked against the id that is their hash."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -110,6 +111,11 @@ class TermsReader:
                 self._seated = summary.commitments, replace(self._stored, roster=self._members(summary, block))
             self._is_closed = summary.phase is not Phase.COMMIT
         return self._seated[1]
+
+    def recheck_seats(self, still_stand: Callable[[], bool]) -> None:
+        """A roster that was made from the commitments is dropped, unless those `still_stand`."""
+        if self._seated and not self._published and not still_stand():
+            self._seated, self._is_closed = None, False
 
     def _members(self, summary: Summary, block: int) -> tuple[str, ...]:
         named, rows = self._stored.basis is Basis.NAMED, self._views.rows(0, summary.commitments, block)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from threading import Lock
 from typing import NamedTuple
@@ -130,6 +131,8 @@ class Reader(Views):
                 # Behind a load balancer the head can go back, while the block that was read still stands.
                 if block and head.number < block.number and self.chain.node.block(hex(block.number)) == block:
                     head = block
+                if block and block != head:
+                    self.origin.recheck_seats(partial(self._is_canonical, block))
                 summary = known if known and block == head else self.summary(head.number)
                 terms = (self.origin.best if logs else self.origin.stored)((summary, head.number))
                 if last and block == head and last.terms is terms:
