@@ -6,6 +6,7 @@ _GOAL = "with a goal, also goal and goal_met"
 JSON_KEYS = {
     "deploy": "coordinator",
     "open": "round",
+    "encode": "content, which is the bytes in hex, and deposit",
     "rounds": "rounds, each with round, phase, commitments, terms and due (null, or an action and the time it is due "
     "by); with --player, also indexes, deposit and owed",
     "commit": f"{_SENT}, player, index, deposit, secret. With --sign or --relay: round, player, deposit, secret, and "
