@@ -111,8 +111,10 @@ def first_unused(round: Round, player: str, deposit: int, content: bytes) -> Sig
     return standing.first_unused(round.reader, player, deposit, content)
 
 
-def standings(round: Round, batch: Sequence[SignedCommitment], state: RoundState) -> list[Standing]:
-    return standing.standings(round.reader, batch, state)
+def standings(
+    round: Round, batch: Sequence[SignedCommitment], state: RoundState, *, exact: bool = False
+) -> list[Standing]:
+    return standing.standings(round.reader, batch, state, exact=exact)
 
 
 def are_used(round: Round, batch: Sequence[SignedCommitment], block: int | None = None) -> list[bool]:

@@ -16,7 +16,7 @@ from rfcoord.chain.frontend import Clock
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import Intake, Selection
 from rfcoord.web import failures
-from rfcoord.web.actions import closing, opening, pledging
+from rfcoord.web.actions import closing, opening, pledging, shortage
 from rfcoord.web.api import health, relay
 from rfcoord.web.api import rounds as api
 from rfcoord.web.cache import Rounds
@@ -90,7 +90,8 @@ def create_app(
             # Starlette's own redirect names a whole address, which is not the one that a proxy's visitor used.
             return RedirectResponse(f"../{last}?{request.url.query}".removesuffix("?"))
         if path.startswith(("/api/", "/_")) or request.headers.get("accept") == "application/json":
-            return failures.as_json(status, code, sentence)
+            values = shortage.values_of(error) if path.startswith("/_page/") else {}
+            return failures.as_json(status, code, sentence, values=values)
         return renderer.page(request, "error.html", status, sentence=sentence)
 
     for kind in (RfcoordError, RequestValidationError, HTTPException, Exception):

@@ -50,8 +50,11 @@ def describe(error: Exception) -> tuple[int, str, str]:
     return error.status if isinstance(error, BadRequest) else status, error.code, str(error)
 
 
-def as_json(status: int, code: str, sentence: str, headers: Mapping[str, str] | None = None) -> JSONResponse:
-    return JSONResponse({"error": sentence, "code": code}, status, headers)
+def as_json(
+    status: int, code: str, sentence: str, headers: Mapping[str, str] | None = None, values: object = None
+) -> JSONResponse:
+    """`values` are for the page's own scripts, which word some failures themselves."""
+    return JSONResponse({"error": sentence, "code": code, **({"values": values} if values else {})}, status, headers)
 
 
 def _invalid(error: RequestValidationError) -> str:

@@ -62,7 +62,7 @@ for (const vector of vectors.signed) {
   test(`the nonce of ${vector.name}`, async () => {
     const { unit, bond, deadline, asset } = vectors.rounds.find(({ id }) => id === vector.round).terms;
     const pledge = { ...place, ...vector, token: asset, deadline, escrow: (vector.deposit + bond) * unit };
-    const data = /** @type {any} */ (authorizationData(pledge, vector.domain, vector.salt));
+    const data = /** @type {any} */ (authorizationData({ ...pledge, salt: vector.salt }, vector.domain));
     assert.equal(data.message.nonce, vector.nonce);
     assert.equal(await viem.recoverTypedDataAddress({ ...data, signature: vector.signature }), vector.player);
   });

@@ -63,9 +63,9 @@ def new_tab(browser, window, refused):
 
     def logged(message):
         # A preview that is on its way when the round closes is rightly refused, and no test can time that.
-        overtaken = message.location["url"].endswith("/preview") and "status of 409 " in message.text
+        overtaken = "/preview" in message.location["url"] and "status of 409 " in message.text
         if message.type == "error" and not overtaken:
-            errors.append(message.text)
+            errors.append(f"{message.text} at {message.location['url']}")
 
     def open_tab(**options):
         others.extend([browser.new_context(**options)] if options else [])

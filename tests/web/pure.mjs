@@ -21,7 +21,7 @@ const others = {
   permitHash: (pledge, domain, nonce) =>
     viem.hashTypedData(/** @type {any} */ (requests.permitData(pledge, domain, nonce))),
   authorizationHash: (pledge, domain, salt) =>
-    viem.hashTypedData(/** @type {any} */ (requests.authorizationData(pledge, domain, salt))),
+    viem.hashTypedData(/** @type {any} */ (requests.authorizationData({ ...pledge, salt }, domain))),
   "viem.keccak": (hex) => viem.keccak256(hex),
   "viem.checksummed": (address) => viem.getAddress(address),
   "viem.encode": (types, values) =>

@@ -81,7 +81,7 @@ def test_every_state_of_a_round_is_accessible(on_anvil, site, page, wallet, tmp_
     audit(page)
     assert page.locator("#commit-dialog").evaluate("dialog => dialog.scrollWidth <= dialog.clientWidth")
     sign(page)
-    said(page, "is counted")
+    said(page, "is in, and sealed")
     close(round)
     refresh(page)
     expect(page.locator("#reveal-0")).to_be_visible()
@@ -135,7 +135,6 @@ def test_a_phone_with_no_wallet_gets_links_and_a_desktop_a_qr_code(on_anvil, sit
         f"https://link.metamask.io/dapp/{link}",
         f"https://go.cb-w.com/dapp?cb_url={quoted}",
         f"https://link.trustwallet.com/open_url?coin_id=60&url={quoted}",
-        f"https://phantom.app/ul/browse/{quoted}?ref={quote(site.url, safe='')}",
     ]
     expect(page.locator("#qr")).to_be_hidden()
     audit(page)

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from rfcoord import Reaction
 from rfcoord.chain import Chain, Coordinator
 from rfcoord.chain.node.provider import RemoteProvider
+from rfcoord.chain.node.retries import RetryPolicy
 from tests.nodes import close, commit_all, open_round
 from tests.proxy import Hangup, faultless, proxy
 from tests.web.serving import not_mining
@@ -51,7 +52,7 @@ def test_a_declined_signature_and_the_wrong_network(round, page, wallet):
 
     wallet.network, wallet.switches = 1, False
     sign(page)
-    said(page, "(chain 31337), so nothing was sent. Add that network in your wallet's settings, then try again.")
+    said(page, "(chain 31337), so nothing was sent. Add that network in your wallet's settings, or use another wallet.")
     for failure, sentence in (
         (WalletError(4001, "User rejected the request."), "Your wallet is on another network, so nothing was sent."),
         (WalletError(-32603, "Internal JSON-RPC error.", {"originalError": {"code": 4902}}), "Add that network"),
@@ -118,9 +119,11 @@ def test_a_lost_reply_never_deposits_twice(round, site, new_tab, page, wallet, r
         # Even a person who is wrong about their wallet is stopped, by the server.
         page.locator("#give-up").click()
         page.locator("#review").click()
-        said(page, "has a transaction waiting to be mined")
-    sign(second_tab)
+        said(page, "has a transaction waiting")
+    refresh(second_tab)
     said(second_tab, "Another pledge from this account has turned up")
+    sign(second_tab)
+    said(second_tab, "tick the box")
     assert (len(wallet.asked), deposits(round)) == (1, [123])
 
 
@@ -173,7 +176,7 @@ def test_a_dead_node(on_anvil, anvil_url, serve, page, wallet, refused):
     refused.add(503)
     round = open_round(on_anvil)
     with proxy(anvil_url) as node:
-        site = serve(Coordinator(Chain(RemoteProvider(node.url, 10, (0.01,))), on_anvil.address))
+        site = serve(Coordinator(Chain(RemoteProvider(node.url, 10, RetryPolicy(pauses=(0.01,)))), on_anvil.address))
         connect(page, site.link(round))
         choose(page, "offer", "0.123", "0.168")
         node.fault = dead
@@ -247,7 +250,9 @@ def test_a_smart_wallets_hash_is_no_transactions(on_anvil, site, usdc, safe, pag
     connect(page, site.link(round))
     choose(page, "match", "30")
     review(page)
-    expect(page.locator("#queue")).to_contain_text("this page can't see its queue")
+    expect(page.locator("#queue")).to_be_hidden()
+    press(page, "Use transactions only")
+    expect(page.locator("#queue")).to_be_visible()
     save_secret(page, tmp_path)
     # The approval waits for a second owner. The rest is executed at once.
     wallet.executes = False
@@ -255,7 +260,7 @@ def test_a_smart_wallets_hash_is_no_transactions(on_anvil, site, usdc, safe, pag
     said(page, "If it needs more signatures, this goes on once it is carried out")
     wallet.executes = True
     wallet.execute()
-    said(page, "Your pledge is counted")
+    said(page, "Your pledge is in, and sealed")
 
     close(round)
     refresh(page)

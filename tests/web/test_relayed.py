@@ -6,8 +6,7 @@ from datetime import timedelta
 from playwright.sync_api import expect
 
 from rfcoord import Reaction
-from scripts.real_contracts import send
-from tests.nodes import close, new_address
+from tests.nodes import close
 from tests.web.wallet import SmartWallet, WalletError, choose, connect, press, refresh, review, said, save_secret, sign
 
 USDC = 10**6
@@ -55,49 +54,6 @@ def test_four_taps_from_the_link_to_a_pledge_and_back_on_another_device(relay, u
     expect(laptop.locator("#yours .facts div")).to_have_text(paid)
 
 
-def test_a_dropped_pledge_says_why_and_can_be_sent_by_its_owner(relay, usdc, page, wallet, refused):
-    round = relay.open()
-    usdc.mint(wallet.address, 100 * USDC)
-    connect(page, relay.site.link(round))
-    review(page)
-    expect(page.locator("#idle")).to_be_visible()
-    sign(page)
-    expect(page.locator("#yours .badge")).to_have_text("Waiting")
-    send(round.chain, wallet.key, usdc.address, "transfer(address,uint256)", new_address(), 100 * USDC)
-    relay.keep()
-    said(page, "Your pledge was dropped")
-    expect(page.locator("#yours")).to_contain_text("This pledge was not made, and took no money:")
-    expect(page.locator("#yours")).to_contain_text("too little money: 0 USDC, where it needs 10 USDC")
-
-    refused.add(409)
-    press(page, "Send it myself, for a fee")
-    said(page, "This pledge can't be sent in: its signer has too little money")
-    usdc.mint(wallet.address, 100 * USDC)
-    press(page, "Send it myself, for a fee")
-    said(page, "Your pledge is counted")
-    expect(page.locator("#yours .badge")).to_have_text(["✓ Counted"])
-    assert (len(wallet.signed), len(wallet.asked), usdc.balance(wallet.address)) == (1, 1, 90 * USDC)
-
-
-def test_a_lost_reply_and_a_second_signature_make_one_pledge(relay, usdc, page, wallet, refused):
-    def lose_the_reply(route):
-        route.fetch()
-        route.fulfill(status=502, body="Bad Gateway")
-
-    refused.add(502)
-    round = relay.open()
-    wallet.without_eth(usdc, 100)
-    connect(page, relay.site.link(round))
-    review(page)
-    page.route("**/relay/commitments", lose_the_reply, times=1)
-    sign(page)
-    said(page, "status 502")
-    sign(page)
-    expect(page.locator("#repeat")).to_contain_text("still waiting to be counted", use_inner_text=True)
-    relay.keep()
-    assert (len(wallet.signed), usdc.balance(wallet.address)) == (1, 90 * USDC)
-
-
 def test_a_safe_matches_with_one_signature(relay, usdc, safe, page):
     round, wallet = relay.open(), SmartWallet(page, safe)
     usdc.mint(safe.address, 5_000 * USDC)
@@ -112,19 +68,19 @@ def test_a_safe_matches_with_one_signature(relay, usdc, safe, page):
     assert (made["player"], made["reaction"], wallet.asked) == (safe.address, {"match": "5000"}, [])
 
 
-def test_without_the_relay_it_is_a_permit_or_else_an_approval(relay, usdc, page, wallet):
+def test_without_the_relay_she_sends_the_authorization_or_else_an_approval(relay, usdc, page, wallet):
     round = relay.open()
     usdc.mint(wallet.address, 100 * USDC)
     connect(page, relay.site.link(round))
     choose(page, "give", "4")
     review(page)
     expect(page.locator("[data-route=wallet]")).to_have_text(
-        "Your wallet will ask you twice: to allow exactly this amount, which is free, and then to send the pledge. "
+        "Your wallet will ask you twice: to sign the pledge, which is free, and then to send it. "
         "You pay the network's fee in ETH. From 5 USDC up, this site would pay that fee for you."
     )
     sign(page)
     said(page, "Your pledge is counted")
-    assert (wallet.signed[0]["primaryType"], len(wallet.asked)) == ("Permit", 1)
+    assert (wallet.signed[0]["primaryType"], len(wallet.asked)) == ("ReceiveWithAuthorization", 1)
 
     press(page, "Pledge again")
     choose(page, "give", "6")

@@ -44,9 +44,9 @@ def test_a_commitment_that_would_fail_is_refused_before_the_wallet(on_anvil, sit
     path = f"/_page/rounds/{round.id}"
     short = site.post(f"{path}/review", {"account": poor, "reaction": GIFT, "deposit": "4"})
     assert refusal(short) == (400, "the reaction invests up to 5, more than its deposit of 4")
-    commit = site.post(f"{path}/review", {"account": poor, "reaction": GIFT}).json()["commit"]
-    status, said = refusal(site.post(f"{path}/commit", commit))
-    assert (status, "0.001 ETH" in said, "0.005" in said) == (409, True, True), said
+    short = site.post(f"{path}/review", {"account": poor, "reaction": GIFT}).json()
+    assert short["code"] == "insufficient_funds"
+    assert short["values"] == {"has": "0.001 ETH", "missing": "0.004 ETH", "reserved": False}
     sealed = site.post(f"{path}/review", {"account": poor, "seal": "0x" + "11" * 32, "deposit": "4"})
     assert refusal(sealed) == (400, "this round is not sealed, so it takes a reaction and not a seal")
     assert refusal(site.post(f"{path}/review", {"account": poor})) == (

@@ -237,7 +237,7 @@ def test_a_coordinator_of_version_1_and_a_secret_that_its_page_kept(on_anvil, se
     )
     close(round)
     page.reload()
-    expect(page.locator("#yours")).to_contain_text(f"Give {words}.")
+    expect(page.locator("#yours")).to_contain_text("Match the others, up to 0.003 ETH.")
     press(page, "Reveal")
     said(page, "is revealed")
     assert round.state().commitments[0].reaction == Reaction.match(3)

@@ -1,6 +1,7 @@
 """A wallet for the browser, which signs with real keys and can misbehave; and the clicks that many tests share."""
 
 import json
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from eth_account import Account
 from playwright.sync_api import expect
 
 from rfcoord.chain.contract.abi import to_hex
+
+SIGN, SEND = "eth_signTypedData_v4", "eth_sendTransaction"
 
 _SILENT = ("eth_accounts", "eth_chainId", "eth_getCode")
 
@@ -28,7 +31,7 @@ class Wallet:
         self.key = chain.funded_account()
         self.switches, self.scripts = True, []
         self.asked, self.signed, self._sent, self.failures = [], [], [], {}
-        self.prompts = []
+        self.prompts, self.added = [], []
         self.install(page)
 
     def install(self, page):
@@ -96,6 +99,10 @@ class Wallet:
         if not self.switches:
             raise unknown_chain(wanted["chainId"])
         self.network = int(wanted["chainId"], 16)
+
+    def _wallet_addEthereumChain(self, network):
+        self.added.append(network)
+        self.switches = True
 
     def _eth_signTypedData_v4(self, address, text):
         assert address == self.address.lower()
@@ -197,7 +204,30 @@ def sign(page):
 def commit(page):
     review(page)
     sign(page)
-    said(page, "Your pledge is counted")
+    said(page, re.compile("Your pledge is (counted|in, and sealed)"))
+
+
+def badges(page, *texts):
+    """The states of the account's own pledges."""
+    expect(page.locator(".own .badge:visible")).to_have_text(list(texts))
+
+
+def give(page, amount):
+    choose(page, "give", amount)
+    review(page)
+
+
+def tick(page):
+    page.get_by_label("Make this pledge as well").check()
+
+
+def hold(page, method):
+    """Leave each prompt of this kind open, until `release`."""
+    page.evaluate("method => testWallet.hold(method)", method)
+
+
+def release(page, method):
+    page.evaluate("method => testWallet.release(method)", method)
 
 
 def reveal_and_finish(page):

@@ -5,19 +5,29 @@ from typing import Annotated, Any, Self
 from fastapi import APIRouter
 from pydantic import StringConstraints, model_validator
 
-from rfcoord.chain import ChainError, CommitPlan, Round, SignedCommitment
-from rfcoord.chain.frontend import approvals, from_hex, is_smart_wallet, signing_domain, to_hex
+from rfcoord.chain import CommitPlan, Round, SignedCommitment
+from rfcoord.chain.frontend import (
+    PledgeState,
+    WouldBeSkipped,
+    from_hex,
+    plan_relay,
+    plan_revoke,
+    simulate,
+    standings,
+    unsigned,
+)
 from rfcoord.core.errors import InputError
-from rfcoord.keeper.policy import least_deposit
-from rfcoord.reports import wording
+from rfcoord.core.limits import MAX_AMOUNT, whole
 from rfcoord.web.actions.attempts import Attempts
+from rfcoord.web.actions.reviewing import domain_of, review
 from rfcoord.web.actions.transactions import Step, next_step
 from rfcoord.web.api.schemas import AnyReaction, Hash, Hex, Sender, Whole, to_reaction
-from rfcoord.web.cache import CachedRound, Rounds
-from rfcoord.web.pages.visitor import is_kept, signed_by
+from rfcoord.web.cache import Rounds
+from rfcoord.web.pages.visitor import signed_by
+from rfcoord.web.recent import Read
 
 
-class _Pledge(Sender):
+class PledgeRequest(Sender):
     """In a sealed round the browser sends only the `seal`."""
 
     reaction: AnyReaction | None = None
@@ -31,11 +41,11 @@ class _Pledge(Sender):
         return self
 
 
-class _Review(_Pledge):
+class _Review(PledgeRequest):
     browser: Hash | None = None
 
 
-class _Commit(_Pledge):
+class _Commit(PledgeRequest):
     review: Annotated[str, StringConstraints(pattern="^[0-9a-f]{1,64}:[0-9]{1,10}$")]
     permit: Hex | None = None
 
@@ -49,41 +59,38 @@ class _Signed(Sender):
     signed: str
 
 
+class _Revocation(_Signed):
+    signature: Hex
+
+
+class _Authorization(Sender):
+    deposit: Whole
+    content: Hex
+    salt: Hash
+
+
 def routes(rounds: Rounds) -> APIRouter:
     router = APIRouter(prefix="/_page/rounds/{id}", include_in_schema=False)
     attempts = Attempts()
+    factories = rounds.intake.factories if rounds.intake else ()
 
     @router.post("/review")
-    def review(id: str, request: _Review) -> dict[str, Any]:
+    def review_pledge(id: str, request: _Review) -> dict[str, Any]:
         """Check a pledge, gas aside, and say how it can be sent. `commit` is what the route of that name takes."""
-        cached, player = rounds[id], request.account
-        round = cached.round
-        plan = _plan(round, request)
-        plan.check()
-        state = round.snapshot()
-        pledged, signed = len(state.commitments_of(player)), signed_by(cached, state, player).waiting
-        permit = plan.permit()
-        allowing = approvals(rounds.chain, round.terms.asset, player, rounds.coordinator.address, plan.escrow)
-        relay, no_relay = _relay(cached, plan)
-        return {
+        cached = rounds[id]
+        plan = plan_of(cached.round, request)
+        found = review(cached, plan)
+        known = sum(other["counted"] for other in found["others"])
+        return found | {
             "commit": request.model_dump(exclude={"browser"}, exclude_none=True) | {"review": plan.review},
-            "seat": plan.seat,
-            "proof": [to_hex(node) for node in plan.proof],
-            "relay": relay,
-            "no_relay": no_relay,
-            "permit": permit and {"domain": permit["domain"], "nonce": permit["message"]["nonce"]},
-            "approvals": len(allowing),
-            "smart": is_smart_wallet(rounds.chain, player),
-            "pledged": pledged,
-            "signed": signed,
-            "elsewhere": attempts.elsewhere(round.id, player, request.browser or "", pledged),
+            "elsewhere": attempts.elsewhere(cached.round.id, plan.sender, request.browser or "", known),
         }
 
     @router.post("/commit")
     def commit(id: str, request: _Commit) -> Step | None:
         """The next approval, or else the commitment itself."""
         round = rounds[id].round
-        plan = _plan(round, request, request.review)
+        plan = plan_of(round, request, request.review)
         label = f"Pledge, with {round.terms.asset.format(plan.escrow)} held"
         return next_step(plan.with_permit(from_hex(request.permit)) if request.permit else plan, label)
 
@@ -95,19 +102,40 @@ def routes(rounds: Rounds) -> APIRouter:
         else:
             attempts.end(round.id, player, request.browser)
 
+    @router.get("/domain")
+    def get_domain(id: str) -> dict[str, Any]:
+        return domain_of(rounds[id])
+
+    @router.post("/state")
+    def find_state(id: str, request: _Authorization) -> PledgeState:
+        """What became of an authorization, by whatever route it went, or if it was never signed at all."""
+        cached, player = rounds[id], request.account
+        deposit = whole(int(request.deposit), "the deposit", MAX_AMOUNT)
+        pledge = unsigned(cached.round, player, deposit, from_hex(request.content), int(request.salt, 16))
+        state = cached.figures(Read.NOW).state
+        cached.forget(player)
+        handed = {each.commitment.id: each.state for each in signed_by(cached, state, player).unmade}
+        return handed.get(pledge.id) or standings(cached.round, [pledge], state, exact=True)[0].state
+
     @router.post("/signed")
     def send_signed(id: str, request: _Signed) -> Step | None:
-        """The call by which a person's own wallet submits what the relay dropped."""
-        plan = rounds[id].round.plan_relay(request.account, [SignedCommitment.from_json(request.signed)])
-        step, (skipped,) = next_step(plan, "Send your signed pledge in"), plan.results
-        if skipped and skipped.index is None:
-            raise ChainError(f"this pledge can't be sent in: {skipped.cause}")
-        return step
+        """The next call by which a person's own wallet submits what she signed, or None once it is counted."""
+        round, signed = rounds[id].round, SignedCommitment.from_json(request.signed)
+        plan = plan_relay(round, request.account, [signed], factories=factories)
+        (verdict,) = simulate(round, [signed], round.chain.head().number, factories)
+        if verdict.cause and not verdict.made:
+            raise WouldBeSkipped(verdict.cause)
+        return next_step(plan, "Set your wallet up" if verdict.deployment else "Send your signed pledge in")
+
+    @router.post("/revoke")
+    def revoke(id: str, request: _Revocation) -> Step | None:
+        plan = plan_revoke(rounds[id].round, request.account, SignedCommitment.from_json(request.signed), factories)
+        return next_step(plan.with_signature(request.signature), "Cancel the pledge")
 
     return router
 
 
-def _plan(round: Round, request: _Pledge, review: str | None = None) -> CommitPlan:
+def plan_of(round: Round, request: PledgeRequest, review: str | None = None) -> CommitPlan:
     if request.reaction is not None and round.terms.sealed:
         # A plan for the reaction itself would make the secret here, and keep it on this server's disk.
         raise InputError("this round is sealed, so the server takes only a seal, and never the reaction")
@@ -115,20 +143,3 @@ def _plan(round: Round, request: _Pledge, review: str | None = None) -> CommitPl
     return round.plan_commit(
         request.account, content, None if request.deposit is None else int(request.deposit), review
     )
-
-
-def _relay(cached: CachedRound, plan: CommitPlan) -> tuple[dict[str, Any] | None, str | None]:
-    """What signing needs, if the relay would take this pledge. Otherwise a sentence, if there is a relay at all."""
-    round, intake = cached.round, cached.intake
-    if intake is None:
-        return None, None
-    try:
-        domain = signing_domain(round)
-    except InputError:
-        return None, None
-    offer = intake.offer(round)
-    if not offer.accepts:
-        return None, f"This site can't send it for you now: {offer.reason}."
-    if plan.deposit < (least := least_deposit(offer.min_deposit, plan.content)):
-        return None, f"From {wording.money(round.terms, least)} up, this site would pay that fee for you."
-    return {"domain": domain, "idle": not is_kept(offer)}, None

@@ -18,7 +18,7 @@ from rfcoord.web.host import Host
 from rfcoord.web.pages.chart import chart, round_up
 from rfcoord.web.pages.paging import Paging
 from rfcoord.web.pages.stories import story_html
-from rfcoord.web.pages.visitor import is_kept, visitor
+from rfcoord.web.pages.visitor import visitor
 from rfcoord.web.recent import Read
 
 _PLEDGES_A_PAGE = 25
@@ -57,7 +57,7 @@ def round_page(
         "made": [to_hex(keccak(each.content)[:8]) for each in you.commitments] if you else [],
         "offer": offer,
         "waiting": cached.waiting(figures),
-        "kept": is_kept(offer),
+        "kept": offer is not None and offer.keeper_present,
         "relays_reveals": state.phase is Phase.REVEAL and offer is not None and offer.accepts_reveals,
         "settings": settings(figures, cached.round.version, offer.min_deposit if offer and offer.accepts else 0),
     }

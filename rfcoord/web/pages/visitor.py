@@ -1,44 +1,62 @@
 """One address's part in a round: its commitments, and what it has handed to the relay."""
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from rfcoord.chain import Commitment, RoundState, SignedCommitment
-from rfcoord.chain.frontend import are_used, balance_of, decode, to_hex
+from rfcoord.chain.frontend import Cause, CauseCode, PledgeState, Standing, balance_of, decode, standings, to_hex
 from rfcoord.core.errors import InputError
 from rfcoord.core.reactions import Promises, Reaction
-from rfcoord.keeper.intake import Offer
-from rfcoord.keeper.queue import Entry, Kind, Status
+from rfcoord.keeper.queue import Entry, Kind, QueueError
 from rfcoord.web.cache import CachedRound
 from rfcoord.web.figures import Figures
 
 _SHOWN = 25
-_LATELY = 15 * 60
+_SIGNATURE_REFUSED = (CauseCode.WALLET_REFUSES, CauseCode.DELEGATE_REFUSES, CauseCode.WALLET_NOT_DEPLOYED)
+_NO_SEAT = (CauseCode.NOT_ON_ROSTER, CauseCode.ALREADY_COMMITTED)
 
 
 @dataclass(frozen=True, slots=True)
 class Handed:
-    """A signed commitment in the queue. Its `reaction` is None in a sealed round."""
+    """A signed commitment in the queue. Its `reaction` is None in a sealed round.
 
-    entry: Entry
+    It `is_usable` while whoever holds its signature could still make it, even if the relay has dropped it.
+    """
+
+    commitment: SignedCommitment
     reaction: Reaction | Promises | None
+    state: PledgeState
+    cause: Cause | None
+    is_usable: bool
 
     @property
-    def dropped(self) -> bool:
-        return self.entry.status is Status.DROPPED
+    def code(self) -> CauseCode | None:
+        return self.cause.code if self.cause else None
+
+    @property
+    def is_signature_refused(self) -> bool:
+        return self.code in _SIGNATURE_REFUSED
+
+    @property
+    def is_on_its_way(self) -> bool:
+        """Whether the relay is set to make it, with no more from its player than the money."""
+        return self.state.outstanding and not self.is_signature_refused and self.code is not CauseCode.REVOKING
 
 
 @dataclass(frozen=True, slots=True)
 class Signed:
-    """What a player has handed to the relay, and the chain does not show: commitments, and `reveals` by seal."""
+    """What a player has handed to the relay, and the chain does not show: commitments, and `reveals` by seal.
+
+    If the queue `is_unread`, as when its file is damaged, there may be more.
+    """
 
     unmade: Sequence[Handed]
     reveals: Mapping[str, Entry]
+    is_unread: bool = False
 
     @property
     def waiting(self) -> int:
-        return sum(not each.dropped for each in self.unmade)
+        return sum(each.is_on_its_way for each in self.unmade)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,30 +85,32 @@ def visitor(cached: CachedRound, figures: Figures, address: str) -> Visitor:
 
 def signed_by(cached: CachedRound, state: RoundState, player: str) -> Signed:
     """The queue can be ahead of `state` or behind it, so an entry counts as made only once `state` shows it."""
-    entries = cached.intake.queue.of_player(state.id, player) if cached.intake else []
+    try:
+        entries = cached.intake.queue.of_player(state.id, player) if cached.intake else []
+    except QueueError:
+        return Signed([], {}, is_unread=True)
     own = state.commitments_of(player)
-    unsure = [each for each in entries if each.kind is Kind.COMMITMENT and not _is_mined_by(each, state.block)]
-    documents = [SignedCommitment.from_json(each.document) for each in unsure[-_SHOWN:]]
-    # An authorization that was cancelled is used too, but leaves no commitment.
-    used = [False] * len(documents)
-    if own and documents:
-        used = cached.remembered(
-            player, "used", (own, documents), lambda: are_used(cached.round, documents, state.block)
-        )
-    unmade = [
-        Handed(entry, None if state.terms.sealed else decode(state.terms, signed.content))
-        for entry, signed, is_used in zip(unsure[-_SHOWN:], documents, used, strict=True)
-        if not (is_used and any(each.deposit == entry.deposit for each in own))
-    ]
+    signed = [each for each in entries if each.kind is Kind.COMMITMENT]
+    unsure = [each for each in signed if each.state is not PledgeState.COUNTED or each.block > state.block][-_SHOWN:]
+    # Those that are counted come first and take their commitments, so that a revoked twin is not taken for one.
+    asked = [*[each for each in signed if each not in unsure][-_SHOWN:], *unsure] if unsure else []
+
+    def on_chain() -> list[Standing]:
+        return standings(cached.round, [SignedCommitment.from_json(each.document) for each in asked], state)
+
+    key = state.phase, own, [each.id for each in asked]
+    found = cached.remembered(player, "standings", key, on_chain)[-len(unsure) :] if unsure else []
+    handed = [_handed(state, entry, standing) for entry, standing in zip(unsure, found, strict=True)]
+    unmade = [each for each in handed if each.state is not PledgeState.COUNTED]
     # A reveal's entry is named after its seal.
     seals = {to_hex(each.content) for each in own if each.reaction is None}
     return Signed(unmade, {each.id: each for each in entries if each.kind is Kind.REVEAL and each.id in seals})
 
 
-def is_kept(offer: Offer | None) -> bool:
-    """Whether a keeper has lately been at work on the round."""
-    return offer is not None and (offer.keeper_seen_at or 0) > time.time() - _LATELY
-
-
-def _is_mined_by(entry: Entry, block: int) -> bool:
-    return entry.status is Status.MINED and entry.block <= block
+def _handed(state: RoundState, entry: Entry, standing: Standing) -> Handed:
+    """The token's nonce decides. While that is unused, the queue says why."""
+    signed, is_unused = standing.commitment, standing.state is PledgeState.SIGNED
+    cause = entry.cause if is_unused or entry.state is PledgeState.REVOKED else standing.cause
+    found = cause.state if cause else PledgeState.WAITING if is_unused else standing.state
+    is_usable = is_unused and found is not PledgeState.REVOKED and not (cause and cause.code in _NO_SEAT)
+    return Handed(signed, None if state.terms.sealed else decode(state.terms, signed.content), found, cause, is_usable)

@@ -5,17 +5,19 @@ import "./pledge/review.js";
 import { round } from "./page/amounts.js";
 import { checkAttempt } from "./pledge/attempts.js";
 import { connected } from "./wallet/connecting.js";
-import { $, $$, messageOf, onClick, onSubmit, site } from "./page/dom.js";
+import { $, messageOf, onClick, onSubmit, site, withAddresses } from "./page/dom.js";
 import { rebuild, update } from "./editor/editor.js";
+import { followSigned } from "./pledge/following.js";
 import { onRefresh, refresh } from "./page/live.js";
 import { alone, tell } from "./page/notice.js";
-import { heldSigned, sendSigned } from "./pledge/pledging.js";
 import { publicCalls, revealCall, withdrawCalls } from "./pure/requests.js";
 import { parseSecret } from "./pure/seals.js";
-import { download, heldSecret, restore, showSecrets } from "./pledge/secrets.js";
+import { download, heldSecret, restore, secretWords, showSecrets } from "./pledge/secrets.js";
 import { perform } from "./wallet/transactions.js";
 import { get, post } from "./page/server.js";
+import { actOnSigned } from "./pledge/signing.js";
 import { account, onAccount } from "./wallet/wallet.js";
+import { words } from "./words/pledge.js";
 
 /** @import { Part } from "./page/dom.js" */
 /** @import { Kept } from "./pledge/secrets.js" */
@@ -44,12 +46,11 @@ async function act(action, allowed, details = () => ({})) {
  */
 async function reveal(secret, relayed) {
   await refresh();
-  if ($("#you").dataset.phase !== "reveal")
-    throw new Error("This is not the time to reveal, so your secret was not sent.");
+  if ($("#you").dataset.phase !== "reveal") throw new Error(words.notRevealTime);
   if (relayed) {
     await post(`api/rounds/${round.id}/relay/reveals`, JSON.parse(secret.text));
     await refresh();
-    tell("good", "This site has your reveal, and will send it in. See that it is counted before the time is up.");
+    tell("good", words.revealHanded);
   } else if (
     await act(
       "reveal",
@@ -57,7 +58,7 @@ async function reveal(secret, relayed) {
       () => ({ secret: secret.text }),
     )
   ) {
-    tell("good", `The pledge is revealed.${round.bond === "0" ? "" : " Its bond comes back with its refund."}`);
+    tell("good", round.bond === "0" ? words.revealed : words.revealedWithBond);
   }
 }
 
@@ -86,17 +87,27 @@ async function withdraw() {
   const allowed = (data) => [...withdrawCalls(site.coordinator, round.id, to, data), ...FOR_ANYONE];
   if (!(await act("withdraw", allowed, () => ({ to })))) return;
   $("#withdraw-dialog").close();
-  tell("good", "All that the round owed you has been paid.");
+  tell("good", words.withdrawn);
 }
 
 /** @param {File} file */
 async function useSecretFile(file) {
   const secret = await restore(file);
   showSecrets();
+  const text = String(secretWords(secret.seal));
+  if ($("#you").dataset.phase !== "reveal" || secret.player.toLowerCase() === account())
+    return tell("good", words.restored(secret.player, text));
   // Anyone who has a secret may reveal it, and the page has no button for another account's pledge.
-  if ($("#you").dataset.phase === "reveal" && secret.player.toLowerCase() !== account())
-    await reveal(secret, relaysReveals());
-  else tell("good", `The secret is restored. It opens a pledge of ${secret.player}.`);
+  const dialog = $("#reveal-dialog");
+  dialog.dataset.secret = secret.seal;
+  $(".promise", dialog).replaceChildren(...withAddresses(`${text}.`));
+  $("[data-owner]", dialog).replaceChildren(...withAddresses(secret.player));
+  dialog.showModal();
+}
+
+async function revealAnother() {
+  await reveal(heldSecret($("#reveal-dialog").dataset.secret), relaysReveals());
+  $("#reveal-dialog").close();
 }
 
 /** @param {Part} button */
@@ -108,7 +119,6 @@ const pledges = () => Number($("#you").dataset.pledges) + Number($("#you").datas
 const ACTIONS = {
   reveal: (button) => alone(() => reveal(secretOf(button), relaysReveals())),
   revealMyself: (button) => alone(() => reveal(secretOf(button), false)),
-  sendMyself: (button) => alone(() => sendSigned(button.dataset.entry)),
   save: (button) => download(secretOf(button)),
   restore: () => $("#secret-file").click(),
   settle: () => alone(settle),
@@ -133,7 +143,7 @@ async function verify() {
     await get(`api/rounds/${round.id}/verification`);
     await refresh();
   } catch (error) {
-    $("[data-unverified]")?.replaceChildren(`The round could not be checked. ${messageOf(error)}`);
+    $("[data-unverified]")?.replaceChildren(words.unverified(messageOf(error)));
   }
   verifying = false;
 }
@@ -144,16 +154,18 @@ function show(changed) {
   const wanted = pledges() === 0 || pledges() === addingTo;
   $("#editor").hidden = editable === undefined || !wanted;
   if ($("#again")) $("#again").hidden = wanted;
-  $("#editor-title").textContent = pledges() ? "Make another pledge" : "Make a pledge";
-  $("#balance").textContent = balance ? `You have ${balance}` : "";
+  $("#editor-title").textContent = pledges() ? words.makeAnother : words.makePledge;
+  $("#balance").textContent = balance ? words.balance(balance) : "";
   if (changed.some((id) => id !== "block" && id !== "clock") || $("#preview.failed")) update();
-  for (const button of $$("[data-entry]")) button.hidden = !heldSigned(button.dataset.entry);
   showSecrets();
   checkAttempt();
+  followSigned(changed.includes("you"));
   verify();
 }
 
 onClick("[data-action]", (button) => ACTIONS[String(button.dataset.action)](button));
+onClick("[data-signed-action]", (button) => alone(() => actOnSigned(button)));
+onSubmit($("#reveal-dialog form"), () => alone(revealAnother));
 onSubmit($("#withdraw-dialog form"), () => alone(withdraw));
 $("#why").addEventListener("toggle", () => $("[data-unexplained]") && refresh());
 $("#secret-file").addEventListener("change", () => {

@@ -1,27 +1,25 @@
-// Never depositing twice.
+// Never depositing twice by transaction, where no token's nonce can see to that.
 //
 // Before the wallet is asked for a deposit, the browser notes an attempt. While the note stands, no tab asks again.
 // It goes when the pledge appears, when the transaction is known to have failed or been declined, or when the person
 // says that their wallet has nothing waiting. The server is told too, so that it can warn the person's other browsers.
 
 import { round } from "../page/amounts.js";
+import { ACTIONS_PATH, COUNTED, isShown } from "./common.js";
 import { $, onClick } from "../page/dom.js";
 import { hush, isBusy, tell } from "../page/notice.js";
 import { keccak, randomSalt } from "../pure/abi.js";
-import { REVERTED, transactionStatus } from "../wallet/transactions.js";
+import { transactionStatus } from "../wallet/transactions.js";
 import { post } from "../page/server.js";
 import { forget, recall, remember } from "../page/storage.js";
 import { account } from "../wallet/wallet.js";
+import { words } from "../words/pledge.js";
 
 /**
  * A pledge of `content` that is expected after the `known` that the account had. Version 0.1 noted no content.
  * @typedef {{known: number, content?: string}} Expected
  * @typedef {Expected & {nonce: number, hash: string | null}} Attempt
  */
-
-export const IN_DOUBT = "An earlier pledge may still be on its way, so no other was sent.";
-const NEXT = round.sealed ? "Keep your secret, and come back to reveal." : "Thank you.";
-export const COUNTED = `Your pledge is counted. ${NEXT}`;
 
 /** @param {string} address */
 const keyOf = (address) => `attempt.${round.id}.${address.toLowerCase()}`;
@@ -36,15 +34,18 @@ export function browserId() {
   return recall(key);
 }
 
-/** @type {(address: string, started: boolean) => Promise<unknown>} */
-const report = (address, started) =>
-  post(`_page/rounds/${round.id}/attempt`, { account: address, browser: browserId(), started }).catch(() => {});
+/**
+ * Tell the server that a wallet has been asked to send a pledge, or that it no longer may.
+ * @type {(address: string, started: boolean) => Promise<unknown>}
+ */
+export const announce = (address, started) =>
+  post(`${ACTIONS_PATH}/attempt`, { account: address, browser: browserId(), started }).catch(() => {});
 
 /** @type {(address: string, attempt: Attempt) => Promise<void>} */
 export async function begin(address, attempt) {
-  if (inDoubt(address)) throw new Error(IN_DOUBT);
+  if (inDoubt(address)) throw new Error(words.inDoubt);
   remember(keyOf(address), attempt);
-  await report(address, true);
+  await announce(address, true);
 }
 
 /** @type {(address: string, attempt: Attempt) => void} */
@@ -57,7 +58,7 @@ export function amend(address, attempt) {
 export async function end(address) {
   forget(keyOf(address));
   showDoubt(false);
-  await report(address, false);
+  await announce(address, false);
 }
 
 /**
@@ -65,14 +66,11 @@ export async function end(address) {
  * @type {(address: string, expected: Expected) => boolean}
  */
 export function landed(address, { known, content }) {
-  const { account: shown = "", made = "" } = $("#you").dataset;
+  const { made = "" } = $("#you").dataset;
   const later = made.split(" ").filter(Boolean).slice(known);
   // A reveal changes a pledge's content, but only once the round has closed.
   const comparable = content && !(round.sealed && $("#you").dataset.phase !== "commit");
-  return (
-    shown.toLowerCase() === address.toLowerCase() &&
-    later.some((start) => !comparable || keccak(content).startsWith(start))
-  );
+  return isShown(address.toLowerCase()) && later.some((start) => !comparable || keccak(content).startsWith(start));
 }
 
 /** @param {boolean} doubtful */
@@ -86,7 +84,7 @@ export async function checkAttempt() {
   const address = account();
   const attempt = address && inDoubt(address);
   if (!address || !attempt) return showDoubt(false);
-  if (isBusy() || $("#you").dataset.account?.toLowerCase() !== address) return;
+  if (isBusy() || !isShown(address)) return;
   const done = landed(address, attempt);
   const closed = $("#you").dataset.phase !== "commit";
   showDoubt(!done && !closed);
@@ -94,11 +92,7 @@ export async function checkAttempt() {
   // A later attempt may have been noted while the server was asked.
   if (!(done || failed || closed) || inDoubt(address)?.hash !== attempt.hash) return;
   if (done) tell("good", COUNTED);
-  else
-    tell(
-      "bad",
-      failed ? REVERTED : "The round closed before your last pledge reached it, so that pledge took no money.",
-    );
+  else tell("bad", failed ? words.reverted : words.closedFirst);
   await end(address);
 }
 

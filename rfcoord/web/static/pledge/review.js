@@ -1,107 +1,127 @@
 // Checking a pledge before it is signed: what it says, what it would do, and how many confirmations it takes.
+// While it is open, the review follows the round.
 
-import { UNIT, money, round } from "../page/amounts.js";
-import { IN_DOUBT, browserId, inDoubt } from "./attempts.js";
+import { money, round } from "../page/amounts.js";
+import { browserId, inDoubt } from "./attempts.js";
+import { ACTIONS_PATH, pledgeOf, showOwn } from "./common.js";
 import { connected } from "../wallet/connecting.js";
-import { $, $$, html, onClick, onSubmit, site, withAddresses } from "../page/dom.js";
+import { $, $$, html, messageOf, onClick, onSubmit, withAddresses } from "../page/dom.js";
 import { wanted } from "../editor/editor.js";
+import { onRefresh, refresh } from "../page/live.js";
 import { alone, hush, isBusy, tell } from "../page/notice.js";
-import { byRelay, byWallet } from "./pledging.js";
+import { advised, hasNewPledge, isGuarded, othersOf, planOf, routesOf, stepsText, totalOf } from "./plans.js";
 import { previewFigures, previewOf } from "../editor/preview.js";
-import { randomSalt } from "../pure/abi.js";
 import { asDocument, encodeReaction, largest } from "../pure/reactions.js";
 import { pledgeText } from "../pure/words.js";
-import { asKept, download, keep } from "./secrets.js";
-import { post } from "../page/server.js";
+import { download, keep, secretFor } from "./secrets.js";
+import { Refusal, post } from "../page/server.js";
+import { bySignature, isSignatureRefused } from "./signing.js";
+import { byTransaction } from "./transacting.js";
 import { account, onAccount } from "../wallet/wallet.js";
+import { words } from "../words/pledge.js";
 
-/** @import { Plan } from "./pledging.js" */
-/** @typedef {"relay" | "permit" | "plain"} Route */
+/** @import { Plan, Route } from "./plans.js" */
 
 const dialog = $("#commit-dialog");
-const REPEATS = /** @type {const} */ (["pledged", "signed", "elsewhere"]);
-const APPROVALS = ["reset the token's allowance", "allow exactly this amount"];
 const OFFERS = {
-  relay: "Have this site send it, for no fee",
-  permit: "Send it myself, and pay the fee",
-  plain: "Use transactions only",
+  relay: words.viaRelay,
+  myself: words.viaMyself,
+  permit: words.viaMyself,
+  plain: words.viaTransactions,
 };
 
 /**
- * What the person is looking at. It is kept, so that going back and forth makes no new secret to save.
- * @type {{about: string, secret: import("./secrets.js").Kept | null, downloaded: boolean, request: object,
- *   pledge: import("../pure/requests.js").Pledge, plan: Plan, route: Route}}
+ * What the person is looking at. It is kept, so that going back and forth loses no choice.
+ * @type {{about: string, reaction: import("../pure/reactions.js").Reaction, request: {account: string},
+ *   secret: import("./secrets.js").Kept | null, downloaded: boolean, pledge: import("../pure/requests.js").Pledge,
+ *   plan: Plan, route: Route}}
  */
 let review;
-
-/** @type {(request: object) => Promise<Plan>} */
-const planOf = (request) => post(`_page/rounds/${round.id}/review`, request);
-
-/** @type {(plan: Plan) => Route[]} */
-const routesOf = (plan) =>
-  /** @type {Route[]} */ ([plan.relay && "relay", plan.permit && "permit", "plain"].filter(Boolean));
+/** Whether the person's part of the page has changed since the plan was made. */
+let isStale = false;
 
 async function startReview() {
   const chosen = wanted();
   const player = chosen && (await connected());
   if (!chosen || !player) return;
-  if (inDoubt(player)) throw new Error(IN_DOUBT);
+  if (inDoubt(player)) throw new Error(words.inDoubt);
 
   const { reaction, deposit } = chosen;
-  const words = pledgeText(reaction, round.words, money);
-  const place = { chainId: BigInt(site.chainId), coordinator: site.coordinator, round: round.id, player };
   const encoded = encodeReaction(reaction, { ...round, deposit });
-  const about = [player, encoded, deposit, $("#you").dataset.pledges].join();
-  const same = review?.about === about;
-  const made = () => (round.sealed ? asKept({ ...place, reaction: encoded, salt: randomSalt() }, words) : null);
-  const secret = same ? review.secret : made();
-
+  const secret = round.sealed ? secretFor(player, encoded, deposit) : null;
   const content = secret ? { seal: secret.seal } : { reaction: asDocument(reaction) };
   const request = { account: player, ...content, deposit: `${deposit}`, browser: browserId() };
-  const plan = await planOf(request);
-  const preview = await previewOf(reaction, player);
-  const held = deposit + BigInt(round.bond);
-  const terms = { deadline: round.deadline, token: round.token, seat: plan.seat, proof: plan.proof };
-  const pledge = { ...place, ...terms, deposit, escrow: held * UNIT, content: secret?.seal ?? encoded };
+  const plan = await planOf(request).catch(refuse);
+  const pledge = { ...pledgeOf(player, deposit, secret?.seal ?? encoded), seat: plan.seat, proof: plan.proof };
+  const about = [player, pledge.content, deposit].join();
+  const same = review?.about === about;
   const route = same && routesOf(plan).includes(review.route) ? review.route : routesOf(plan)[0];
-  review = { about, secret, downloaded: same && review.downloaded, request, pledge, plan, route };
+  review = { about, reaction, request, secret, downloaded: same && review.downloaded, pledge, plan, route };
+  isStale = false;
 
-  if (!same) $("form", dialog).reset();
-  $("#sentence").replaceChildren(...withAddresses(`${words}.`));
-  const bond = round.bond === "0" ? "" : `with a bond of ${money(round.bond)}`;
-  const figures = { largest: [money(largest(reaction))], ...previewFigures(preview), held: [money(held), bond] };
-  for (const [id, [amount, remark]] of Object.entries(figures)) {
-    $(`#${id}`).replaceChildren(amount, remark ? html("small", {}, ` ${remark}`) : "");
-  }
+  $("#another").checked = false;
+  $("#saved").checked &&= same;
+  $("#sentence").replaceChildren(...withAddresses(`${pledgeText(reaction, round.words, money)}.`));
+  await showFigures();
   show();
   dialog.showModal();
 }
 
-const repeats = () => REPEATS.filter((kind) => review.plan[kind]);
-const consents = () => (!review.secret || $("#saved").checked) && (!repeats().length || $("#another").checked);
+/** @type {(error: unknown) => Promise<never>} */
+async function refuse(error) {
+  if (error instanceof Refusal && error.code === "already_signed") await refresh().then(showOwn);
+  throw advised(error);
+}
+
+async function showFigures() {
+  const { reaction, pledge } = review;
+  const preview = await previewOf(reaction, pledge.player);
+  if (reaction !== review.reaction) return;
+  const held = [
+    money(pledge.deposit + BigInt(round.bond)),
+    round.bond === "0" ? "" : words.withBond(money(round.bond)),
+  ];
+  const figures = { largest: [money(largest(reaction))], ...previewFigures(preview), held };
+  for (const [id, [amount, remark]] of Object.entries(figures)) {
+    $(`#${id}`).replaceChildren(amount, remark ? html("small", {}, ` ${remark}`) : "");
+  }
+}
+
+/**
+ * Show the text, or with none hide its place.
+ * @type {(selector: string, text: string | false | null) => void}
+ */
+const put = (selector, text) => void Object.assign($(selector), { textContent: text || "", hidden: !text });
 
 function show() {
   const { plan, route, secret, downloaded } = review;
-  for (const part of $$("[data-route]")) part.hidden = (part.dataset.route === "relay") !== (route === "relay");
-  const allowing =
-    route === "permit"
-      ? ["allow exactly this amount, which is free"]
-      : APPROVALS.slice(APPROVALS.length - plan.approvals);
-  const count = allowing.length + 1;
-  $("#confirmations").textContent =
-    `Your wallet will ask you ${["once", "twice", "three times"][count - 1]}${count > 1 ? ":" : "."}`;
-  const steps = count > 1 ? `to ${allowing.join(", to ")}, and then to send the pledge. ` : "";
-  $("#steps").textContent =
-    `${steps}You pay the network's fee in ${site.coin}.${plan.no_relay ? ` ${plan.no_relay}` : ""}`;
-  $("#idle").hidden = route !== "relay" || !plan.relay?.idle;
-  $("#other-route").hidden = routesOf(plan).length < 2;
-  $("#other-route").textContent = OFFERS[nextRoute()];
-
+  const isRelayed = route === "relay";
+  for (const part of $$("[data-route]")) part.hidden = (part.dataset.route === "relay") !== isRelayed;
+  [$("#confirmations").textContent, $("#steps").textContent] = stepsText(plan, route);
+  put("#other-route", routesOf(plan).length > 1 && OFFERS[nextRoute()]);
+  put("#long", !isRelayed && plan.high_fee && words.longPledge(plan.high_fee));
+  put("#no-fee", !isRelayed && plan.short_of_fee && words.shortOfFee(plan.short_of_fee.has, plan.short_of_fee.missing));
+  $("#idle").hidden = !isRelayed || plan.relay !== "idle";
+  $("#unread").hidden = !plan.queue_unread;
   $("#keep").hidden = !secret;
   $("#saved").disabled = !downloaded;
-  $("#repeat").hidden = !repeats().length;
-  for (const kind of REPEATS) $(`[data-repeat=${kind}]`).hidden = !plan[kind];
-  $("#queue").hidden = !plan.smart || repeats().length > 0;
+  showOthers();
+  $("#queue").hidden = !plan.smart || isGuarded(route) || !$("#repeat").hidden;
+}
+
+function showOthers() {
+  const { plan, route, pledge } = review;
+  const others = othersOf(plan, route);
+  const [counted, signed] = [true, false].map((kind) => others.filter((other) => other.counted === kind));
+  const isTwin = counted.some((other) => other.same);
+  put(
+    "[data-repeat=pledged]",
+    counted.length > 0 && (isTwin ? words.sameCounted : words.othersCounted(money(totalOf(counted)))),
+  );
+  put("[data-repeat=signed]", signed.length > 0 && words.othersSigned(money(totalOf(signed))));
+  $("[data-repeat=elsewhere]").hidden = !plan.elsewhere;
+  put("#as-well", plan.elsewhere ? words.asWell : words.asWellInAll(money(totalOf(others) + pledge.deposit)));
+  $("#repeat").hidden = !others.length && !plan.elsewhere;
 }
 
 function nextRoute() {
@@ -109,51 +129,85 @@ function nextRoute() {
   return routes[(routes.indexOf(review.route) + 1) % routes.length];
 }
 
-/** Another pledge from this account may have been started since the review. If so, the person must see that first. */
-async function recheck() {
-  const fresh = await planOf(review.request);
-  if (!REPEATS.some((kind) => fresh[kind] > review.plan[kind])) return;
-  review.plan = fresh;
-  if (!routesOf(fresh).includes(review.route)) review.route = routesOf(fresh)[0];
-  $("#another").checked = false;
+/** @param {Route} route */
+function chooseRoute(route) {
+  const { plan } = review;
+  if (othersOf(plan, route).length > othersOf(plan, review.route).length) $("#another").checked = false;
+  review.route = route;
   show();
-  $("#repeat").scrollIntoView({ block: "center" });
-  throw new Error("Another pledge from this account has turned up since you checked this one, so this was not sent.");
+}
+
+/** Plan again. Throws if the person must look again first: at a pledge that is new to them, or at another route. */
+async function replan() {
+  const { plan: seen, route, request } = review;
+  isStale = false;
+  const fresh = await planOf(request);
+  if (request !== review.request) return fresh;
+  const isNew = hasNewPledge(fresh, review.plan, route);
+  const isLost = !routesOf(fresh).includes(route);
+  review.plan = fresh;
+  $("#another").checked &&= !isNew;
+  chooseRoute(isLost ? routesOf(fresh)[0] : review.route);
+  if (isNew || hasNewPledge(fresh, seen, route)) throw new Error(words.turnedUp);
+  if (isLost && isGuarded(route)) throw new Error(route === "relay" ? words.relayGone : words.signingGone);
+  return fresh;
+}
+
+/** Closing the dialog while the wallet is asked stops all that would follow. */
+async function proceed() {
+  if (!dialog.open) throw new Error(words.wentBack);
+  return replan();
 }
 
 async function sign() {
-  if (!consents()) return askConsent();
   const { secret, pledge, plan, route } = review;
+  if ((secret && !$("#saved").checked) || !($("#repeat").hidden || $("#another").checked)) return askConsent();
   if (secret) keep(secret);
-  tell("working", "Checking with the chain.");
-  // Closing the dialog between two confirmations stops the second from being asked for.
-  async function proceed() {
-    if (!dialog.open) throw new Error("You went back, so no pledge was made.");
-    await recheck();
+  tell("working", words.checking);
+  try {
+    if (!plan.authorization || !isGuarded(route)) return await byTransaction(pledge, route === "permit", proceed);
+    // With no money for the fee, the person would sign for nothing.
+    if (route === "myself" && plan.short_of_fee) await post(`${ACTIONS_PATH}/commit`, plan.commit);
+    await bySignature({ ...pledge, salt: plan.authorization.salt }, route === "relay", proceed);
+  } catch (error) {
+    if (isSignatureRefused(error)) chooseRoute("plain");
+    await refuse(error);
   }
-  const close = () => dialog.close();
-  await (route === "relay"
-    ? byRelay(pledge, plan, { proceed, close })
-    : byWallet(pledge, plan, route, { proceed, close }));
 }
 
 /** The button is never disabled: on a phone, what it waits for may be out of sight. */
 function askConsent() {
   const unsaved = review.secret && !$("#saved").checked;
   const next = unsaved ? $(review.downloaded ? "#saved" : "#save-secret") : $("#another");
-  tell("bad", unsaved ? "First save your secret, and tick the box." : "To make a second pledge, tick the box.");
+  tell("bad", unsaved ? words.saveFirst : words.tickFirst);
   next.scrollIntoView({ block: "center" });
   next.focus({ preventScroll: true });
 }
 
+/** @param {string[]} changed */
+async function followRound(changed) {
+  const isIdle = () => dialog.open && !isBusy();
+  isStale ||= changed.includes("you");
+  if (isIdle() && $("#you").dataset.phase !== "commit") {
+    dialog.close();
+    tell("bad", words.closedInReview);
+  }
+  try {
+    if (dialog.open && changed.includes("summary")) await showFigures();
+    if (isIdle() && isStale) await replan();
+  } catch (error) {
+    if (isIdle()) tell("bad", messageOf(advised(error)));
+  }
+}
+
 onSubmit($("#editor"), () => alone(startReview));
 onSubmit($("form", dialog), () => alone(sign));
+onRefresh(followRound);
 dialog.addEventListener("change", () => isBusy() || hush());
 onClick("#other-route", () => {
   if (isBusy()) return;
-  review.route = nextRoute();
   hush();
-  show();
+  chooseRoute(nextRoute());
 });
 onClick("#save-secret", () => {
   if (!review.secret) return;

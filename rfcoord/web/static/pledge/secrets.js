@@ -1,27 +1,48 @@
 // The secrets of sealed pledges. They are made, kept and read here, and go to the server only to be revealed.
 
 import { round } from "../page/amounts.js";
+import { ACTIONS_PATH, contentText, placeOf } from "./common.js";
 import { $, $$, html, messageOf, site, withAddresses } from "../page/dom.js";
-import { checksummed } from "../pure/abi.js";
+import { checksummed, randomSalt } from "../pure/abi.js";
 import { parseSecret, sealOf, secretText } from "../pure/seals.js";
 import { get } from "../page/server.js";
 import { recall, remember } from "../page/storage.js";
+import { words } from "../words/pledge.js";
 
 /**
- * A secret as the browser keeps it. `text` is the file that `rfcoord reveal` reads, and `words` say what it hides.
- * @typedef {{seal: string, player: string, file: string, text: string, words?: string}} Kept
+ * A secret as the browser keeps it. `text` is the file that `rfcoord reveal` reads.
+ * @typedef {{seal: string, player: string, file: string, text: string}} Kept
  */
 
 const MAX_FILE = 2 ** 17;
 
-/** @type {(secret: import("../pure/seals.js").Secret, words?: string) => Kept} */
-export function asKept(secret, words) {
+/** @type {(secret: import("../pure/seals.js").Secret) => Kept} */
+export function asKept(secret) {
   const seal = sealOf(secret);
-  return { seal, player: checksummed(secret.player), file: `${seal.slice(2)}.json`, text: secretText(secret), words };
+  return { seal, player: checksummed(secret.player), file: `${seal.slice(2)}.json`, text: secretText(secret) };
 }
 
 /** @type {(seal: string | undefined) => Kept} */
 export const heldSecret = (seal) => recall(`secret.${seal}`);
+
+/**
+ * What the seal hides, if this browser has its secret.
+ * @param {string | undefined} seal
+ */
+export const secretWords = (seal) =>
+  heldSecret(seal) ? contentText(parseSecret(heldSecret(seal).text).reaction) : null;
+
+/**
+ * The secret for a pledge. It is the same until the account has another pledge counted, also after a reload, so that
+ * a second try needs no new file and is the same pledge.
+ * @type {(player: string, reaction: string, deposit: bigint) => Kept}
+ */
+export function secretFor(player, reaction, deposit) {
+  const key = `sealing.${round.id}.${player}`;
+  const about = [reaction, deposit, $("#you").dataset.pledges].join();
+  if (recall(key)?.about !== about) remember(key, { about, salt: randomSalt() });
+  return asKept({ ...placeOf(player), reaction, salt: recall(key).salt });
+}
 
 /**
  * Keep the secret in this browser. It is never removed, since a reorg can undo a reveal.
@@ -42,14 +63,14 @@ export function download(secret) {
  */
 export async function restore(file) {
   try {
-    if (file.size > MAX_FILE) throw new Error("This is too large to be a secret.");
+    if (file.size > MAX_FILE) throw new Error(words.largeSecret);
     const secret = parseSecret(await file.text());
     if (secret.round !== round.id || secret.chainId !== BigInt(site.chainId)) {
-      throw new Error(`This secret is for another round, ${secret.round}.`);
+      throw new Error(words.otherRound(secret.round));
     }
-    const kept = asKept(secret, heldSecret(sealOf(secret))?.words);
-    if (!(await get(`_page/rounds/${round.id}/seals?account=${kept.player}`)).includes(kept.seal)) {
-      throw new Error("This secret opens no sealed pledge here: it is already revealed, or was never made.");
+    const kept = asKept(secret);
+    if (!(await get(`${ACTIONS_PATH}/seals?account=${kept.player}`)).includes(kept.seal)) {
+      throw new Error(words.opensNothing);
     }
     keep(kept);
     return kept;
@@ -58,15 +79,12 @@ export async function restore(file) {
   }
 }
 
-/** For each of the person's sealed pledges, show whether this browser has its secret. */
+/** For each of the person's sealed pledges, show whether this browser has its secret, and if so what it hides. */
 export function showSecrets() {
   for (const pledge of $$("[data-seal]")) {
-    const secret = heldSecret(pledge.dataset.seal);
-    // A secret that came from a file has no words, and those that version 0.1 kept lack the verb.
-    const words = secret?.words?.replace(/^(?![A-Z])/, "Give ");
-    $("[data-words]", pledge).hidden = !words;
-    $("[data-words]", pledge).replaceChildren(...withAddresses(`${words}.`, { short: true }));
-    $("[data-held]", pledge).hidden = !secret;
-    $("[data-missing]", pledge).hidden = Boolean(secret);
+    const text = secretWords(pledge.dataset.seal);
+    if (text) $("[data-words]", pledge).replaceChildren(...withAddresses(`${text}.`, { short: true }));
+    for (const part of $$("[data-held]", pledge)) part.hidden = !text;
+    for (const part of $$("[data-missing]", pledge)) part.hidden = Boolean(text);
   }
 }

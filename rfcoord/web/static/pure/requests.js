@@ -21,6 +21,11 @@ import { calldata, encode, fixed, joined, keccak, selector, utf8 } from "./abi.j
  */
 
 /**
+ * What a signature is for: one pledge, and the `salt` that tells it from an identical one.
+ * @typedef {Omit<Pledge, "seat" | "proof"> & {salt: string}} Authorization
+ */
+
+/**
  * A call that may be sent. With `rest`, its data only begins with `data`, and the server chooses the other arguments.
  * @typedef {{to: string, data: string, value?: bigint, rest?: boolean}} Call
  * @typedef {{name?: string, version?: string}} Domain
@@ -29,6 +34,7 @@ import { calldata, encode, fixed, joined, keccak, selector, utf8 } from "./abi.j
 const COMMIT = "bytes32,uint32,bytes,uint16,bytes32[]";
 const TERMS = "(uint128,uint40,uint32,uint32,uint8,uint8,address,uint32,uint32,uint32,address)";
 const AUTHORIZATION = "address from,address to,uint256 value,uint256 validAfter,uint256 validBefore,bytes32 nonce";
+const CANCELLATION = "address authorizer,bytes32 nonce";
 const PERMIT = "address owner,address spender,uint256 value,uint256 nonce,uint256 deadline";
 
 /** @type {(call: Call, transaction: {to: string, data: string, value: string}) => boolean} */
@@ -54,7 +60,9 @@ export function approvals({ token, coordinator, escrow }) {
 export function commitCall({ coordinator, round, deadline, token, deposit, escrow, content, seat, proof }, permit) {
   const values = [round, deposit, content, seat, proof];
   if (!permit) return { to: coordinator, data: calldata(`commit(${COMMIT})`, ...values), value: token ? 0n : escrow };
-  const parts = [deadline, `0x${permit.slice(130)}`, permit.slice(0, 66), `0x${permit.slice(66, 130)}`];
+  // Some hardware wallets give v as 0 or 1, and the server plans the call with 27 or 28.
+  const v = Number(`0x0${permit.slice(130, 132)}`);
+  const parts = [deadline, v < 27 ? v + 27 : v, permit.slice(0, 66), `0x${permit.slice(66, 130)}`];
   return {
     to: coordinator,
     data: calldata(`commitWithPermit(${COMMIT},(uint256,uint8,bytes32,bytes32))`, ...values, parts),
@@ -67,6 +75,32 @@ export function commitCall({ coordinator, round, deadline, token, deposit, escro
  */
 export const commitSignedCall = (coordinator, round) =>
   inRound(coordinator, "commitSigned(bytes32,(address,uint32,uint16,bytes32,bytes,bytes32[],bytes)[],uint32)", round);
+
+/**
+ * A wallet that is not deployed names, in its signature, the factory's call that deploys it (ERC-6492). So the server's
+ * `transaction` may be that call.
+ * @type {(signature: string, transaction: {to: string, data: string}) => Call[]}
+ */
+export function deploymentCalls(signature, { to, data }) {
+  const isNamed =
+    signature.endsWith("6492".repeat(16)) && [to, data].every((hex) => signature.includes(hex.slice(2).toLowerCase()));
+  return isNamed ? [{ to, data }] : [];
+}
+
+/**
+ * Cancelling an authorization, with a key's signature or a smart wallet's.
+ * @type {(authorization: Authorization) => Call[]}
+ */
+export const cancelCalls = (authorization) =>
+  ["uint8,bytes32,bytes32", "bytes"].map((signature) => ({
+    to: String(authorization.token),
+    data: joined([
+      selector(`cancelAuthorization(address,bytes32,${signature})`),
+      fixed(authorization.player, 32),
+      nonceOf(authorization),
+    ]),
+    rest: true,
+  }));
 
 /** @type {(coordinator: string, signature: string, round: string) => Call} */
 const inRound = (coordinator, signature, round) => ({
@@ -119,7 +153,8 @@ export function openCall(coordinator, { terms, roster, salt, goal, title, descri
 
 /**
  * EIP-712 typed data. Only the token's name and version are taken on trust: wrong ones make the signature useless.
- * @type {(pledge: Pledge, domain: Domain, primaryType: string, fields: string, values: unknown[]) => object}
+ * @type {(pledge: Pledge | Authorization, domain: Domain, primaryType: string, fields: string,
+ *   values: unknown[]) => object}
  */
 function typedData({ chainId, token }, { name, version }, primaryType, fields, values) {
   /** @param {string} list */
@@ -151,29 +186,39 @@ export const permitData = (pledge, domain, nonce) =>
   ]);
 
 /**
- * An ERC-3009 authorization that can make only this pledge, and only once for each `salt`.
- * @type {(pledge: Pledge, domain: Domain, salt: string) => object}
+ * The token uses each nonce once. Some tokens read its last 8 bytes as a sequence number, so they are 0.
+ * @param {Authorization} authorization
  */
-export function authorizationData(pledge, domain, salt) {
-  const { round, deposit, content, player, coordinator, escrow, deadline } = pledge;
+function nonceOf({ round, deposit, content, salt }) {
   const hash = keccak(encode("bytes32,uint256,bytes32,bytes32", [round, deposit, keccak(content), salt]));
-  // Some tokens read a nonce's last 8 bytes as a sequence number.
-  const nonce = joined([hash.slice(0, 50), fixed(0, 8)]);
-  return typedData(pledge, domain, "ReceiveWithAuthorization", AUTHORIZATION, [
-    player,
-    coordinator,
-    escrow,
-    0,
-    deadline,
-    nonce,
-  ]);
+  return joined([hash.slice(0, 50), fixed(0, 8)]);
 }
 
 /**
- * The signed pledge as a relay takes it.
- * @type {(pledge: Pledge, salt: string, signature: string) => object}
+ * What a relay calls the pledge, whoever signs it and however often.
+ * @param {Authorization} authorization
  */
-export function signedDocument({ chainId, coordinator, round, player, deposit, content }, salt, signature) {
+export const idOf = (authorization) => keccak(joined([authorization.player, nonceOf(authorization)]));
+
+/**
+ * An ERC-3009 authorization that can make only this pledge, and only once.
+ * @type {(authorization: Authorization, domain: Domain) => object}
+ */
+export function authorizationData(authorization, domain) {
+  const { player, coordinator, escrow, deadline } = authorization;
+  const values = [player, coordinator, escrow, 0, deadline, nonceOf(authorization)];
+  return typedData(authorization, domain, "ReceiveWithAuthorization", AUTHORIZATION, values);
+}
+
+/** @type {(authorization: Authorization, domain: Domain) => object} */
+export const cancellationData = (authorization, domain) =>
+  typedData(authorization, domain, "CancelAuthorization", CANCELLATION, [authorization.player, nonceOf(authorization)]);
+
+/**
+ * The signed pledge as a relay takes it.
+ * @type {(authorization: Authorization, signature: string) => object}
+ */
+export function signedDocument({ chainId, coordinator, round, player, deposit, content, salt }, signature) {
   const place = { chain_id: `${chainId}`, coordinator, round, player };
   return { format: "rfcoord signed commitment", version: 1, ...place, deposit: `${deposit}`, content, salt, signature };
 }

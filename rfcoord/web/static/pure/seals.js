@@ -1,6 +1,7 @@
 // A sealed pledge's secret, and its file. The file is the command line's, byte for byte, so either can reveal it.
 
 import { checksummed, encode, keccak } from "./abi.js";
+import { words } from "../words/pledge.js";
 
 /**
  * All that a seal is a hash of. `reaction` is encoded as the contract takes it.
@@ -40,10 +41,10 @@ export function parseSecret(text) {
   } catch {
     // Said below.
   }
-  if (found?.format !== FORMAT) throw new Error("This is not a sealed pledge's secret, or it is cut short.");
-  if (found.version > VERSION) throw new Error(`The secret has version ${found.version}, which needs a later rfcoord.`);
+  if (found?.format !== FORMAT) throw new Error(words.notASecret);
+  if (found.version > VERSION) throw new Error(words.laterSecret(found.version));
   for (const [key, shape] of Object.entries({ version: /^1$/, chain_id: /^\d{1,78}$/, ...SHAPES })) {
-    if (!shape.test(found[key])) throw new Error(`The secret's ${key} is missing or damaged.`);
+    if (!shape.test(found[key])) throw new Error(words.damagedSecret(key));
   }
   /** @param {string} key */
   const hex = (key) => `0x${found[key].toLowerCase().replace(/^0x/, "")}`;

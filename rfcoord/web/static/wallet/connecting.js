@@ -1,10 +1,11 @@
 // Finding a wallet: through EIP-6963 or `window.ethereum`, or else by opening this page where there is one.
 
-import { $, html, onClick, withAddresses } from "../page/dom.js";
-import { alone, hush, tell } from "../page/notice.js";
+import { $, html, messageOf, onClick, site, withAddresses } from "../page/dom.js";
+import { alone, hush, tell, waitFor } from "../page/notice.js";
 import { ROOT } from "../page/server.js";
 import { forget, recall, remember } from "../page/storage.js";
 import { DECLINED, WalletError, account, hasProvider, reachThisChain, use } from "./wallet.js";
+import { words } from "../words/pledge.js";
 
 /** @typedef {{info: {rdns: string, name: string, icon?: string}, provider: import("./wallet.js").Provider}} Wallet */
 
@@ -19,6 +20,9 @@ const APPS = {
   Phantom: (page) =>
     `https://phantom.app/ul/browse/${encodeURIComponent(page)}?ref=${encodeURIComponent(location.origin)}`,
 };
+
+// Phantom can't add a network. Its documentation lists Ethereum, Polygon, Monad and Base, which each have a test chain.
+const PHANTOM_CHAINS = [1, 137, 143, 8453, 11155111, 80002, 10143, 84532];
 
 /** @type {Map<string, Wallet>} */
 const announced = new Map();
@@ -52,24 +56,24 @@ function chooseWallet() {
  */
 function available() {
   const provider = Reflect.get(window, "ethereum");
-  const legacy = { info: { rdns: "window.ethereum", name: "Your browser's wallet" }, provider };
+  const legacy = { info: { rdns: "window.ethereum", name: words.browserWallet }, provider };
   return announced.size || !provider ? [...announced.values()] : [legacy];
 }
 
 function listWallets() {
   const wallets = available();
   const onPhone = matchMedia("(pointer: coarse)").matches;
-  let state = "Connecting shows this page your address. It can't move anything without your signature.";
+  let state = words.connecting;
   let options = wallets.map(walletButton);
   if (account()) {
-    state = `Connected as ${account()}.`;
+    state = words.connectedAs(String(account()));
   } else if (!wallets.length && onPhone) {
-    state = "This browser has no wallet. Open the page in your wallet's app, or copy the link into its browser.";
-    options = Object.entries(APPS).map(([name, href]) =>
-      html("a", { class: "button", href: href(link()) }, `Open in ${name}`),
-    );
+    state = words.noWalletOnPhone;
+    options = Object.entries(APPS)
+      .filter(([name]) => name !== "Phantom" || PHANTOM_CHAINS.includes(Number(site.chainId)))
+      .map(([name, href]) => html("a", { class: "button", href: href(link()) }, words.openIn(name)));
   } else if (!wallets.length) {
-    state = "This browser has no wallet. Use the one on your phone, or install one here and reload.";
+    state = words.noWallet;
   }
   $("#wallet-state").replaceChildren(...withAddresses(state));
   $("#wallet-list").replaceChildren(...options);
@@ -78,7 +82,7 @@ function listWallets() {
   $("#qr").hidden = onPhone || Boolean(account());
   if (!$("#qr").hidden && !$("#qr img")) {
     const src = new URL(`_page/qr.svg?${new URLSearchParams({ url: link() })}`, ROOT);
-    $("#qr").prepend(html("img", { src, alt: "A QR code of this page's address", width: 228, height: 228 }));
+    $("#qr").prepend(html("img", { src, alt: words.qrCode, width: 228, height: 228 }));
   }
 }
 
@@ -91,15 +95,19 @@ function walletButton(wallet) {
 
 /** @param {Wallet} wallet */
 async function connect(wallet) {
-  tell("working", "Allow the connection in your wallet.");
   try {
-    use(wallet.provider, await wallet.provider.request({ method: "eth_requestAccounts" }));
+    const answer = wallet.provider.request({ method: "eth_requestAccounts" }).catch((thrown) => {
+      const error = new WalletError(thrown);
+      throw error.code === DECLINED ? new Error(words.notConnected) : error;
+    });
+    const accounts = await waitFor(answer, words.allowConnection);
+    if (!accounts?.length) throw new Error(words.noAccount);
+    use(wallet.provider, accounts);
     remember("wallet", wallet.info.rdns);
     hush();
     $("#wallets").close();
-  } catch (thrown) {
-    const error = new WalletError(thrown);
-    tell("bad", error.code === DECLINED ? "You declined in your wallet, so it is not connected." : error.message);
+  } catch (error) {
+    tell("bad", messageOf(error));
   }
 }
 

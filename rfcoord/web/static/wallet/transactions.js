@@ -9,11 +9,12 @@ import { tell } from "../page/notice.js";
 import { isCall } from "../pure/requests.js";
 import { Refusal, get } from "../page/server.js";
 import { checkReady, send } from "./wallet.js";
+import { words } from "../words/pledge.js";
 
 /** @import { Call } from "../pure/requests.js" */
 
 /**
- * See `Step` in rfcoord/web/steps.py.
+ * See `Step` in rfcoord/web/actions/transactions.py.
  * @typedef {{from: string, to: string, data: string, value: string}} Transaction
  * @typedef {{transaction: Transaction, label: string, nonce: number, mark: string, resume: number}} Step
  * @typedef {"waiting" | "unseen" | "mined" | "failed" | "gone"} Status
@@ -23,15 +24,8 @@ import { checkReady, send } from "./wallet.js";
 const SIGHTINGS = 4;
 const LONGEST_PAUSE = 3000;
 
-export const REVERTED = "The transaction failed on the chain, so it moved no money and cost only its network fee.";
-const NO_EFFECT = "Your wallet cancelled or changed that transaction, so this page has stopped. You can try again.";
-
-/** @type {Record<string, string>} */
-const NEWS = {
-  waiting: "Sent, and waiting to be confirmed.",
-  unseen: "Your wallet has it. If it needs more signatures, this goes on once it is carried out.",
-  unread: "Sent, but the chain can't be read. Still looking.",
-};
+/** @type {Record<string, (label: string) => string>} */
+const NEWS = { unseen: words.sentUnseen, unread: words.sentUnread };
 
 /** @type {(account: string, nonce: number, hash: string | null) => Promise<Status | "unread">} */
 export function transactionStatus(account, nonce, hash) {
@@ -47,9 +41,7 @@ export const isAmong = (calls, step) => calls.some((call) => isCall(call, step.t
  * @type {(step: Step, allowed: Call[]) => Promise<void>}
  */
 export async function checkStep(step, allowed) {
-  if (!isAmong(allowed, step)) {
-    throw new Error("The server prepared something other than what you asked for, so your wallet was not asked.");
-  }
+  if (!isAmong(allowed, step)) throw new Error(words.notAsAsked);
   await checkReady(step.transaction.from);
 }
 
@@ -57,10 +49,7 @@ export async function checkStep(step, allowed) {
  * Ask the wallet to sign a step that has been checked, and give the hash that it returns.
  * @param {Step} step
  */
-export function sign(step) {
-  tell("working", `${step.label}. Confirm it in your wallet.`);
-  return send(step.transaction);
-}
+export const sign = (step) => send(step.transaction, words.confirm(step.label));
 
 /**
  * Wait, through any outage, until the step is `done()`, or its transaction has ended, or the person stops.
@@ -81,8 +70,8 @@ export async function follow(step, hash, done) {
     }
     gone = found === "gone" ? gone + 1 : 0;
     if (gone === SIGHTINGS) return "gone";
-    const news = NEWS[found] ?? NEWS.waiting;
-    if (news !== said) tell("working", `${step.label}. ${news}`, () => (stopped = true));
+    const news = (NEWS[found] ?? words.sent)(step.label);
+    if (news !== said) tell("working", news, () => (stopped = true));
     said = news;
     await pause(wait);
   }
@@ -94,16 +83,14 @@ const identity = (step) => step && `${step.transaction.data} ${step.mark}`;
 
 /**
  * Sign one step and see it through. Its effect is that `again()`, which planned it, no longer plans it.
- * @type {(step: Step, allowed: Call[], again: () => Promise<Step | null>) => Promise<void>}
+ * @type {(step: Step, again: () => Promise<Step | null>) => Promise<void>}
  */
-async function carryOut(step, allowed, again) {
-  await checkStep(step, allowed);
+async function carryOut(step, again) {
   const found = await follow(step, await sign(step), async () => identity(await again()) !== identity(step));
   await refresh();
   if (found === "failed") throw await reverted(again);
-  if (found === "gone") throw new Error(NO_EFFECT);
-  if (found === "stopped")
-    throw new Error("This page has stopped waiting. Your wallet may still send the transaction.");
+  if (found === "gone") throw new Error(words.noEffect);
+  if (found === "stopped") throw new Error(words.stoppedSending);
 }
 
 /**
@@ -115,22 +102,26 @@ export async function reverted(again) {
     () => "",
     (error) => ` ${error.message}`,
   );
-  return new Error(REVERTED + why);
+  return new Error(words.reverted + why);
 }
 
 /**
  * Carry out the steps that `next(last)` gives, until it gives none. The wallet is never asked twice for the same one.
- * @type {(next: (last: Step | null) => Promise<Step | null>, allowed: (data: string) => Call[]) => Promise<void>}
+ * `asking` is called just before the wallet is.
+ * @type {(next: (last: Step | null) => Promise<Step | null>,
+ *   allowed: (data: string, transaction: Transaction) => Call[], asking?: () => unknown) => Promise<void>}
  */
-export async function perform(next, allowed) {
+export async function perform(next, allowed, asking) {
   const asked = new Set();
   /** @type {Step | null} */
   let last = null;
-  tell("working", "Checking with the chain.");
+  tell("working", words.checking);
   for (let step = await next(last); step; step = await next(last)) {
-    if (asked.has(identity(step))) throw new Error(NO_EFFECT);
+    if (asked.has(identity(step))) throw new Error(words.noEffect);
     asked.add(identity(step));
-    await carryOut(step, allowed(step.transaction.data), () => next(last));
+    await checkStep(step, allowed(step.transaction.data, step.transaction));
+    await asking?.();
+    await carryOut(step, () => next(last));
     last = step;
   }
   await refresh();

@@ -1,7 +1,8 @@
 // Speaking to the person's wallet, through EIP-1193. It signs; this page never sees a key.
 
 import { $, abridged, site } from "../page/dom.js";
-import { tell } from "../page/notice.js";
+import { dismiss, waitFor } from "../page/notice.js";
+import { words } from "../words/pledge.js";
 
 /**
  * @typedef {object} Provider
@@ -20,17 +21,11 @@ const BUSY = -32002;
  * @type {Record<number, string>}
  */
 const REFUSALS = {
-  [DECLINED]: "You declined in your wallet, so nothing was sent.",
-  4100: "Your wallet has not allowed this page to use that account, so nothing was sent. Connect it again.",
-  [UNKNOWN_CHAIN]:
-    `Your wallet doesn't know ${site.network}, so nothing was sent. ` +
-    "Add that network in your wallet's settings, then try again.",
-  [BUSY]:
-    "Your wallet already has a request open, so nothing new was asked. " +
-    "Open your wallet, unlock it, and approve or reject what is waiting there. Then try again.",
-  ...Object.fromEntries(
-    UNSUPPORTED.map((code) => [code, "Your wallet does not support this request, so nothing was sent."]),
-  ),
+  [DECLINED]: words.declined,
+  4100: words.unauthorized,
+  [UNKNOWN_CHAIN]: words.unknownNetwork(site.network),
+  [BUSY]: words.walletBusy,
+  ...Object.fromEntries(UNSUPPORTED.map((code) => [code, words.unsupported])),
 };
 
 export class WalletError extends Error {
@@ -38,10 +33,10 @@ export class WalletError extends Error {
   constructor(error) {
     // MetaMask on a phone wraps the code that matters in an internal error.
     const code = [error?.data?.originalError?.code, error?.code].find((each) => each in REFUSALS);
-    const words = String(error?.message ?? error)
+    const text = String(error?.message ?? error)
       .slice(0, 200)
       .replace(/\.$/, "");
-    super(REFUSALS[code] ?? `Your wallet reported an error: “${words}”.`);
+    super(REFUSALS[code] ?? words.walletFailed(text));
     this.code = code;
     /** Whether the wallet surely sent nothing. */
     this.unsent = code !== undefined;
@@ -75,8 +70,10 @@ export function use(chosen, accounts) {
 
 /** @param {string[]} accounts */
 function setAccount(accounts) {
+  const before = address;
   address = accounts[0]?.toLowerCase() ?? null;
-  $("#wallet")?.replaceChildren(address ? abridged(accounts[0]) : "Connect");
+  if (before && before !== address) dismiss();
+  $("#wallet")?.replaceChildren(address ? abridged(accounts[0]) : words.connect);
   showNetwork();
   for (const watch of watchers) watch();
 }
@@ -97,14 +94,31 @@ async function showNetwork() {
 }
 
 export async function reachThisChain() {
-  if (await onThisChain()) return;
-  tell("working", `Switch to ${site.network} in your wallet.`);
-  // Adding a chain to the wallet would take the node's URL, which is never shown.
-  const failure = await request("wallet_switchEthereumChain", { chainId: site.chainId }).catch((error) => error);
-  await showNetwork();
-  if (await onThisChain()) return;
-  if ([UNKNOWN_CHAIN, BUSY].includes(failure?.code)) throw failure;
-  throw new Error(`Your wallet is on another network, so nothing was sent. Switch it to ${site.network}.`);
+  const isThere = () => waitFor(onThisChain(), words.checkingWallet);
+  if (await isThere()) return;
+  let failure = await switchNetwork();
+  const network = failure?.code === UNKNOWN_CHAIN && (await import("./networks.js")).networkOf(site.chainId);
+  if (network) {
+    failure = await failureOf("wallet_addEthereumChain", network, words.addNetwork(site.network));
+    if (UNSUPPORTED.includes(failure?.code)) failure = new WalletError({ code: UNKNOWN_CHAIN });
+    // Some wallets move to a network that they have added, and some must be asked.
+    if (!failure && !(await isThere())) failure = await switchNetwork();
+  }
+  showNetwork();
+  if (await isThere()) return;
+  throw [UNKNOWN_CHAIN, BUSY].includes(failure?.code) ? failure : new Error(words.wrongNetwork(site.network));
+}
+
+const switchNetwork = () =>
+  failureOf("wallet_switchEthereumChain", { chainId: site.chainId }, words.switchTo(site.network));
+
+/** @type {(method: string, argument: object, text: string) => Promise<WalletError | null>} */
+function failureOf(method, argument, text) {
+  const failure = request(method, argument).then(
+    () => null,
+    (error) => error,
+  );
+  return waitFor(failure, text);
 }
 
 /**
@@ -112,32 +126,30 @@ export async function reachThisChain() {
  * @param {string} from
  */
 export async function checkReady(from) {
-  if (from.toLowerCase() !== address) throw new Error("Your wallet changed account, so nothing more was sent.");
+  if (from.toLowerCase() !== address) throw new Error(words.changedAccount);
   await reachThisChain();
   // Two chains can share an id, and money sent to an address without code is lost.
-  if ((await request("eth_getCode", site.coordinator, "latest").catch(() => null)) === "0x") {
-    throw new Error("Your wallet's network has no coordinator at this address, so nothing was sent. Check its node.");
-  }
+  const code = request("eth_getCode", site.coordinator, "latest").catch(() => null);
+  if ((await waitFor(code, words.checkingWallet)) === "0x") throw new Error(words.noCoordinator);
 }
 
 /**
  * Have the wallet sign and send. What it gives back is at best a hint: a smart wallet's hash is no transaction's.
- * @type {(transaction: object) => Promise<string | null>}
+ * @type {(transaction: object, text: string) => Promise<string | null>}
  */
-export async function send(transaction) {
-  const hash = await request("eth_sendTransaction", transaction);
+export async function send(transaction, text) {
+  const hash = await waitFor(request("eth_sendTransaction", transaction), text, words.stoppedSending);
   return /^0x[0-9a-f]{64}$/i.test(hash) ? hash : null;
 }
 
 /**
- * Have the wallet sign EIP-712 typed data as `from`, which may be a `smart` wallet, and give the signature.
- * @type {(from: string, data: object, smart: boolean) => Promise<string>}
+ * Have the wallet sign EIP-712 typed data as `from`, and give the signature as it comes. The server makes it valid.
+ * @type {(from: string, data: object, text: string) => Promise<string>}
  */
-export async function signTyped(from, data, smart) {
-  const signature = String(await request("eth_signTypedData_v4", from, JSON.stringify(data))).toLowerCase();
-  if (!/^0x([0-9a-f]{2})*$/.test(signature))
-    throw new Error("Your wallet gave back no signature, so nothing was sent.");
-  // Some hardware wallets end with 0 or 1 where tokens expect 27 or 28. A smart wallet's bytes are its own affair.
-  if (smart) return signature;
-  return signature.replace(/^(.{130})0([01])$/, (_, start, parity) => start + (27 + Number(parity)).toString(16));
+export async function signTyped(from, data, text) {
+  await checkReady(from);
+  const answer = request("eth_signTypedData_v4", from, JSON.stringify(data));
+  const signature = String(await waitFor(answer, text, words.stoppedSigning)).toLowerCase();
+  if (!/^0x([0-9a-f]{2})*$/.test(signature)) throw new Error(words.noSignature);
+  return signature;
 }
