@@ -33,9 +33,8 @@ def draw(comparisons: Sequence[Comparison]) -> Figure:
 
 
 def _draw_measure(axes: Axes, comparison: Comparison, measure: str, top: int) -> None:
-    contrasts = {
-        period: each for period, own in comparison.by_period.items() for each in own if each.measure == measure
-    }
+    periods = comparison.by_period.items()
+    contrasts = {period: each for period, own in periods for each in own if each.measure == measure}
     for treatment, (colour, marker, shift) in _STYLES.items():
         points = {period: each.estimates[treatment] for period, each in contrasts.items() if treatment in each.units}
         if not points:

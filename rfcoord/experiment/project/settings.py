@@ -6,13 +6,13 @@ SESSION_CONFIG_DEFAULTS = {
     "periods": 10,
     "matching": "partners",  # or "strangers", who are drawn again in every period
     "exact_groups": False,  # True sends home whoever is left over; False lets group sizes differ
-    "reading_seconds": 600,  # for the instructions, the practice and the questions together
+    "reading_seconds": 900,  # for the instructions, the practice and the questions together
     "arrival_seconds": 300,  # how long empty seats are waited for, after the latest arrival
     "decision_seconds": 180,
     "result_seconds": 45,
     "absent_after": 2,  # periods missed in a row, after which a group no longer waits for someone
     "participation_fee": 0.00,
-    "real_world_currency_per_point": 0.00,
+    "real_world_currency_per_point": 0.05,  # with this and the fee at 0, no page speaks of money
     "doc": "README.md explains each field.",
 }
 

@@ -104,8 +104,7 @@ class Instructions(ReadingPage):
 class Practice(ReadingPage):
     @staticmethod
     def vars_for_template(player: Player) -> dict:
-        lines = [with_text(reading=reading) for reading in range(len(game.form_fields(player)))]
-        return page_vars(player, lines=lines, rest=player.session.config["group_size"] - 2)
+        return page_vars(player, readings=range(len(game.form_fields(player))))
 
     @staticmethod
     def live_method(player: Player, columns: object) -> dict:

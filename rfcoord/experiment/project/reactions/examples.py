@@ -5,6 +5,7 @@ Their numbers are drawn at random for each participant, so that a session has no
 
 from __future__ import annotations
 
+from itertools import groupby
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -19,17 +20,14 @@ if TYPE_CHECKING:
 
 
 def worked_example(player: Player) -> dict:
-    """Three entries and their outcome. Each table has one step, so that it fits in a sentence."""
-    chance, tokens = Random(f"example {player.participant.code}"), player.session.config["tokens"]
+    """Three tables and their outcome. With plain choices only the outcome is shown, so both treatments see the like."""
+    chance, config = Random(f"example {player.participant.code}"), player.session.config
     for _ in range(100):
-        entries = [_draw_entry(chance, tokens) for _ in range(3)]
-        tables = [[entry["low"]] * entry["at"] + [entry["high"]] * (tokens + 1 - entry["at"]) for entry in entries]
-        with_tables = _imagine(player, tables)
-        if with_tables["lowered"]:  # an example in which nothing is lowered would not show the rule
+        tables = [_draw_table(chance, config["tokens"]) for _ in range(min(config["group_size"], 3))]
+        outcome = _imagine(player, tables)
+        if outcome["lowered"]:  # an example in which nothing is lowered would not show the rule
             break
-    # Both treatments show the same investments: with plain choices, the members simply enter them.
-    seats = min(player.session.config["group_size"], 3)
-    return with_text(entries=entries[:seats], outcome=with_tables, rest=player.session.config["group_size"] - 2)
+    return {"tables": _in_short(tables), "outcome": outcome}
 
 
 def practice(player: Player, columns: object, page_vars: dict) -> dict:
@@ -42,27 +40,24 @@ def practice(player: Player, columns: object, page_vars: dict) -> dict:
     if any(faults):
         return {"faults": faults, "html": ""}
     outcome = _imagine(player, [game.as_table(column, tokens) for column in columns])
-    return {
-        "faults": [],
-        "html": render("reactions/parts/outcome.html", page_vars | {"outcome": outcome}).body.decode(),
-    }
+    shown = render("reactions/parts/outcome.html", page_vars | {"outcome": outcome})
+    return {"faults": [], "html": shown.body.decode()}
 
 
 def quiz(player: Player) -> dict:
     """The numbers in the questions, and the right `answers` by form field."""
     rules, config = game.rules_of(player), player.session.config
     chance = Random(f"quiz {player.participant.code}")
-    entry = _draw_entry(chance, rules.tokens)
+    table = _draw_table(chance, rules.tokens)
     reading, own, others = (chance.randint(0, rules.tokens) for _ in range(3))
     fits = chance.sample(range(rules.tokens + 1), 2)
     investments = [own] + [others] * (config["group_size"] - 1)
 
-    answers = {"quiz_invested": entry["high"], "quiz_earned": rules.earnings(investments)[0]}
+    answers = {"quiz_invested": table[reading], "quiz_earned": rules.earnings(investments)[0]}
     if config["treatment"] == "reactions":
-        answers["quiz_invested"] = entry["high"] if reading >= entry["at"] else entry["low"]
         answers["quiz_highest"] = max(fits)
     return with_text(
-        **{name: entry[name] for name in ("low", "high", "at")},
+        table=_in_short([table]),
         **answers,
         answers=answers,
         reading=reading,
@@ -82,10 +77,21 @@ def wrong_answers(player: Player, values: dict) -> list[str]:
     return [field for field, right in quiz(player)["answers"].items() if not abs(values[field] - right) < 0.00501]
 
 
-def _draw_entry(chance: Random, tokens: int) -> dict:
-    """A table that says `low` below the reading `at`, and `high` from there on."""
+def _draw_table(chance: Random, tokens: int) -> list[int]:
+    """A table that rises once."""
     low, high = sorted(chance.sample(range(tokens + 1), 2))
-    return with_text(low=low, high=high, at=chance.randint(1, tokens))
+    rise = chance.randint(1, tokens)
+    return [low] * rise + [high] * (tokens + 1 - rise)
+
+
+def _in_short(tables: list[list[int]]) -> dict:
+    """The tables side by side, for parts/tables.html."""
+    lines, first = [], 0
+    for amounts, alike in groupby(zip(*tables, strict=True)):
+        last = first + len(list(alike)) - 1
+        lines.append(with_text(first=first, last=last, amounts=amounts))
+        first = last + 1
+    return {"lines": lines, "columns": len(tables)}
 
 
 def _imagine(player: Player, tables: list[list[int]]) -> dict:

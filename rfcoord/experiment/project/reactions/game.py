@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -96,7 +97,7 @@ def explain(rules: Rules, steps: list[list[int]], seat: int) -> dict:
     def seen(investments: list[int]) -> dict:
         others = sorted(investments[:seat] + investments[seat + 1 :])
         reading = min(others) if rules.game is Game.WEAKEST_LINK else sum(others) // len(others)
-        return {"own": investments[seat], "others": ", ".join(map(str, others)), "reading": reading}
+        return {"own": investments[seat], "others": _listed(others), "reading": reading}
 
     outcome = steps[-1]
     return with_text(
@@ -111,3 +112,10 @@ def explain(rules: Rules, steps: list[list[int]], seat: int) -> dict:
         common=rules.rate * rules.measure(outcome),
         earned=points(rules.earnings(outcome)[seat]),
     )
+
+
+def _listed(amounts: list[int]) -> str:
+    """Such as "0, 3, 3", or in a large group "0 (12×), 3 (87×)"."""
+    if len(amounts) <= 15:
+        return ", ".join(map(str, amounts))
+    return ", ".join(f"{amount}\N{NO-BREAK SPACE}({count}×)" for amount, count in Counter(amounts).items())

@@ -14,10 +14,9 @@ class PlayerBot(Bot):
         if self.round_number == 1:
             yield Instructions
             yield Practice
-            answers = {field: float(right) for field, right in examples.quiz(self.player)["answers"].items()}
-            answers = {field: f"{right:g}" for field, right in answers.items()}
+            answers = {field: f"{float(right):g}" for field, right in examples.quiz(self.player)["answers"].items()}
             if careless:
-                yield SubmissionMustFail(Quiz, answers | {"quiz_earned": "9999"}, error_fields=["quiz_earned"])
+                yield SubmissionMustFail(Quiz, answers | {"quiz_earned": "99999"}, error_fields=["quiz_earned"])
             yield Quiz, answers
         if not groups.plays(self.player):
             return
