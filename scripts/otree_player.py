@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 import requests
 
+TIMEOUT = 120
+
 
 class Participant:
     """Opens a seat's link, and keeps the page that it is on."""
 
     def __init__(self, link: str) -> None:
-        self._reply = self._checked(requests.get(link))
+        self._reply = self._checked(requests.get(link, timeout=TIMEOUT))
 
     @property
     def page(self) -> str:
@@ -33,28 +35,37 @@ class Participant:
 
     def reload(self) -> str:
         """Load the page again, and give the name of the page that this leads to."""
-        self._reply = self._checked(requests.get(self.url))
+        self._reply = self._checked(requests.get(self.url, timeout=TIMEOUT))
         return self.page
 
     def submit(self, **fields: object) -> str:
         """Send the page's form, and give the name of the page that this leads to."""
-        self._reply = self._checked(requests.post(self.url, {name: str(value) for name, value in fields.items()}))
+        self._reply = self._checked(
+            requests.post(self.url, {name: str(fields[name]) for name in fields}, timeout=TIMEOUT)
+        )
         return self.page
 
     def get_ready(self) -> str:
         """Go through the instructions, and fail the questions until they give their answers away."""
-        while self.page != "Quiz":
-            self.submit()
+        pages = [self.page, self.submit(), self.submit()]
+        assert pages == ["Instructions", "Practice", "Quiz"], pages
         fields = re.findall(r'name="(quiz_\w+)"', self.html)
-        while not (answers := re.findall(r"The answer is ([\d.]+)\.", self.text)):
+        for _ in range(2):
             self.submit(**dict.fromkeys(fields, 99999))
+        answers = re.findall(r"The answer is ([\d.]+)\.", self.text)
         return self.submit(**dict(zip(fields, answers, strict=True)))
 
     def enter(self, entry: int | Sequence[int]) -> str:
         """Confirm a plain choice or a table."""
-        if isinstance(entry, int):
-            return self.submit(choice=entry)
-        return self.submit(**{f"b{reading}": amount for reading, amount in enumerate(entry)})
+        return self.submit(entry=entry if isinstance(entry, int) else ",".join(map(str, entry)))
+
+    def has_result(self) -> bool:
+        """Whether the page shows a period's result, and no longer waits for it."""
+        return self.page == "Result" and 'id="clock"' in self.html
+
+    def go_on(self, *, clicked: bool = True) -> str:
+        """Leave a result, by its button or when its clock runs out."""
+        return self.submit(result_timed_out=int(not clicked))
 
     @staticmethod
     def _checked(reply: requests.Response) -> requests.Response:

@@ -22,16 +22,17 @@ def installed() -> bool:
 def environment() -> dict[str, str]:
     """Only oTree's own programs come first, and nothing points to rfcoord or to another database."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("OTREE_", "PYTHONP", "DATABASE"))}
-    return {**kept, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "OTREE_PRODUCTION": "1"}
+    return {**kept, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
 
 
 def otree(project: Path, *words: str) -> subprocess.CompletedProcess[str]:
     """Run one command of oTree's to its end."""
-    return subprocess.run([BIN / "otree", *words], cwd=project, env=environment(), capture_output=True, text=True)
+    command = [str(BIN / "otree"), *words]
+    return subprocess.run(command, cwd=project, env=environment(), capture_output=True, text=True, timeout=600)
 
 
 @contextmanager
-def serving(project: Path, command: str = "prodserver") -> Iterator[str]:
+def serving(project: Path, command: str = "prodserver", **variables: str) -> Iterator[str]:
     """Run `prodserver` or `devserver` on a free port of the loopback, and give its URL. It logs to server.log."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -42,7 +43,7 @@ def serving(project: Path, command: str = "prodserver") -> Iterator[str]:
         server = subprocess.Popen(
             [BIN / "otree", command, address],
             cwd=project,
-            env=environment(),
+            env=environment() | variables,
             stdout=out,
             stderr=out,
             start_new_session=True,
@@ -62,7 +63,7 @@ def serving(project: Path, command: str = "prodserver") -> Iterator[str]:
 
 def _answers(url: str) -> bool:
     try:
-        return requests.get(f"{url}/api/otree_version", timeout=10).ok
+        return requests.get(f"{url}/favicon.ico", timeout=10).ok
     except requests.RequestException:
         return False
 

@@ -1,6 +1,7 @@
 """The oTree project's export as values: every group's period, with what oTree recorded for each member."""
 
 import re
+from codecs import BOM_UTF8
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -27,6 +28,12 @@ _DECIMAL = re.compile(r"-?(?:[0-9]{1,18}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})")
 _TRUTH = {"true": "1", "false": "0", "wahr": "1", "falsch": "0"}
 _MOST = 1_000_000
 _SNIFFED = 2**20
+# The other files on oTree's Data page, by a title that only they have.
+_OTHER_DOWNLOADS = {
+    b"rfcoord_participants": "the list of participants",
+    b"player.result_timed_out": "oTree's own export",
+}
+_NO_ROWS = "the export has no rows, since no group had finished a period"
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,16 +109,22 @@ def mismatches(played: GroupPeriod, outcome: Outcome) -> Iterator[Mismatch]:
 
 def may_be_export(path: Path) -> bool:
     """Whether a title of the export stands near the file's start. This spares other files a second reading."""
+    start = _start(path)
+    return any(title in start for title in (b"timed_out", _VERSION.encode(), *_OTHER_DOWNLOADS))
+
+
+def _start(path: Path) -> bytes:
+    """In lower case and without zeros, so that a title is the same in every encoding."""
     try:
         if not path.is_file():
-            return False
+            return b""
         with path.open("rb") as file:
             start = file.read(_SNIFFED)
         if start.startswith(b"PK"):
             start = _workbook_starts(path)
     except OSError:  # the reader of other files says what is wrong
-        return False
-    return b"timed_out" in start.replace(b"\0", b"").lower()
+        return b""
+    return start.replace(b"\0", b"").lower()
 
 
 def _workbook_starts(path: Path) -> bytes:
@@ -129,6 +142,8 @@ def read_export(
     path: str | Path, *, sheet: str | None = None, encoding: str | None = None, where: Conditions | None = None
 ) -> Export | None:
     """The export at `path`, in any form that a spreadsheet saves, or `None` if the file is some other table."""
+    with located(path):
+        _check_download(_start(Path(path)))
     try:
         grid = read_grid(path, columns="b", sheet=sheet, encoding=encoding)
     except InputError:  # the reader of other files says what is wrong
@@ -140,10 +155,18 @@ def read_export(
         table = _Table(header)
         rows = [table.read(number, cells) for number, cells in Where(where).rows(header, grid.rows())]
         if not rows:
-            raise InputError("the export has no rows, since no group had finished a period")
+            raise InputError(_NO_ROWS)
         _check_sessions(rows)
         groups = tuple(_groups(rows))
     return Export(groups, tuple(hidden_warning(grid.page, [row.decision.row for row in rows])))
+
+
+def _check_download(start: bytes) -> None:
+    if start.removeprefix(BOM_UTF8).strip() == _VERSION.encode():
+        raise InputError(_NO_ROWS)
+    for title, name in _OTHER_DOWNLOADS.items():
+        if title in start and _VERSION.encode() not in start:
+            raise InputError(f"this is {name}; on oTree's Data page, download custom_export under Custom exports")
 
 
 @dataclass(frozen=True, slots=True)

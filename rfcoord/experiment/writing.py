@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from rfcoord import __version__
 from rfcoord.core.errors import InputError
 
 _PROJECT = Path(__file__).parent / "project"
@@ -45,6 +46,7 @@ def project_files() -> dict[str, bytes]:
     # With no rfcoord/__init__.py beside it, the copy never hides an installed rfcoord from a program run in the folder.
     files |= {f"rfcoord/core/{name}": data for name, data in _sources(_CORE)}
     files["settings.py"] = files["settings.py"].replace(b"@SECRET_KEY@", secrets.token_hex(24).encode())
+    files["README.md"] = files["README.md"].replace(b"@VERSION@", __version__.encode())
     files["_locale/messages.pot"] = _catalogue(files).encode()
     return files
 

@@ -31,7 +31,8 @@ def report_export(
     wrong = [mismatch for result in results for mismatch in mismatches(*result)]
     edited = sorted(each.row for played in export.groups for each in played.decisions if each.edited)
     comparisons = compare(results)
-    warnings = [*export.warnings, *_warnings(comparisons, edited)]
+    warnings = [*export.warnings, *_warnings(comparisons)]
+    agrees = not (wrong or edited)
     if args.csv is not None:
         write_csv(args.csv, _CSV, map(_csv_row, results))
         note(f"Wrote {args.csv}.")
@@ -44,7 +45,7 @@ def report_export(
         pairs = zip(results, extras or [{}] * len(results), strict=True)
         document = {
             "rounds": [{**_round_document(result), **extra} for result, extra in pairs],
-            "agrees": not wrong,
+            "agrees": agrees,
             "mismatches": list(map(_mismatch_document, wrong)),
             "edited_rows": edited,
             "comparisons": list(map(_comparison_document, comparisons)),
@@ -54,11 +55,11 @@ def report_export(
     else:
         for comparison in comparisons:
             _say_comparison(comparison, every_group=args.all)
-        _say_verdict(export, wrong)
+        _say_verdict(export, wrong, edited)
     for warning in warnings:
         note(f"Warning: {warning}")
-    _note_mismatches(args.file, wrong)
-    return not wrong
+    _note_mismatches(args.file, wrong, edited)
+    return agrees
 
 
 def title(design: Design) -> str:
@@ -68,12 +69,18 @@ def title(design: Design) -> str:
     return f"{game}, {design.matching} in groups of {design.group_size:,}{_PLAYED_BY[design.played_by]}"
 
 
-def _warnings(comparisons: Sequence[Comparison], edited: Sequence[int]) -> Iterator[str]:
-    if edited:
-        rows = f"row{'s' * (len(edited) > 1)} {some(list(map(str, edited)), LISTED)}"
-        yield f"A table, period, investment or time-out was changed after the export, in {rows}."
+def _warnings(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    for comparison in comparisons:
+        last = {played.session: played.period for played, _ in sorted(comparison.results, key=_period)}
+        if len(ends := sorted(set(last.values()))) > 1:
+            lengths = f"from {ends[0]} to {ends[-1]} periods"
+            yield f"The sessions of {title(comparison.design)} lasted {lengths}, so compare them period by period."
     if any(comparison.design.played_by == "bots" for comparison in comparisons):
         yield "Bots check the software. Their play says nothing about people."
+
+
+def _period(result: Result) -> int:
+    return result[0].period
 
 
 def _say_comparison(comparison: Comparison, *, every_group: bool) -> None:
@@ -136,18 +143,20 @@ def _say_groups(results: Sequence[Result]) -> None:
     say()
 
 
-def _say_verdict(export: Export, wrong: Sequence[Mismatch]) -> None:
+def _say_verdict(export: Export, wrong: Sequence[Mismatch], edited: Sequence[int]) -> None:
     say("Brackets hold 95% intervals, which need two units or more, and for a mean, units that differ.")
     say("p is from a two-sided permutation test on the units.")
     rows = sum(len(played.decisions) for played in export.groups)
-    if wrong:
-        differ = len({mismatch.decision.row for mismatch in wrong})
+    if differ := len({*edited, *(mismatch.decision.row for mismatch in wrong)}):
         say(f"The record is wrong in {differ:,} of {counted(rows, 'row')}. The figures follow from the tables.")
     else:
         say(f"Every recorded investment and payoff is right: {rows:,} rows, in {counted(len(export.groups), 'round')}.")
 
 
-def _note_mismatches(path: str, wrong: Sequence[Mismatch]) -> None:
+def _note_mismatches(path: str, wrong: Sequence[Mismatch], edited: Sequence[int]) -> None:
+    if edited:
+        rows = f"row{'s' * (len(edited) > 1)} {some(list(map(str, edited)), LISTED)}"
+        note(f"MISMATCH: {path}: {rows}: a table, period, investment or time-out was changed after the export.")
     for mismatch in wrong[:LISTED]:
         decision = mismatch.decision
         place = f"{path}: row {decision.row} ({decision.label or decision.participant}), column {mismatch.column}"

@@ -3,10 +3,9 @@
 import json
 
 from otree.api import BaseConstants, BaseGroup, BasePlayer, BaseSubsession, Page, WaitPage, models
-from otree.settings import REAL_WORLD_CURRENCY_CODE
 
 from reactions import examples, export, game, groups, report
-from reactions.text import with_text
+from reactions.text import as_html, page_vars, with_text
 
 doc = "A weakest-link or public-good game, played with plain choices or with reaction tables."
 
@@ -15,7 +14,6 @@ class C(BaseConstants):
     NAME_IN_URL = "study"  # participants see it, so it hints at nothing
     PLAYERS_PER_GROUP = None  # groups.py forms the groups
     NUM_ROUNDS = 30  # the most periods that a session can have
-    MAX_TOKENS = 40  # the most tokens
 
 
 class Subsession(BaseSubsession):
@@ -24,15 +22,18 @@ class Subsession(BaseSubsession):
 
 class Group(BaseGroup):
     finished = models.BooleanField(initial=False)
+    announced = models.BooleanField(initial=False, doc="The result was sent to the members who were waiting.")
     steps = models.LongStringField(initial="", doc="The investments at each step, as JSON. The last is the outcome.")
     timeouts = models.IntegerField(initial=0)
 
 
 class Player(BasePlayer):
+    entry = models.LongStringField(initial="", blank=True, doc="What was last sent in the form, with commas between.")
     table = models.LongStringField(initial="", doc="The table that counted, as JSON. A plain choice is a flat table.")
     invested = models.IntegerField()
     timed_out = models.BooleanField(initial=False)
     absent = models.BooleanField(initial=False, doc="The group did not wait for this member.")
+    result_timed_out = models.BooleanField()
 
     # Only in period 1.
     practice_tries = models.IntegerField(initial=0)
@@ -41,16 +42,10 @@ class Player(BasePlayer):
     quiz_earned = models.FloatField()
     quiz_highest = models.IntegerField()
 
-    # What the form held: one choice, or b0, b1 and so on. `table` is what counted.
-    choice = models.IntegerField()
-    for reading in range(C.MAX_TOKENS + 1):
-        locals()[f"b{reading}"] = models.IntegerField()
-    del reading
-
 
 def creating_session(subsession: Subsession) -> None:
     if subsession.round_number == 1:
-        game.check_config(subsession.session.config, C.NUM_ROUNDS, C.MAX_TOKENS)
+        game.check_config(subsession.session.config, C.NUM_ROUNDS)
         subsession.session.started = False
 
 
@@ -64,13 +59,6 @@ def custom_export(players: list[Player]) -> list[list]:
 
 def custom_export_participants(players: list[Player]) -> list[list]:
     return export.participants(players)
-
-
-def page_vars(player: Player, **more: object) -> dict:
-    """What every template can use: the session's config, the period, and `t`, which translates a sentence."""
-    config = player.session.config
-    facts = {"reactions": config["treatment"] == "reactions", "weakest_link": config["game"] == "weakest-link"}
-    return with_text(**config, **facts, period=player.round_number, currency=REAL_WORLD_CURRENCY_CODE, **more)
 
 
 class ReadingPage(Page):
@@ -104,17 +92,15 @@ class Instructions(ReadingPage):
 class Practice(ReadingPage):
     @staticmethod
     def vars_for_template(player: Player) -> dict:
-        return page_vars(player, readings=range(len(game.form_fields(player))))
+        return page_vars(player, readings=range(game.line_count(player)))
 
     @staticmethod
-    def live_method(player: Player, columns: object) -> dict:
-        player.practice_tries += 1
-        return {player.id_in_group: examples.practice(player, columns, page_vars(player))}
+    def live_method(player: Player, entries: list[str]) -> dict:
+        return {player.id_in_group: examples.practice(player, entries)}
 
 
 class Quiz(ReadingPage):
     form_model = "player"
-    preserve_unsubmitted_inputs = True
 
     @staticmethod
     def get_form_fields(player: Player) -> list[str]:
@@ -150,18 +136,18 @@ class Lobby(WaitPage):
     def vars_for_template(player: Player) -> dict:
         return page_vars(player)
 
+    def _tally_unvisited(self) -> tuple[bool, bool]:
+        # oTree would load the whole session each time that anyone skips this page, in every later period.
+        return super()._tally_unvisited() if self.round_number == 1 else (False, False)
+
 
 class Decide(Page):
     form_model = "player"
-    preserve_unsubmitted_inputs = True
+    form_fields = ("entry",)
 
     @staticmethod
     def is_displayed(player: Player) -> bool:
         return groups.plays(player) and not player.group.finished
-
-    @staticmethod
-    def get_form_fields(player: Player) -> list[str]:
-        return game.form_fields(player)
 
     @staticmethod
     def get_timeout_seconds(player: Player) -> float:
@@ -169,60 +155,72 @@ class Decide(Page):
 
     @staticmethod
     def vars_for_template(player: Player) -> dict:
-        fields = game.form_fields(player)
-        lines = [with_text(field=field, reading=reading, above=reading - 1) for reading, field in enumerate(fields)]
+        faults = game.faults(player, player.entry) if player.entry else {}
+        lines = [
+            with_text(reading=reading, above=reading - 1, typed=typed, fault=faults.get(reading))
+            for reading, typed in enumerate(game.lines(player, player.entry))
+        ]
         return page_vars(player, lines=lines, members=len(player.group.get_players()), last=game.last_entry(player))
 
     @staticmethod
     def error_message(player: Player, values: dict) -> dict:
-        fields = game.form_fields(player)
-        faults = game.faults([values[field] for field in fields], player.session.config["tokens"])
-        return {fields[reading]: fault for reading, fault in faults.items()}  # the sentences are in Decide.html
+        player.entry = values["entry"] or " "  # Decide.html shows it again, with a sentence for each fault
+        return {"entry": "refused"} if game.faults(player, player.entry) else {}
 
     @staticmethod
     def before_next_page(player: Player, timeout_happened: bool) -> None:
         if not timeout_happened:
-            player.participant.missed = 0
+            groups.mark_present(player.participant)
         if not player.group.finished:
             game.record(player, timed_out=timeout_happened)
-
-
-class Wait(WaitPage):
-    @staticmethod
-    def is_displayed(player: Player) -> bool:
-        # An absent member is passed over only in live_method, which can tell all who are waiting at once.
-        return groups.plays(player) and not groups.finish_if_due(player.group, wait_for_absent=True)
-
-    @staticmethod
-    def live_method(player: Player, _: object) -> dict | None:
-        return {0: "go on"} if groups.finish_if_due(player.group) else None
-
-    @staticmethod
-    def vars_for_template(player: Player) -> dict:
-        return page_vars(player)
+            groups.finish_if_due(player.group)
 
 
 class Result(Page):
+    """Members wait on this page, and are all sent the result at once. A wait page would have them load it in turn."""
+
+    form_model = "player"
+    form_fields = ("result_timed_out",)
+
     @staticmethod
     def is_displayed(player: Player) -> bool:
         # Someone who comes back after several periods sees only the latest result.
-        return groups.plays(player) and player.participant.period == player.round_number + 1
-
-    @staticmethod
-    def get_timeout_seconds(player: Player) -> int:
-        return player.session.config["result_seconds"]
+        return groups.plays(player) and player.participant.period <= player.round_number + 1
 
     @staticmethod
     def vars_for_template(player: Player) -> dict:
+        return page_vars(player, result=result_of(player) if groups.finish_if_due(player.group) else "")
+
+    @staticmethod
+    def live_method(player: Player, _: object) -> dict | None:
         group = player.group
-        outcome = game.explain(game.rules_of(player), json.loads(group.steps), player.id_in_group - 1)
-        others_late = group.timeouts - player.timed_out
-        return page_vars(player, outcome=outcome, others_late=others_late, so_far=player.participant.payoff)
+        if not groups.finish_if_due(group):
+            return None
+        audience = [player] if group.announced else group.get_players()
+        group.announced = True
+        return {member.id_in_group: result_of(member) for member in audience}
+
+    @staticmethod
+    def error_message(player: Player, values: dict) -> dict:
+        return {} if player.group.finished else {"result_timed_out": "too early"}
 
     @staticmethod
     def before_next_page(player: Player, timeout_happened: bool) -> None:
-        if not timeout_happened:
-            player.participant.missed = 0
+        if not (timeout_happened or player.result_timed_out):
+            groups.mark_present(player.participant)
+
+
+def result_of(player: Player) -> str:
+    group, participant = player.group, player.participant
+    return as_html(
+        "reactions/parts/result.html",
+        player,
+        outcome=game.explain(game.rules_of(player), json.loads(group.steps), player.id_in_group - 1),
+        timed_out=player.timed_out,
+        others_late=group.timeouts - player.timed_out,
+        so_far=participant.payoff,
+        seconds=groups.result_seconds_left(participant),
+    )
 
 
 class Payment(Page):
@@ -244,4 +242,4 @@ class Payment(Page):
         )
 
 
-page_sequence = [Instructions, Practice, Quiz, Lobby, Decide, Wait, Result, Payment]
+page_sequence = [Instructions, Practice, Quiz, Lobby, Decide, Result, Payment]

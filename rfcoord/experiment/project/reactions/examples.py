@@ -9,10 +9,8 @@ from itertools import groupby
 from random import Random
 from typing import TYPE_CHECKING
 
-from otree.templating import render
-
 from reactions import game
-from reactions.text import with_text
+from reactions.text import as_html, with_text
 from rfcoord.core.experiment import descent
 
 if TYPE_CHECKING:
@@ -30,18 +28,15 @@ def worked_example(player: Player) -> dict:
     return {"tables": _in_short(tables), "outcome": outcome}
 
 
-def practice(player: Player, columns: object, page_vars: dict) -> dict:
-    """The answer to a try: what is wrong in each column, or else the outcome as HTML."""
-    tokens, lines = player.session.config["tokens"], len(game.form_fields(player))
-    expected = [lines] * min(player.session.config["group_size"], 3)
-    if not isinstance(columns, list) or [len(column) if type(column) is list else 0 for column in columns] != expected:
-        return {"faults": [], "html": ""}
-    faults = [game.faults(column, tokens) for column in columns]
+def practice(player: Player, entries: list[str]) -> dict:
+    """The answer to a try: what is wrong in each column's entry, or else the outcome as HTML."""
+    entries = entries[: min(player.session.config["group_size"], 3)]
+    faults = [game.faults(player, entry) for entry in entries]
     if any(faults):
         return {"faults": faults, "html": ""}
-    outcome = _imagine(player, [game.as_table(column, tokens) for column in columns])
-    shown = render("reactions/parts/outcome.html", page_vars | {"outcome": outcome})
-    return {"faults": [], "html": shown.body.decode()}
+    player.practice_tries += 1
+    outcome = _imagine(player, [game.as_table(player, entry) for entry in entries])
+    return {"faults": [], "html": as_html("reactions/parts/outcome.html", player, outcome=outcome)}
 
 
 def quiz(player: Player) -> dict:

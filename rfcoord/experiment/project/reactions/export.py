@@ -78,5 +78,5 @@ def _played_by(player: Player) -> str:
 
 def _with_header(rows: list[dict]) -> list[list]:
     """Sessions with fewer tokens leave the last columns empty."""
-    header = list(max(rows, key=len, default=[]))
+    header = list(max(rows, key=len, default=["rfcoord_export"]))
     return [header] + [[row.get(column) for column in header] for row in rows]

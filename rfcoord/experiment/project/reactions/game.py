@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
@@ -12,20 +13,20 @@ from otree.api import cu
 
 from reactions.text import with_text
 from rfcoord.core.experiment import MATCHINGS, TREATMENTS, Rules, descent
-from rfcoord.core.limits import whole
+from rfcoord.core.limits import MAX_STEPS, whole
 from rfcoord.core.payoffs import Game
 
 if TYPE_CHECKING:
     from reactions import Group, Player, Subsession
 
 
-def check_config(config: dict, most_periods: int, most_tokens: int) -> None:
+def check_config(config: dict, most_periods: int) -> None:
     """Refuse a session that could not be played, before anyone joins it."""
     for name, allowed in ("game", tuple(Game)), ("treatment", TREATMENTS), ("matching", MATCHINGS):
         if config[name] not in allowed:
             raise ValueError(f"{name} must be {' or '.join(allowed)}, not {config[name]!r}")
     whole(config["periods"], "periods (limited by NUM_ROUNDS in reactions/__init__.py)", most_periods, least=1)
-    whole(config["tokens"], "tokens (limited by MAX_TOKENS in reactions/__init__.py)", most_tokens, least=1)
+    whole(config["tokens"], "tokens", MAX_STEPS, least=1)
     whole(config["group_size"], "group_size", 1000, least=2)
     for name in "reading_seconds", "arrival_seconds", "decision_seconds", "result_seconds", "absent_after":
         whole(config[name], name, 86_400, least=1)
@@ -43,25 +44,31 @@ def points(amount: Fraction) -> cu:
     return cu(Decimal(amount.numerator) / amount.denominator)
 
 
-def form_fields(player: Player) -> list[str]:
+def line_count(player: Player | Subsession) -> int:
     """The one place where the treatments' logic differs: a member enters a table, or one number."""
     config = player.session.config
-    if config["treatment"] == "plain":
-        return ["choice"]
-    return [f"b{reading}" for reading in range(config["tokens"] + 1)]
+    return 1 if config["treatment"] == "plain" else config["tokens"] + 1
 
 
-def as_table(entry: list[int], tokens: int) -> list[int]:
-    """A plain choice is a flat table."""
-    return entry * (tokens + 1) if len(entry) == 1 else entry
+def lines(player: Player, entry: str) -> list[str]:
+    """What was typed in each line. A page sends an entry as one text, such as "0,0,3"."""
+    typed = [line.strip() for line in entry.split(",")]
+    return typed if len(typed) == line_count(player) else [""] * line_count(player)
 
 
-def faults(entry: list, tokens: int) -> dict[int, str]:
+def faults(player: Player, entry: str) -> dict[int, str]:
     """What is wrong in each line of an entry: "range", or else "falls"."""
-    outside = [line for line, amount in enumerate(entry) if type(amount) is not int or not 0 <= amount <= tokens]
-    if outside:
+    tokens = player.session.config["tokens"]
+    amounts = [int(typed) if re.fullmatch(r"\d{1,9}", typed) else -1 for typed in lines(player, entry)]
+    if outside := [line for line, amount in enumerate(amounts) if not 0 <= amount <= tokens]:
         return dict.fromkeys(outside, "range")
-    return {line: "falls" for line in range(1, len(entry)) if entry[line] < entry[line - 1]}
+    return {line: "falls" for line in range(1, len(amounts)) if amounts[line] < amounts[line - 1]}
+
+
+def as_table(player: Player, entry: str) -> list[int]:
+    """The table of an entry that has no faults. A plain choice is a flat table."""
+    amounts = [int(typed) for typed in lines(player, entry)]
+    return amounts * (player.session.config["tokens"] + 1) if len(amounts) == 1 else amounts
 
 
 def last_entry(player: Player) -> list[int]:
@@ -69,13 +76,13 @@ def last_entry(player: Player) -> list[int]:
     if player.round_number == 1:
         return []
     before = player.in_round(player.round_number - 1)
-    return [] if before.timed_out else json.loads(before.table)[: len(form_fields(player))]
+    return [] if before.timed_out else json.loads(before.table)[: line_count(player)]
 
 
 def record(player: Player, timed_out: bool) -> None:
     """Fix the table that counts. Without a confirmed entry it is all zeros, like an empty seat on the contract."""
-    entry = [0] if timed_out else [getattr(player, field) for field in form_fields(player)]
-    player.table = json.dumps(as_table(entry, player.session.config["tokens"]))
+    zeros = [0] * (player.session.config["tokens"] + 1)
+    player.table = json.dumps(zeros if timed_out else as_table(player, player.entry))
     player.timed_out = timed_out
 
 
@@ -88,7 +95,9 @@ def play(group: Group, members: list[Player]) -> None:
     group.finished = True
     for member, invested, earned in zip(members, steps[-1], rules.earnings(steps[-1]), strict=True):
         member.invested = invested
-        member.payoff = points(earned)
+        # This is `member.payoff = ...`, less the write to disk that oTree would make for every member.
+        member._payoff = points(earned)
+        member.participant.payoff += points(earned)
 
 
 def explain(rules: Rules, steps: list[list[int]], seat: int) -> dict:
@@ -109,7 +118,6 @@ def explain(rules: Rules, steps: list[list[int]], seat: int) -> dict:
         rate=rules.rate,
         measure=rules.measure(outcome),
         kept=rules.tokens - outcome[seat],
-        common=rules.rate * rules.measure(outcome),
         earned=points(rules.earnings(outcome)[seat]),
     )
 

@@ -61,13 +61,11 @@ def _start_if_due(subsession: Subsession) -> None:
         patience = config["arrival_seconds"] + (0 if sizes else config["reading_seconds"])
         if time() < max(seat.arrived_at for seat in seats if seat.status) + patience:
             return
-    for reader in readers:
-        reader.status = UNREADY
     # If too few came for one group, they go home, and the session stays open.
-    for seat in ready:
-        seat.status = LEFT_OVER
     if sizes:
         _form_groups(subsession, ready, sizes)
+    for seat in seats:
+        seat.status = {READING: UNREADY, READY: LEFT_OVER}.get(seat.status, seat.status)
 
 
 def group_sizes(people: int, size: int, exact: bool) -> list[int]:
@@ -86,8 +84,6 @@ def _form_groups(subsession: Subsession, ready: list[Participant], sizes: list[i
     numbers = [participant.id_in_session for participant in chosen]
     # oTree wants everyone in a group, so those who don't play share a last one.
     bench = sorted(set(range(1, session.num_participants + 1)) - set(numbers))
-    for participant in chosen:
-        participant.status = PLAYING
     for period in subsession.in_rounds(1, config["periods"]):
         if config["matching"] == "strangers":
             chance.shuffle(numbers)
@@ -95,8 +91,15 @@ def _form_groups(subsession: Subsession, ready: list[Participant], sizes: list[i
         period.set_group_matrix([[next(drawn) for _ in range(size)] for size in sizes] + [bench] * bool(bench))
     session.started = True
     for participant in chosen:
-        participant.period, participant.missed = 1, 0
-        participant.deadline = time() + config["decision_seconds"] + GRACE_SECONDS
+        participant.status, participant.missed = PLAYING, 0
+        _start_period(participant, 1)
+
+
+def _start_period(participant: Participant, period: int) -> None:
+    """Give the participant time to read the last result and to make an entry."""
+    config = participant.session.config
+    participant.period = period
+    participant.deadline = time() + config["result_seconds"] + config["decision_seconds"] + GRACE_SECONDS
 
 
 def plays(player: Player) -> bool:
@@ -108,33 +111,42 @@ def decision_seconds_left(participant: Participant) -> float:
     return min(participant.session.config["decision_seconds"], participant.deadline - time() - 2)
 
 
-def finish_if_due(group: Group, wait_for_absent: bool = False) -> bool:
+def result_seconds_left(participant: Participant) -> int:
+    """A reload does not restart this clock, but someone who comes back late gets a moment to read."""
+    config = participant.session.config
+    left = participant.deadline - GRACE_SECONDS - config["decision_seconds"] - time()
+    return round(max(left, min(config["result_seconds"], GRACE_SECONDS)))
+
+
+def mark_present(participant: Participant) -> None:
+    """After a click, the group waits for this participant again."""
+    participant.missed = 0
+
+
+def finish_if_due(group: Group) -> bool:
     """Play the group's period if nobody is waited for any longer, and say whether it has been played."""
     if group.finished:
         return True
     members = group.get_players()
     undecided = [member for member in members if not member.table]
-    if any(_is_awaited(member, wait_for_absent) for member in undecided):
+    if any(map(_is_awaited, undecided)):
         return False
     for member in undecided:
         game.record(member, timed_out=True)
         member.absent = _is_absent(member.participant)
-    config = group.session.config
     for member in members:
-        participant = member.participant
-        participant.missed = participant.missed + 1 if member.timed_out else 0
-        participant.period = group.round_number + 1
-        participant.deadline = time() + config["result_seconds"] + config["decision_seconds"] + GRACE_SECONDS
+        member.participant.missed = member.participant.missed + 1 if member.timed_out else 0
+        _start_period(member.participant, group.round_number + 1)
     game.play(group, members)
     return True
 
 
-def _is_awaited(member: Player, wait_for_absent: bool) -> bool:
+def _is_awaited(member: Player) -> bool:
     participant = member.participant
     # A stranger's time starts only when their group of the period before has finished.
     if participant.period < member.round_number and not finish_if_due(member.in_round(member.round_number - 1).group):
         return True
-    return time() < participant.deadline and (wait_for_absent or not _is_absent(participant))
+    return time() < participant.deadline and not _is_absent(participant)
 
 
 def _is_absent(participant: Participant) -> bool:

@@ -35,7 +35,7 @@ def summary(subsession: Subsession) -> dict:
         )
         tables.update(each.table for each in period.get_players() if each.group.finished and not each.timed_out)
 
-    lines = rules.tokens + 1 if config["treatment"] == "reactions" else 1
+    lines = game.line_count(subsession)
     statuses = Counter(seat.status or "never_came" for seat in subsession.session.get_participants())
     return {
         "config": config,

@@ -1,4 +1,4 @@
-/* global liveSend */
+/* global entryOf, fillIn, liveSend, moveOnEnter */
 const tokens = Number(document.getElementById("practice").dataset.tokens);
 const outcome = document.getElementById("outcome");
 const columns = [0, 1, 2]
@@ -14,25 +14,13 @@ document.getElementById("draw").addEventListener("click", () => {
   for (const boxes of columns.slice(1)) {
     const ends = [randomBetween(0, tokens), randomBetween(0, tokens)];
     const amounts = boxes.map(() => randomBetween(Math.min(...ends), Math.max(...ends))).sort((a, b) => a - b);
-    boxes.forEach((box, line) => (box.value = amounts[line]));
+    fillIn(boxes, amounts);
   }
-  outcome.hidden = true;
 });
 
-document.getElementById("try").addEventListener("click", () => {
-  liveSend(columns.map((boxes) => boxes.map((box) => (/^\s*\d+\s*$/.test(box.value) ? Number(box.value) : null))));
-});
-
-// Enter moves down a column, where Tab moves along a line.
-columns.flat().forEach((box, place, all) => {
-  box.addEventListener("input", () => (outcome.hidden = true));
-  box.addEventListener("keydown", (event) => {
-    if (event.key === "Enter") {
-      event.preventDefault();
-      (all[place + 1] ?? document.getElementById("try")).focus();
-    }
-  });
-});
+document.getElementById("try").addEventListener("click", () => liveSend(columns.map(entryOf)));
+addEventListener("input", () => (outcome.hidden = true));
+moveOnEnter(columns.flat(), document.getElementById("try")); // down a column, where Tab moves along a line
 
 // oTree calls this with the server's answer. Only the first fault gets a sentence, and the focus.
 window.liveRecv = ({ faults, html }) => {
