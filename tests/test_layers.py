@@ -17,7 +17,7 @@ MAY_IMPORT = {
     "evolution": {"core", "files", "evolution", "extras"},
     "reports": {"core", "files", "chain", "reports"},
     "experiment": {"core", "files", "experiment"},
-    "keeper": {"core", "files", "chain", "reports", "keeper"},
+    "keeper": {"core", "files", "chain", "reports", "keeper", "extras"},
     "web": {"core", "files", "chain", "reports", "keeper", "web", "extras"},
     "hosting": {"core", "files", "chain", "reports", "keeper", "hosting", "extras"},
 }

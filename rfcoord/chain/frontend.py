@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from rfcoord.chain import errors
-from rfcoord.chain.actions import repeats, revealing, signing, simulation, standing
+from rfcoord.chain.actions import paying, repeats, revealing, signing, simulation, standing
 from rfcoord.chain.actions.choices import checked_terms, checked_text
 from rfcoord.chain.actions.committing import CommitPlan, fitted
 from rfcoord.chain.actions.demo_token import DemoToken
@@ -21,6 +21,7 @@ from rfcoord.chain.actions.revoking import RevocationRefused, RevokePlan, TooLat
 from rfcoord.chain.actions.signatures import DEPLOYMENT_GAS
 from rfcoord.chain.actions.simulation import Verdict
 from rfcoord.chain.actions.standing import Standing
+from rfcoord.chain.actions.sweeping import Sweep
 from rfcoord.chain.client.round import Round
 from rfcoord.chain.contract.abi import checksummed, from_hex, parse_address, to_hex
 from rfcoord.chain.contract.campaign import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES
@@ -33,16 +34,22 @@ from rfcoord.chain.formats import signed as signed_files
 from rfcoord.chain.formats.keystores import key_from_keystore, key_from_text
 from rfcoord.chain.formats.safe import safe_batch
 from rfcoord.chain.formats.signed import SignedCommitment, check_place, escrow_of
-from rfcoord.chain.node.chain import require_development
+from rfcoord.chain.node.chain import Chain, require_development
 from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
 from rfcoord.chain.node.networks import USDC
+from rfcoord.chain.node.recovery import cancel_unrecorded, follow_all
+from rfcoord.chain.node.replacing import Cancelled, is_nonce_held
 from rfcoord.chain.node.retries import Clock
-from rfcoord.chain.node.transactions import follow_all
 from rfcoord.chain.rounds.history import Progress
 from rfcoord.chain.rounds.reader import Listing, decode
 from rfcoord.chain.rounds.state import Phase, RoundState
 from rfcoord.chain.rounds.statement import Row, Statement, statement
 from rfcoord.chain.rounds.tokens import approvals, balance_of, is_smart_wallet, token_balance
+
+
+def clock_of(chain: Chain) -> Clock:
+    """The clock that the chain was connected with."""
+    return chain.node.clock
 
 
 def stored_terms(round: Round) -> Terms:
@@ -89,8 +96,13 @@ def plan_relay(
     *,
     short_batches: bool = False,
     factories: Collection[str] = (),
+    max_gas: int = MAX_TRANSACTION_GAS,
 ) -> RelayPlan:
-    return RelayPlan(round.reader, sender, batch, wary=short_batches, factories=factories)
+    return RelayPlan(round.reader, sender, batch, wary=short_batches, factories=factories, max_gas=max_gas)
+
+
+def can_pay_any(round: Round, state: RoundState) -> bool:
+    return paying.can_pay_any(round.reader, state)
 
 
 def plan_revoke(round: Round, sender: str, signed: SignedCommitment, factories: Collection[str] = ()) -> RevokePlan:

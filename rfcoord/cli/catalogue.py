@@ -47,6 +47,7 @@ TASKS = {
         _command("relay", "submit commitments that others have signed", "ann.json bob.json --account keeper"),
         _command("settle", "have the contract find a round's outcome", "$ROUND --account organiser"),
         _command("payout", "push everything that a round owes", "$ROUND --account organiser"),
+        _command("sweep", "take back a keeper's unspent gas money", "--to $ORGANISER --account keeper"),
     ),
     "put a campaign on the internet": (
         _command(

@@ -60,5 +60,6 @@ def _settings(command: str, config: Config, overruled: set[str]) -> _Settings:
         case "statement":
             return {**node, "--names": config.names}
         case "sweep":
-            return {"--rpc-url": config.rpc_url, **key}
+            kept = {_POSITIONAL: config.rounds, "--creator": config.creators, "--except": config.except_rounds}
+            return {**kept, **node, **key}
     raise NotImplementedError(f"`rfcoord {command}` takes no settings")

@@ -1,135 +1,187 @@
-"""The keeper's key: what it may still spend, and the one place where it spends."""
+"""The keeper's key: what it may still spend, and the one place where it spends.
 
-import time
-from collections.abc import Iterable
+The key has one nonce at a time, and settling will need it. So any other transaction that can't get mined is cancelled.
+"""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain import Chain, ChainError, Plan, Receipt
-from rfcoord.chain.frontend import Amount, errors, follow_all, offered_fees
-from rfcoord.core.errors import InputError, RfcoordError
-from rfcoord.keeper import ledger
-from rfcoord.keeper.events import Emit, Problem
-from rfcoord.keeper.ledger import Ledger
+from rfcoord.chain import Chain, ChainError, Plan, Receipt, RoundState, frontend
+from rfcoord.chain.frontend import Cancelled, errors
+from rfcoord.core.errors import RfcoordError
+from rfcoord.keeper import events, policy
+from rfcoord.keeper.funds import Funds, Spending
+from rfcoord.keeper.ledger import Ledgers, Work
 
-PATIENCE = 300
-"""Seconds to wait for a transaction to be mined, before looking at everything afresh."""
-
-
-class OverBudget(ChainError):
-    """The keeper's work could cost more than its balance or its budget has left."""
-
-    code = "over_budget"
-    _sentence = "{work} could cost {needs}, and the keeper can spare {has}; fund {address} or raise the budget"
+_CANCELLING_SHARE = 8
+"""A cancellation may cost one part in so many of the funds. If it costs more, they would not cover settling either."""
+_BRIEFLY = 3
+"""Seconds to wait again for a transaction that has had its time, which is enough to raise its fee or cancel it."""
 
 
 class Budget:
-    """A key that pays only gas, of which `budget` wei in all if there is one. Its ledgers are in `folder`."""
+    """A key that pays only gas. With a `limit`, it spends no more wei than that on the rounds that are not finished."""
 
-    def __init__(self, chain: Chain, account: LocalAccount, budget: int | None, folder: Path, emit: Emit) -> None:
+    def __init__(self, chain: Chain, account: LocalAccount, limit: int | None, folder: Path, emit: events.Emit) -> None:
         self.address: str = account.address
-        self._chain, self._account, self._budget, self._folder, self._emit = chain, account, budget, folder, emit
-        self._ledgers: dict[str, Ledger] = {}
-        self._unsaved: set[str] = set()
-        self._stuck: set[tuple[str, int]] = set()
+        self.ledgers = Ledgers(chain, self.address, folder, emit, has_budget=limit is not None)
+        self.finished: Collection[str] = ()
+        """The rounds whose spending no longer counts, but against further spending on themselves."""
+        self.is_stuck = False
+        """Whether a transaction of the key's has had its time and still waits, so that no other can be sent."""
+        self._chain, self._account, self._limit, self._emit = chain, account, limit, emit
+        self._clock = frontend.clock_of(chain)
+        self._is_nonce_held = False
+        self._passed_over: set[tuple[str, int]] = set()
 
-    def open(self, rounds: Iterable[str]) -> None:
-        """Read the ledgers of these rounds, which a keeper with the same key may have written meanwhile."""
-        for round in rounds:
-            if round in self._unsaved:
-                self.save(round)
-            else:
-                self._ledgers[round] = ledger.load(self._path(round))
-
-    def ledger(self, round: str) -> Ledger:
-        return self._ledgers[round]
-
-    def save(self, round: str) -> None:
-        """A full disk must not make a round void, so a ledger that can't be saved is kept in memory."""
-        try:
-            ledger.save(self._path(round), self._ledgers[round])
-            self._unsaved.discard(round)
-        except InputError as error:
-            self._unsaved.add(round)
-            forgets = InputError(f"{error}; if the keeper stops, it will forget what it has spent")
-            self._emit(Problem(None, "ledger", forgets))
-
-    def recover(self) -> None:
-        """See what this key sent earlier mined or dead, and count its cost. Refuses a node that has not got so far."""
-        if (block := max((each.block for each in self._ledgers.values()), default=0)) > self._chain.head().number:
-            raise errors.NodeBehind(block=block)
-        reserve = max((each.reserve for each in self._ledgers.values()), default=0)
-        follow_all(self._chain, self._account, max_fee=max(1, self.funds() - reserve), patience=PATIENCE)
-        self.wait_for(self.address)  # one that could not be recorded
-        for round, each in self._ledgers.items():
-            if each.balance is not None:
-                self._count(round, fee=0)
-
-    def wait_for(self, sender: str) -> None:
-        """Let a transaction that `sender` has waiting be mined, since it may do what this keeper is about to."""
-        give_up = time.monotonic() + PATIENCE
-        while self._chain.nonce(sender, pending=True) > (nonce := self._chain.nonce(sender)):
-            if (sender, nonce) in self._stuck or time.monotonic() > give_up:
-                self._stuck.add((sender, nonce))
-                return
-            waiting = RfcoordError(f"waiting for a transaction of {sender} to be mined")
-            self._emit(Problem(None, f"{sender} {nonce}", waiting))
-            time.sleep(1)
+    @property
+    def must_make_way(self) -> bool:
+        """Whether `make_way` is known to be needed before anything else is sent."""
+        return bool(self._busy()) or self.is_stuck or self._is_nonce_held
 
     @property
     def spent(self) -> int:
-        """The wei that this key has spent on the rounds, over all runs."""
-        return sum(each.spent for each in self._ledgers.values())
-
-    def funds(self) -> int:
-        """The wei that may still be spent: the key's balance, or what is left of the budget if that is less."""
-        balance = self._chain.balance(self.address)
-        if self._budget is None:
-            return balance
-        return max(0, min(balance, self._budget - self.spent))
-
-    def price(self) -> int:
-        """The wei that a transaction would offer for each unit of gas. It allows for the base fee to double."""
-        return max(offered_fees(self._chain).values())
-
-    def afford(self, cost: int, spare: int, work: str) -> None:
-        """Refuse `work` that could cost more wei than are `spare`."""
-        if cost > spare:
-            raise self.shortage(cost, spare, work)
-
-    def shortage(self, cost: int, spare: int, work: str) -> OverBudget:
-        needs, has = (Amount(self._chain.coin, each).roughly() for each in (cost, max(0, spare)))
-        return OverBudget(work=work, needs=needs, has=has, address=self.address)
-
-    def send_next(self, round: str, plan: Plan, most: int) -> Receipt | None:
-        """The plan's next transaction, at a cost of `most` wei or less, or None if the plan is done."""
-        entry = self._ledgers[round]
-        entry.balance, entry.reserve = self._chain.balance(self.address), max(0, self.funds() - most)
-        self.save(round)
-        try:
-            receipt = plan.send_next(self._account, max_fee=max(1, most), patience=PATIENCE)
-        except ChainError as error:
-            # If it may be on its way, `recover` counts it, and nothing else is sent before that.
-            if not isinstance(error, errors.InDoubt):
-                self._count(round, fee=0)
-            raise
-        if receipt:
-            entry.block = receipt.block
-        self._count(round, receipt.fee if receipt else 0)
-        return receipt
+        """The wei that this key has spent on all its rounds, over all runs."""
+        return sum(each.spent for each in self.ledgers.values())
 
     @property
-    def is_busy(self) -> bool:
-        """Whether a transaction may be on its way."""
-        return any(each.balance is not None for each in self._ledgers.values())
+    def last_block(self) -> int:
+        """The block of the key's last transaction."""
+        return max((each.block for each in self.ledgers.values()), default=0)
 
-    def _count(self, round: str, fee: int) -> None:
+    def available(self, round: str | None = None) -> int:
+        """The wei that may still be spent, on this round or on any unfinished one."""
+        return self._within_limit(self._chain.balance(self.address), round)
+
+    def funds(self, states: Collection[RoundState], *, reveals: bool) -> Funds:
+        """What there is now, and what rounds in these `states` could yet cost, perhaps with their `reveals`."""
+        price = max(1, *frontend.offered_fees(self._chain).values())
+        return Funds(
+            address=self.address,
+            coin=self._chain.coin,
+            available=self.available(),
+            spending=list(self._spending()),
+            price=price,
+            states=states,
+            settling=price * sum(map(policy.settling_gas, states)),
+            finishing=price * sum(policy.finishing_gas(state, reveals=reveals) for state in states),
+        )
+
+    def send_next(self, round: str, plan: Plan, most: int, work: Work) -> Receipt | None:
+        """The plan's next transaction, at a cost of `most` wei or less, or None if the plan is done."""
+        ledger, balance = self.ledgers[round], self._chain.balance(self.address)
+        available = self._within_limit(balance, round)
+        ledger.work, ledger.balance, ledger.reserve = work, balance, max(0, available - most)
+        self.ledgers.save(round)
+        cancel_fee = 0 if work is Work.SETTLING else available // _CANCELLING_SHARE
+        try:
+            with self._noting_doubt():
+                receipt = plan.send_next(
+                    self._account, max_fee=max(1, most), patience=policy.PATIENCE, cancel_fee=cancel_fee
+                )
+        except errors.InDoubt:  # `make_way` counts it, and nothing else is sent before that
+            raise
+        except ChainError as error:
+            self._is_nonce_held = frontend.is_nonce_held(error)
+            self._count(round, Work.FAILING)
+            raise
+        if receipt:
+            ledger.block = receipt.block
+        self._count(round, work, receipt.fee if receipt else 0)
+        return receipt
+
+    def make_way(self, round: str | None) -> bool:
+        """See all that this key sent earlier mined or dead, and count its cost. True if there was any such.
+
+        What no ledger knows of is cancelled at the cost of this `round`. Raises `ChainError` while a transaction waits.
+        """
+        failure = None
+        try:
+            with self._noting_doubt():
+                has_waited = self._follow(next(iter(self._busy()), round or next(iter(self.ledgers))))
+        except Cancelled as error:
+            self._emit(events.Problem(None, "cancelled", error))
+            has_waited, failure = True, Work.FAILING
+        self.is_stuck = self._is_nonce_held = False
+        for each in (busy := self._busy()):
+            self._count(each, failure or self.ledgers[each].work)
+        return has_waited or bool(busy)
+
+    def wait_for(self, sender: str) -> bool:
+        """Give a transaction that `sender` has waiting its time, once, since it may do what this keeper is about to.
+
+        True if there was one to wait for.
+        """
+        if (nonce := self._waiting_nonce(sender)) is None or (sender, nonce) in self._passed_over:
+            return False
+        waiting = RfcoordError(f"waiting for a transaction of {sender} to be mined")
+        self._emit(events.Problem(None, f"{sender} {nonce}", waiting))
+        give_up = self._clock.monotonic() + policy.PATIENCE
+        while self._clock.monotonic() < give_up and self._chain.nonce(sender) <= nonce:
+            self._clock.sleep(1)
+        self._passed_over.add((sender, nonce))
+        return True
+
+    def _busy(self) -> list[str]:
+        """The rounds for which a transaction may be on its way."""
+        return [round for round, each in self.ledgers.items() if each.balance is not None]
+
+    def _follow(self, round: str) -> bool:
+        """Follow what is on record, and then whatever else waits, at the cost of this `round`."""
+        ledger, balance = self.ledgers[round], self._chain.balance(self.address)
+        available = self._within_limit(balance, round)
+        cancel_fee, patience = available // _CANCELLING_SHARE, _BRIEFLY if self.is_stuck else policy.PATIENCE
+        has_waited = frontend.follow_all(
+            self._chain,
+            self._account,
+            max_fee=max(1, cancel_fee if ledger.balance is None else available - ledger.reserve),
+            cancel_fee=0 if ledger.work is Work.SETTLING else cancel_fee,
+            patience=patience,
+        )
+        if (nonce := self._waiting_nonce(self.address)) is not None:
+            self.wait_for(self.address)
+        elif self._is_nonce_held and not has_waited:
+            nonce = self._chain.nonce(self.address)
+        else:
+            return has_waited
+        if self._chain.nonce(self.address) == nonce:
+            self.is_stuck, ledger.balance = True, ledger.balance or balance
+            frontend.cancel_unrecorded(self._chain, self._account, nonce, cancel_fee=cancel_fee, patience=patience)
+        return True
+
+    def _waiting_nonce(self, sender: str) -> int | None:
+        pending, mined = self._chain.nonce(sender, pending=True), self._chain.nonce(sender)
+        return mined if pending > mined else None
+
+    @contextmanager
+    def _noting_doubt(self) -> Iterator[None]:
+        try:
+            yield
+        except errors.InDoubt:
+            self.is_stuck = True
+            raise
+
+    def _within_limit(self, balance: int, round: str | None) -> int:
+        if self._limit is None:
+            return balance
+        spent = sum(each.spent for id, each in self.ledgers.items() if id == round or id not in self.finished)
+        return max(0, min(balance, self._limit - spent))
+
+    def _spending(self) -> Iterator[Spending]:
+        for round, each in self.ledgers.items():
+            if round not in self.finished:
+                parts = [*each.spent_on.items(), ("earlier work", each.spent - sum(each.spent_on.values()))]
+                yield from (Spending(wei, work, round) for work, wei in parts if wei > 0)
+
+    def _count(self, round: str, work: Work | None, fee: int = 0) -> None:
         """The fall in the balance includes transactions that failed. The `fee` is the least, in case of a top-up."""
-        entry = self._ledgers[round]
-        entry.spent += max(fee, (entry.balance or 0) - self._chain.balance(self.address))
-        entry.balance, entry.reserve = None, 0
-        self.save(round)
-
-    def _path(self, round: str) -> Path:
-        return self._folder / f"keeper-{self.address}-{round}.json"
+        ledger = self.ledgers[round]
+        cost = max(fee, (ledger.balance or 0) - self._chain.balance(self.address))
+        ledger.spent += cost
+        if work and cost:
+            ledger.spent_on[work] = ledger.spent_on.get(work, 0) + cost
+        ledger.work, ledger.balance, ledger.reserve = None, None, 0
+        self.ledgers.save(round)

@@ -255,9 +255,17 @@ def _carry_over(old: sqlite3.Connection, new: sqlite3.Connection) -> int:
     with _transaction(new):
         names = [name for _, name, *_ in new.execute("PRAGMA table_info(entries)") if name != "number"]
         rows = []
+        heartbeats = []
+        with suppress(sqlite3.DatabaseError):
+            heartbeats = old.execute("SELECT * FROM heartbeats").fetchall()
         with suppress(sqlite3.DatabaseError):
             for row in old.execute(f"SELECT {', '.join(names)} FROM entries ORDER BY number"):
                 rows.append(row)  # one by one, to keep those before a damaged page
+        new.executemany(
+            "REPLACE INTO heartbeats SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 "
+            "WHERE NOT EXISTS (SELECT 1 FROM heartbeats WHERE round = ?1 AND address = ?2 AND seen_at >= ?3)",
+            heartbeats,
+        )
         copy = (
             f"INSERT OR IGNORE INTO entries ({', '.join(names)}) VALUES ({', '.join('?' * len(names))}) "
             f"ON CONFLICT (id) DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in names)} "

@@ -1,11 +1,10 @@
 """The keeper: it looks at each round on the chain, and does whatever is due.
 
 It follows no script and replays no history. So it can be killed at any moment, run twice, or meet a reorg, and its
-next look finds what is still to do.
+next look finds what is still to do. Between looks it watches only the queue's file, which costs no request.
 """
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -14,28 +13,35 @@ from typing import TypeVar
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain import Block, Phase, Round, RoundState
-from rfcoord.chain.frontend import errors, records
+from rfcoord.chain import Phase, Round, RoundState
+from rfcoord.chain.frontend import clock_of, errors, records
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import events, locks, policy
 from rfcoord.keeper.budget import Budget
+from rfcoord.keeper.entries import Due, Entries
+from rfcoord.keeper.funds import Funds
 from rfcoord.keeper.journal import Journal
-from rfcoord.keeper.queue import ANY_ROUND, Backlog, Kind, Queue
+from rfcoord.keeper.queue import ANY_ROUND, Heartbeat, Kind, Queue
 from rfcoord.keeper.relayer import Relayer
+from rfcoord.keeper.revealer import Revealer
 from rfcoord.keeper.selection import Selection
 from rfcoord.keeper.settler import Settler
-from rfcoord.reports.wording import moment
+from rfcoord.keeper.watch import Watch
 
 _Result = TypeVar("_Result")
-_Duty = tuple[Round, str, Callable[[], bool]]
+_Duty = tuple[str, str, Callable[[], bool]]
+"""A round's id, the name of a piece of work, and that work, which says whether it did anything."""
+_POLL = 1
+"""Seconds between looks at the queue's file."""
 
 
 class Keeper:
     """Relays what is in `queue`, settles and pays out, for the rounds of `selection`, with gas from `account`.
 
-    `budget` is the most wei that it spends on those rounds, over all its runs. A signed commitment waits up to `wait`
-    seconds for others to share its transaction. What it spent is kept in `folder`, by default with the records of
-    sent transactions. Each of `listeners` gets every event, and so does its `journal`.
+    `budget` is the most wei that it spends on the unfinished rounds together, over all its runs. A signed commitment
+    waits up to `wait` seconds for others to share its transaction, and its signer's wallet may be deployed by one of
+    `factories`. What it spent is kept in `folder`, by default with the records of sent transactions. Its `journal` and
+    each of `listeners` get every event. It goes by the clock of the selection's chain.
     """
 
     def __init__(
@@ -46,28 +52,45 @@ class Keeper:
         queue: Queue | None = None,
         budget: int | None = None,
         wait: float = policy.WAIT,
+        factories: Collection[str] = (),
         folder: str | Path | None = None,
+        listeners: Iterable[events.Emit] = (),
     ) -> None:
-        self.journal = Journal()
-        self._selection, self._queue, self._chain = selection, queue, selection.coordinator.chain
-        self.listeners: list[events.Emit] = [self.journal.take]
-        self._folder = Path(folder or records.folder())
-        self._budget = Budget(self._chain, account, budget, self._folder, self._emit)
-        self._relayer = Relayer(self._chain, queue, self._budget, self._emit, wait) if queue else None
-        self._settler = Settler(self._budget, self._emit)
-        of_key = self._folder / f"keeper-{self._chain.id}-{account.address}.lock"
-        self._locks = [of_key, Path(f"{queue.path.resolve()}-lock")] if queue else [of_key]
-        self._resting: dict[tuple[str | None, str], tuple[float, RfcoordError]] = {}
-        self._phases: dict[str, Phase] = {}
-        self._finished: set[str] = set()
-        self._finished_at: Block | None = None
+        chain = selection.coordinator.chain
+        self._selection, self._clock, self._folder = selection, clock_of(chain), Path(folder or records.folder())
+        self.journal = Journal(self._clock)
+        self._listeners = [self.journal.take, *listeners]
+        self._watch = Watch(self._clock)
+        self._budget = Budget(chain, account, budget, self._folder, self._emit)
+        self._settler = Settler(self._budget, self._emit, self._clock)
+        self._locks = [self._folder / f"keeper-{chain.id}-{account.address}.lock"]
+        self._entries = Entries(chain, queue, self._watch.states, self._emit, wait) if queue else None
+        if self._entries:
+            self._relayer = Relayer(self._entries, self._budget, self._emit, factories)
+            self._revealer = Revealer(self._entries, self._budget, self._emit)
+            self._locks.append(Path(f"{self._entries.queue.path.resolve()}-lock"))
+        self._problems: dict[events.Topic, events.Problem] = {}
+        """Those of the latest step."""
+        self._resting: dict[events.Topic, tuple[float, int, RfcoordError]] = {}
+        self._present_for: float = policy.PRESENT_ONCE
         self._stop = Event()
 
     def run(self, every: float = policy.EVERY) -> None:
-        """Do what is due, and look again `every` so many seconds, for ever."""
-        while not self._stop.is_set():
-            self.tend()
-            self._stop.wait(every)
+        """Do each thing when it falls due, until stopped. Meanwhile, look at the chain `every` so many seconds."""
+        self._present_for, failures = max(policy.PRESENT, every + policy.PATIENCE), 0
+        try:
+            while not self._stop.is_set():
+                self.tend()
+                failures = failures + 1 if any(each.undone for each in self._problems.values()) else 0
+                pause = policy.pause_after(failures, every) if failures else every
+                self._wait(min(pause, self._watch.until_next_phase()))
+        finally:
+            if self._entries:
+                self._entries.report_leaving()
+
+    def stop(self) -> None:
+        """Have `run` return, once the work in hand is done."""
+        self._stop.set()
 
     @contextmanager
     def in_background(self, every: float = policy.EVERY) -> Iterator[None]:
@@ -77,120 +100,156 @@ class Keeper:
         try:
             yield
         finally:
-            self._stop.set()
+            self.stop()
             thread.join()
 
     def finish(self) -> None:
-        """Do what is due, and stay until each entry that failed has had its further tries."""
-        began = time.monotonic()
-        self.tend()
-        while self._relayer and (next_try := self._relayer.next_try(after=began)):
-            time.sleep(max(0, next_try - time.monotonic()))
-            began = time.monotonic()
-            self._work()
+        """Do what is due, and try all that is delayed. What fails afresh gets its first few tries: a node may lag."""
+        self._settler.hasten()
+        for tries in range(policy.TRIES):
+            self._clock.sleep(policy.TRY_PAUSE if tries else 0)
+            if self._entries:
+                self._entries.may_be_lagging = False
+                for round in self._watch.states:
+                    self._entries.hasten(round)
+            self.tend()
+            if not (self._entries and self._entries.may_be_lagging):
+                break
 
     def tend(self) -> None:
         """Do what is due, until nothing is. What could not be done is then in `journal.undone`."""
-        self.journal.undone.clear()
-        self._work()
-
-    def _emit(self, event: events.Event) -> None:
-        for listener in self.listeners:
-            listener(event)
-
-    def _work(self) -> None:
         with suppress(OSError):  # saving a ledger says so
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         try:
             busy = True
             while busy and not self._stop.is_set():
+                self._problems.clear()
                 with locks.held(self._locks):
                     busy = self._step()
         except RfcoordError as error:
-            self._emit(events.Problem(None, "do anything", error, undone=True))
-        else:
-            self._emit(events.Recovered(None, "do anything"))
+            self._emit(events.stopped_by(error))
+
+    def _wait(self, seconds: float) -> None:
+        """So long, or until something in the queue falls due."""
+        end = self._clock.monotonic() + seconds
+        while (left := end - self._clock.monotonic()) > 0 and not self._stop.is_set():
+            self._clock.sleep(min(left, _POLL))
+            if self._entries and self._entries.has_news():
+                return
+
+    def _emit(self, event: events.Event) -> None:
+        if isinstance(event, events.Problem):
+            self._problems[event.key] = event
+        for listener in self._listeners:
+            listener(event)
 
     def _step(self) -> bool:
         """Look at everything, and do the most pressing piece of work. False if there is none."""
-        rounds = self._selection.rounds()
-        self._budget.open(round.id for round in rounds)
-        self._budget.recover()
-        backlog = self._attempt(None, "read the queue", partial(self._read_queue, rounds)) or {}
-        if self._finished_at and self._chain.block(self._finished_at.number) != self._finished_at:
-            self._finished.clear()
-        queued = {round for round, _ in backlog}
-        wanted = [round for round in rounds if round.id not in self._finished or round.id in queued]
-        looked = [(round, self._attempt(round, "read the round", partial(self._look, round))) for round in wanted]
-        states = sorted(((round, state) for round, state in looked if state), key=lambda pair: pair[1].ends_at or 0)
-        return any(self._attempt(*duty) for duty in self._duties(dict(states), backlog))
+        rounds = {round.id: round for round in self._selection.rounds()}
+        self._budget.ledgers.open(rounds)
+        self._watch.keep_only(rounds)
+        states = self._look(rounds.values())
+        funds = self._funds()
+        due = self._attempt(None, "read the queue", partial(self._entries.due, rounds)) if self._entries else {}
+        if due and not funds:  # entries that were too late for a round that is finished
+            funds = self._budget.funds((), reveals=False)
+        self._report(rounds, funds, relays=due is not None)
+        duties = list(self._duties(rounds, states, due or {}, funds)) if funds else []
+        if (duties or self._budget.must_make_way) and self._make_way(duties[0][0] if duties else None):
+            return True
+        spent = self._budget.spent
+        for duty in duties:
+            # A failure that cost gas has left the funds out of date.
+            if self._attempt(*duty) or self._budget.spent > spent or self._budget.must_make_way:
+                return True
+        self._conclude(rounds)
+        return False
 
-    def _duties(self, states: dict[Round, RoundState], backlog: Backlog) -> Iterator[_Duty]:
-        """What may be due, most pressing first. Each may spend only what is left once those above it are set aside."""
-        funds, price = self._budget.funds(), self._budget.price()
-        unfinished = [state for state in states.values() if state.id not in self._finished]
-        settling = price * sum(map(policy.settling_gas, unfinished))
-        finishing = price * sum(policy.finishing_gas(state, reveals=bool(self._queue)) for state in unfinished)
-        spare = funds - settling - finishing
-        for state in unfinished:
-            self._check_funds(state, funds, settling, finishing)
-        if self._relayer:
-            ids = [round.id for round in self._selection.rounds()] + [ANY_ROUND] * bool(self._selection.creators)
-            self._relayer.report(ids, max(0, spare // price - 600_000) // 185_000, settling <= funds)
-        for round, state in states.items():
-            if state.phase is Phase.SETTLE:
-                yield round, "settle", partial(self._settler.settle, round, state, funds, price)
-        for round, state in states.items():
-            if self._relayer and (round.id, Kind.REVEAL) in backlog:
-                yield round, "reveal", partial(self._relayer.reveal, round, funds - settling, price)
-            if self._relayer and (round.id, Kind.COMMITMENT) in backlog:
-                yield round, "relay", partial(self._relayer.relay, round, state, spare, price)
-        for round, state in states.items():
-            if state.phase.final:
-                yield round, "pay out", partial(self._settler.pay, round, state, funds - settling)
+    def _look(self, rounds: Iterable[Round]) -> list[RoundState]:
+        """The state of each round that can be read, the nearest deadline first. Refuses a node that is behind."""
+        states = []
+        for round in rounds:
+            state = self._watch.states.get(round.id)
+            if not (state and self._watch.is_at_rest(round.id)) or self._settler.should_pay(state):
+                state = self._attempt(round.id, "read the round", partial(self._watch.read, round))
+                if state and state.block < self._budget.last_block:
+                    raise errors.NodeBehind(block=self._budget.last_block)
+            states += [state] if state else []
+        return sorted(states, key=lambda state: state.ends_at or 0)
 
-    def _attempt(self, round: Round | None, duty: str, work: Callable[[], _Result]) -> _Result | None:
-        """`work()`, or None if it fails: one round's trouble must not stop the keeper's other work."""
-        id, spent = round.id if round else None, self._budget.spent
-        until, cause = self._resting.get((id, duty), (0, None))
-        if cause and time.monotonic() < until:
-            self._emit(events.Problem(id, duty, cause, undone=True))
+    def _funds(self) -> Funds | None:
+        """What there is to spend, with a warning if it is short. None, for no request, if nothing needs any."""
+        states = self._watch.states.values()
+        self._budget.finished = finished = {state.id for state in states if self._settler.is_finished(state)}
+        needy = [state for state in states if state.id not in finished or self._settler.should_pay(state)]
+        if not (needy or self._selection.creators):
             return None
+        funds = self._budget.funds(needy, reveals=self._entries is not None)
+        if warning := funds.warning(relays=self._entries is not None):
+            self._emit(warning)
+        for state in needy if self._entries else ():
+            if shortage := self._relayer.shortage(state, funds):
+                self._emit(events.Problem(state.id, "relay", shortage, undone=True))
+        return funds
+
+    def _report(self, rounds: Collection[str], funds: Funds | None, *, relays: bool) -> None:
+        if self._entries:
+            now, budget = int(self._clock.time()), self._budget
+            room = funds.room if funds and relays and not budget.is_stuck else 0
+            can_settle = funds is None or funds.beyond_settling >= 0
+            beat = Heartbeat(budget.address, now, now + int(self._present_for), room, can_settle, budget.last_block)
+            self._entries.report(beat, [*rounds, ANY_ROUND] if self._selection.creators else [*rounds])
+
+    def _duties(self, rounds: dict[str, Round], states: list[RoundState], due: Due, funds: Funds) -> Iterator[_Duty]:
+        """What is due, most pressing first. Each may spend only what is left once those above it are set aside."""
+        for state in states:
+            if state.phase is Phase.SETTLE and not policy.is_over(state):
+                yield state.id, "settle", partial(self._settler.settle, rounds[state.id], state, funds)
+        for state in states:
+            if (state.id, Kind.REVEAL) in due:
+                yield state.id, "reveal", partial(self._revealer.reveal, rounds[state.id], funds)
+            if (state.id, Kind.COMMITMENT) in due:
+                yield state.id, "relay", partial(self._relayer.relay, rounds[state.id], state, funds)
+        for state in states:
+            if self._settler.should_pay(state):
+                yield state.id, "pay out", partial(self._settler.pay, rounds[state.id], state, funds)
+
+    def _make_way(self, round: str | None) -> bool:
+        """Wait for what is on its way, since it may do what this keeper would. True if there was any such."""
+        return self._budget.make_way(round) or bool(
+            self._attempt(None, "wait for other keepers", self._wait_for_others)
+        )
+
+    def _wait_for_others(self) -> bool:
+        if self._entries is None or (None, "read the queue") in self._problems:
+            return False
+        return any(map(self._budget.wait_for, self._entries.other_keepers(self._budget.address)))
+
+    def _attempt(self, round: str | None, duty: str, work: Callable[[], _Result]) -> _Result | None:
+        """`work()`, or None if it fails: one round's trouble must not stop the keeper's other work."""
+        until, failures, cause = self._resting.get((round, duty), (0, 0, None))
+        if cause and self._clock.monotonic() < until:
+            self._emit(events.Problem(round, duty, cause, undone=True))
+            return None
+        spent = self._budget.spent
         try:
             result = work()
         except RfcoordError as error:
-            if isinstance(error, errors.Unreachable) or self._budget.is_busy:
+            if isinstance(error, errors.Unreachable | errors.InDoubt):
                 raise
-            self._emit(events.Problem(id, duty, error, undone=True))
-            if self._budget.spent > spent:  # it passed its estimate and failed once mined, as it may again
-                self._resting[id, duty] = time.monotonic() + policy.REST, error
+            self._emit(events.Problem(round, duty, error, undone=True))
+            if self._budget.spent > spent:  # it passed its estimate and failed once sent, as it may again
+                rest = min(policy.REST * 2**failures, policy.LONGEST_PAUSE)
+                self._resting[round, duty] = self._clock.monotonic() + rest, failures + 1, error
             return None
-        self._emit(events.Recovered(id, duty))
+        self._resting.pop((round, duty), None)
         return result
 
-    def _read_queue(self, rounds: list[Round]) -> Backlog:
-        if self._relayer is None:
-            return {}
-        ids = {round.id for round in rounds}
-        # One that was killed may have left a transaction that does what this keeper would.
-        for address in self._relayer.other_keepers(ids - self._finished):
-            self._budget.wait_for(address)
-        return self._relayer.backlog(ids)
-
-    def _look(self, round: Round) -> RoundState:
-        # Logs spare reading every sealed commitment again after each reveal. Nothing else may depend on them.
-        state = round.snapshot(logs=self._phases.get(round.id) is Phase.REVEAL)
-        self._phases[round.id] = state.phase
-        if self._settler.is_finished(state) and (block := self._chain.block(state.block)):
-            self._finished.add(round.id)
-            self._finished_at = block
-        return state
-
-    def _check_funds(self, state: RoundState, funds: int, settling: int, finishing: int) -> None:
-        """Warn from the first look on, while there is time to do something about it. All three are in wei."""
-        if not state.phase.final and settling > funds:
-            work = f"settling, before the round goes void at {moment(state.terms.void_at)},"
-            self._emit(events.Problem(state.id, "settling funds", self._budget.shortage(settling, funds, work)))
-        elif settling + finishing > funds:
-            shortage = self._budget.shortage(settling + finishing, funds, "seeing everyone paid")
-            self._emit(events.Problem(state.id, "paying funds", shortage))
+    def _conclude(self, rounds: dict[str, Round]) -> None:
+        """Tell how things stand, now that nothing more can be done."""
+        for id, state in self._watch.states.items():
+            if (id, "pay out") not in self._problems and (owed := self._settler.still_owed(state)):
+                self._emit(events.Problem(id, "pay out", owed, undone=True))
+            self._emit(events.Seen(id, rounds[id], state, is_old=id in self._watch.old))
+        delayed = self._entries.delayed() if self._entries else 0
+        self._emit(events.Idle(None, frozenset(rounds), frozenset(self._problems), delayed))

@@ -3,12 +3,13 @@
 Only gas depends on it. The contract does nothing twice, so a keeper may go ahead without its lock.
 """
 
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock
+
+from rfcoord.chain.frontend import Clock
 
 HUNG = 600
 """Seconds for which a lock may be held, before its holder is taken to hang and holds up nobody."""
@@ -19,7 +20,8 @@ def held(paths: Iterable[Path]) -> Iterator[None]:
     with ExitStack() as stack:
         for path in paths:
             with suppress(OSError):  # a timeout, or a disk that is full
-                age = time.time() - path.stat().st_mtime if path.exists() else 0
+                # A file's time is the computer's own, whatever clock the keeper goes by.
+                age = Clock().time() - path.stat().st_mtime if path.exists() else 0
                 stack.enter_context(FileLock(path, timeout=min(max(0, HUNG - age), HUNG)))
                 path.touch()
         yield

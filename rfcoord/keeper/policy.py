@@ -1,9 +1,9 @@
 """The keeper's numbers: when a batch is worth sending, what a round will yet cost, and what a stranger may ask for."""
 
+import math
 from collections.abc import Iterable
 
-from rfcoord.chain import Phase, RoundState, Terms
-from rfcoord.chain.frontend import BATCH
+from rfcoord.chain import Phase, RoundState
 from rfcoord.core.scenario import Basis
 
 QUEUE_SIZE = 20_000
@@ -12,14 +12,26 @@ RATE = 60
 """How many submissions one client may make in a minute, unless the operator says otherwise."""
 WAIT = 30
 """Seconds that an entry waits for others to share its transaction, unless the operator says otherwise."""
-EVERY = 10
-"""Seconds between a keeper's looks at the chain, unless the operator says otherwise."""
+EVERY = 180
+"""Seconds between a keeper's looks at the chain while nothing is due, unless the operator says otherwise."""
+CONFIRMED = 900
+"""Seconds after which a block is taken to be safe from a reorg, so that what it showed is not read again."""
+PATIENCE = 120
+"""Seconds to wait for a transaction to be mined, before looking at everything afresh."""
+PRESENT, PRESENT_ONCE = 300, 600
+"""Seconds for which a keeper's heartbeat holds: that of one which keeps running, and of one run again and again."""
+BATCH, BATCH_GAS = 40, 6_000_000
+"""The most commitments in one transaction, and the highest gas limit: all that their signers can make it waste."""
+BATCH_LONG_BYTES = 3072
+"""The most bytes of long reactions in one batch, unless one alone has more. Storing them comes before the payment."""
 HURRY = 3600
 """Within this many seconds of the end of a phase, nothing waits."""
 CUTOFF = 600
 """Within this many seconds of the end of a phase, the server takes nothing more."""
 TRIES, TRY_PAUSE = 3, 5
-"""How often an entry must fail before it is dropped, and the seconds between those tries."""
+"""The first tries of what fails, since a node may lag, and the seconds before the second. Each later pause doubles."""
+LONGEST_PAUSE = 3600
+"""Seconds between the tries of what has long been failing."""
 RECENT = 3600
 """A keeper that has not been seen for this many seconds is taken to be gone."""
 REST = 120
@@ -28,8 +40,8 @@ MAX_WAITING = 10
 """One signer's waiting commitments: moving their money once could spoil them all."""
 MAX_WASTED = 3
 """How many of a signer's commitments may be paid for and then skipped, before the relay takes no more of theirs."""
-PAYOUT_PAUSES = (3600, 86_400)
-"""Seconds before each further try at payments that failed. After the last, they are their owners' to withdraw."""
+PAYOUT_PAUSES = (0, 3600, 86_400, 7 * 86_400)
+"""The least seconds after each paid pass in which a payment failed. After the last, it is its owner's to withdraw."""
 LAST_CHANCE = 6 * 3600
 """Within this many seconds of a round going void, settling is tried even if the funds may not see it through."""
 
@@ -45,11 +57,30 @@ _RELAY_GAS = 600_000
 _RELAY_EACH_GAS = 100_000
 _RELAY_BYTE_GAS = 800
 _LONG_REACTION = 256
+_PAUSE_FOR_EACH = 200
+"""With many entries delayed, the longest pause is so many seconds for each, which bounds a day's requests."""
 
 
 def is_due(*, count: int, waited: float, wait: float, left: float) -> bool:
     """Whether to send `count` entries now. The oldest has `waited` seconds, and their phase has `left` to run."""
     return count >= BATCH or waited >= wait or left <= HURRY + wait
+
+
+def pause_after(tries: int, longest: float = LONGEST_PAUSE) -> float:
+    """Seconds to wait after so many tries in a row have failed."""
+    return min(longest, TRY_PAUSE * 2.0 ** min(tries - 1, 32))
+
+
+def retry_at(now: float, *, tries: int, delayed: int, left: float) -> int:
+    """When to try again an entry that has failed so many `tries`, as one of `delayed`, with `left` seconds to run."""
+    pause = pause_after(tries, max(LONGEST_PAUSE, delayed * _PAUSE_FOR_EACH))
+    shared = math.ceil(now / pause + 0.5) * pause  # entries with the same pause are tried together
+    return math.ceil(min(shared, now + max(2 * TRY_PAUSE, left * 3 / 4)))
+
+
+def long_bytes(content: bytes) -> int:
+    """What a commitment with this content counts towards `BATCH_LONG_BYTES`."""
+    return len(content) if len(content) > _LONG_REACTION else 0
 
 
 def least_deposit(min_deposit: int, content: bytes) -> int:
@@ -62,9 +93,20 @@ def relaying_gas(contents: Iterable[bytes]) -> int:
     return _RELAY_GAS + sum(_RELAY_EACH_GAS + _RELAY_BYTE_GAS * len(content) for content in contents)
 
 
+def room(gas: int, *, sealed: bool) -> int:
+    """How many usual commitments so much `gas` would relay, settle and pay out."""
+    usual = [bytes(32 if sealed else 12)]
+    return max(0, gas - _RELAY_GAS) // (relaying_gas(usual) - _RELAY_GAS + upkeep_gas(usual, sealed=sealed))
+
+
+def is_over(state: RoundState) -> bool:
+    """Whether at most payments are left. A round that closed empty has no money to move, so it is never settled."""
+    return state.phase.final or (state.phase is not Phase.COMMIT and not state.commitments)
+
+
 def settling_gas(state: RoundState) -> int:
     """The most gas that settling should yet take."""
-    if state.phase.final:
+    if is_over(state):
         return 0
     terms = state.terms
     tally = _TALLY_GAS * min(terms.seats, 32) if terms.basis is Basis.AVERAGE else 0
@@ -73,7 +115,7 @@ def settling_gas(state: RoundState) -> int:
 
 def finishing_gas(state: RoundState, *, reveals: bool) -> int:
     """The most gas that paying out should yet take, and with `reveals` carrying the secrets of what is still sealed."""
-    if state.phase.final:
+    if is_over(state):
         owed = sum(bool(each.owed) for each in state.commitments)
         return _PAYOUT_GAS + _PAYOUT_EACH_GAS * owed if owed or state.owed else 0
     gas = _PAYOUT_GAS + _PAYOUT_EACH_GAS * len(state.commitments)
@@ -82,10 +124,10 @@ def finishing_gas(state: RoundState, *, reveals: bool) -> int:
     return gas
 
 
-def upkeep_gas(terms: Terms, contents: Iterable[bytes]) -> int:
+def upkeep_gas(contents: Iterable[bytes], *, sealed: bool) -> int:
     """What commitments with these contents add to `settling_gas` and `finishing_gas`."""
     listed = list(contents)
-    return settling_each(listed) + len(listed) * (_PAYOUT_EACH_GAS + (_REVEAL_GAS if terms.sealed else 0))
+    return settling_each(listed) + len(listed) * (_PAYOUT_EACH_GAS + (_REVEAL_GAS if sealed else 0))
 
 
 def settling_each(contents: Iterable[bytes]) -> int:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rfcoord.chain import Block, Coordinator
-from rfcoord.chain.frontend import Cause, CauseCode, PledgeState
+from rfcoord.chain.frontend import Cause, CauseCode, PledgeState, clock_of
 from rfcoord.keeper.database import Database, QueueDamaged
 from rfcoord.keeper.database import QueueError as QueueError
 
@@ -114,12 +114,14 @@ class Waiting(NamedTuple):
 class Ready(NamedTuple):
     """A keeper could try `entries` of one round and kind now.
 
-    The oldest was received `since` this time. The `mark` changes whenever another joins them.
+    The oldest was received `since` this time. The `newest` has this number, and the last to have been delayed fell
+    due at `retry_at`, which is 0 if none was.
     """
 
     entries: int
     since: int
-    mark: tuple[int, int]
+    newest: int
+    retry_at: int
 
 
 class Heartbeat(NamedTuple):
@@ -145,7 +147,7 @@ class Queue:
     """
 
     def __init__(self, path: str | Path, coordinator: Coordinator, *, read_only: bool = False) -> None:
-        self.path, self.clock = Path(path), coordinator.chain.node.clock
+        self.path, self.clock = Path(path), clock_of(coordinator.chain)
         self._database = Database(self.path, (str(coordinator.chain.id), coordinator.address), read_only=read_only)
 
     def close(self) -> None:
@@ -201,13 +203,13 @@ class Queue:
     def heartbeats(self, round: str | None = None) -> list[Heartbeat]:
         """The latest of each keeper that has been at work on this round, or with None on any."""
         rows = self._database.rows(
-            "SELECT address, max(seen_at), until, room, can_settle, block FROM heartbeats "
-            "WHERE round IN (coalesce(?, round), ?) GROUP BY address",
+            "SELECT address, seen_at, until, room, can_settle, block FROM heartbeats "
+            "WHERE round IN (coalesce(?, round), ?) ORDER BY seen_at, rowid",
             *(round, ANY_ROUND),
         )
         if not all(isinstance(value, int) for row in rows for value in row[1:]):
             raise QueueDamaged(path=self.path, cause="a keeper's heartbeat can't be read")
-        return [Heartbeat(*row) for row in rows]
+        return list({row[0]: Heartbeat(*row) for row in rows}.values())
 
     def last_mined(self) -> int:
         """The highest block in which a keeper has seen or made a change. 0 if none has, or the queue can't say."""
@@ -219,14 +221,19 @@ class Queue:
 
     def ready(self, at: float) -> dict[tuple[str, Kind], Ready]:
         """What could be tried `at` this time, for each round and kind that has any."""
-        sums = "count(*), min(received_at), max(number), max(retry_at)"
-        rows = self._database.rows(f"SELECT round, kind, {sums} {_UNRESOLVED} AND retry_at <= ? GROUP BY 1, 2", at)
-        return {(round, _kind(kind)): Ready(count, since, tuple(mark)) for round, kind, count, since, *mark in rows}
+        wanted = "count(*), min(received_at), max(number), max(retry_at)"
+        rows = self._database.rows(f"SELECT round, kind, {wanted} {_UNRESOLVED} AND retry_at <= ? GROUP BY 1, 2", at)
+        return {(round, _kind(kind)): Ready(*sums) for round, kind, *sums in rows}
 
     def oldest(self, round: str, kind: Kind, at: float, *, after: int = 0, count: int) -> list[Entry]:
         """Up to `count` entries that could be tried `at` this time, and whose number is above `after`."""
         wanted = "status = 'waiting' AND round = ? AND kind = ? AND retry_at <= ? AND number > ?"
         return self._select(f"{wanted} ORDER BY number LIMIT ?", round, kind, at, after, count, index="by_status")
+
+    def hasten(self, round: str, now: int) -> None:
+        """Make the round's delayed entries due at this time."""
+        wanted = "status = 'waiting' AND round = ? AND retry_at > ?"
+        self._database.change(f"UPDATE entries SET retry_at = ? WHERE {wanted}", now, round, now)
 
     def resolve(self, resolutions: Iterable[Resolution], block: Block) -> None:
         """Record what `block` shows to have become of waiting entries."""

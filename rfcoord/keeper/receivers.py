@@ -9,6 +9,9 @@ from typing import Literal, NamedTuple
 from rfcoord.core.errors import InputError
 from rfcoord.extras import require
 
+ANSWER_SECONDS = 30
+"""How long a service gets to answer. One that answers later may be sent the same message again."""
+
 
 class Message(NamedTuple):
     """Plain text. Most services show the `tone` as a colour."""
@@ -25,16 +28,18 @@ class Receiver:
         require("notify")
         import apprise
 
-        logging.getLogger("apprise").propagate = False  # its lines quote URLs and replies
+        logging.getLogger("apprise").disabled = True  # its lines quote URLs and replies
         self.number, self.key = number, sha256(url.encode()).hexdigest()[:16]
         self._apprise, service = apprise.Apprise(), None
         with suppress(Exception):  # any of over a hundred plugins may raise anything, with the URL in it
-            service = apprise.Apprise.instantiate(url.strip())
+            # Apprise's own threads would keep the process from ending while a service hangs.
+            service = apprise.Apprise.instantiate(url.strip(), apprise.AppriseAsset(async_mode=False))
         if service is None or not self._apprise.add(service):
             raise InputError(
                 f"notification URL {number} is not one that Apprise can use; it looks like ntfys://TOPIC or "
                 "tgram://TOKEN/CHAT, and Apprise's manual has each service's form"
             )
+        service.socket_read_timeout = ANSWER_SECONDS
         self._has_mentions = service.service_name == "Discord"
 
     def send(self, message: Message) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from threading import RLock
 
 from rfcoord.chain import ChainError, Coordinator, Round, UnknownRound
-from rfcoord.chain.frontend import creator_of, errors, parse_address
+from rfcoord.chain.frontend import clock_of, creator_of, errors, parse_address
 from rfcoord.core.errors import InputError, located
 
 _REREAD = 64
@@ -32,7 +32,7 @@ class Selection:
         creators: Iterable[str] = (),
         excepted: Iterable[str] = (),
     ) -> None:
-        self.coordinator, self._clock = coordinator, coordinator.chain.node.clock
+        self.coordinator, self._clock = coordinator, clock_of(coordinator.chain)
         self.creators = frozenset(parse_address(each, "the creator") for each in creators)
         # A mistyped id would leave the round in, so each must exist.
         with located("the round to leave out"):

@@ -2,16 +2,28 @@
 
 from dataclasses import dataclass
 
-from rfcoord.chain import ChainError, Phase, Plan, Round, RoundState
-from rfcoord.chain.frontend import MAX_TRANSACTION_GAS, Amount
+from rfcoord.chain import ChainError, Phase, Plan, Round, RoundState, frontend
+from rfcoord.chain.frontend import MAX_TRANSACTION_GAS, Amount, Clock
 from rfcoord.core.words import counted
 from rfcoord.keeper import events, policy
 from rfcoord.keeper.budget import Budget
+from rfcoord.keeper.funds import Funds
+from rfcoord.keeper.ledger import Work
+
+
+class StillOwed(ChainError):
+    """Payments fail, as they do while a token is paused or to an address that it blocks. The money stays owed."""
+
+    code = "still_owed"
+    _sentence = (
+        "{owed} is still owed, in {payments} that can't be made now, as when the token is paused or a recipient is "
+        "blocked; {then}, and its owners can claim it with `rfcoord withdraw`"
+    )
 
 
 @dataclass(slots=True)
-class _Payout:
-    """One pass over a round's payments, of which `failed` have failed so far, for `unpaid` in all."""
+class _Pass:
+    """One pass over a round's payments, of which so many have `failed` so far, for `unpaid` in all."""
 
     plan: Plan
     failed: int = 0
@@ -19,23 +31,25 @@ class _Payout:
 
 
 class Settler:
-    """Each method sends at most one transaction, and says whether to look at the round again."""
+    """`settle` and `pay` each send at most one transaction, and say whether to look at the round again."""
 
-    def __init__(self, budget: Budget, emit: events.Emit) -> None:
-        self._budget, self._emit = budget, emit
+    def __init__(self, budget: Budget, emit: events.Emit, clock: Clock) -> None:
+        self._budget, self._emit, self._clock = budget, emit, clock
         self._settling: dict[str, Plan] = {}
-        self._paying: dict[str, _Payout] = {}
+        self._paying: dict[str, _Pass] = {}
+        self._put_off: dict[str, tuple[int, float]] = {}
+        """For each round whose payments fail: how often that was found in a row, and when to find out again."""
 
-    def settle(self, round: Round, state: RoundState, funds: int, price: int) -> bool:
-        """`funds` are the wei that may be spent, and `price` what a transaction offers for each unit of gas."""
+    def settle(self, round: Round, state: RoundState, funds: Funds) -> bool:
         plan, terms = self._settling.pop(round.id, None), state.terms
         if plan is None:
             plan, gas = round.plan_settle(self._budget.address), policy.settling_gas(state)
+            cost = gas * funds.price
             # Half a settlement is worth nothing, so when gas is dear it is better to wait for the price to fall.
-            if gas * price > funds and terms.void_at - state.timestamp > policy.LAST_CHANCE:
-                cost = gas * price if gas > MAX_TRANSACTION_GAS else sum(plan.quote(each).most for each in plan.calls())
-                self._budget.afford(cost, funds, "settling")
-        receipt = self._budget.send_next(round.id, plan, funds)
+            if cost > funds.available and terms.void_at - state.timestamp > policy.LAST_CHANCE:
+                cost = cost if gas > MAX_TRANSACTION_GAS else sum(plan.quote(each).most for each in plan.calls())
+                funds.afford(cost, funds.available, "settling")
+        receipt = self._budget.send_next(round.id, plan, funds.available, Work.SETTLING)
         if receipt is None:
             return True
         total = next((each.values["total"] for each in receipt.events if each.name == "Settled"), None)
@@ -45,14 +59,25 @@ class Settler:
         self._emit(events.Settled(round.id, receipt, amount, goal_met=(total or 0) >= terms.goal))
         return True
 
-    def pay(self, round: Round, state: RoundState, spare: int) -> bool:
-        """`spare` is the wei that may be spent."""
+    def should_pay(self, state: RoundState) -> bool:
+        """Whether the round is in need of `pay` now."""
+        is_time = self._clock.monotonic() >= self._put_off.get(state.id, (0, 0))[1]
+        return state.id in self._paying or (state.phase.final and is_time and state.unpaid > 0)
+
+    def hasten(self) -> None:
+        """Find out at the next look whether the payments that failed still would."""
+        self._put_off.clear()
+
+    def pay(self, round: Round, state: RoundState, funds: Funds) -> bool:
+        """Gas is spent only if the node shows that someone would be paid."""
         if round.id not in self._paying:
-            if not self._is_due(state):
+            if not (self._may_pay(state) and frontend.can_pay_any(round, state)):
+                tries = self._put_off.get(round.id, (0, 0))[0] + 1
+                self._put_off[round.id] = tries, self._clock.monotonic() + policy.pause_after(tries)
                 return False
-            self._paying[round.id] = _Payout(round.plan_payout(self._budget.address))
-        payout = self._paying[round.id]
-        receipt = self._budget.send_next(round.id, payout.plan, spare)
+            self._paying[round.id] = _Pass(round.plan_payout(self._budget.address))
+        payout, most = self._paying[round.id], self._budget.available(round.id) - funds.settling
+        receipt = self._budget.send_next(round.id, payout.plan, most, Work.PAYING)
         if receipt is None:
             self._end(state, self._paying.pop(round.id))
             return True
@@ -64,30 +89,35 @@ class Settler:
         self._emit(events.Paid(round.id, receipt, funded, refunds, void=state.phase is Phase.VOID))
         return True
 
+    def still_owed(self, state: RoundState) -> StillOwed | None:
+        """What the round owes that `pay` has found that it can't pay, if anything."""
+        if state.id not in self._put_off or not state.unpaid:
+            return None
+        count = bool(state.owed) + sum(bool(each.owed) for each in state.commitments)
+        then = "the keeper has stopped trying" if self._has_given_up(state) else "the keeper will try again"
+        return StillOwed(owed=Amount(state.terms.asset, state.unpaid), payments=counted(count, "payment"), then=then)
+
     def is_finished(self, state: RoundState) -> bool:
-        """Whether the round will never again need the keeper, unless the chain is reorganised."""
-        ledger = self._budget.ledger(state.id)
-        written_off = ledger.unpaid if ledger.payouts > len(policy.PAYOUT_PAUSES) else 0
-        return state.phase.final and state.id not in self._paying and state.unpaid <= written_off
+        """Whether the round owes nothing, but for payments that have been tried and have failed."""
+        if state.id in self._paying or not policy.is_over(state):
+            return False
+        return state.unpaid <= self._budget.ledgers[state.id].unpaid
 
-    def _is_due(self, state: RoundState) -> bool:
-        """A recipient can make a payment fail at the keeper's cost, so one that has failed is seldom tried again."""
-        ledger, owed = self._budget.ledger(state.id), state.unpaid
-        if owed == 0 or owed > ledger.unpaid:
-            return owed > 0
-        pauses = policy.PAYOUT_PAUSES[ledger.payouts - 1 :]
-        return bool(pauses) and state.timestamp >= ledger.paid_at + pauses[0]
+    def _has_given_up(self, state: RoundState) -> bool:
+        return self._budget.ledgers[state.id].payouts > len(policy.PAYOUT_PAUSES)
 
-    def _end(self, state: RoundState, payout: _Payout) -> None:
-        ledger = self._budget.ledger(state.id)
+    def _may_pay(self, state: RoundState) -> bool:
+        """A recipient can pass a simulation and then fail at the keeper's cost, so passes that fail are few."""
+        ledger = self._budget.ledgers[state.id]
+        if state.unpaid > ledger.unpaid:
+            return True
+        if self._has_given_up(state):
+            return False
+        return state.timestamp >= ledger.paid_at + policy.PAYOUT_PAUSES[ledger.payouts - 1]
+
+    def _end(self, state: RoundState, payout: _Pass) -> None:
+        ledger = self._budget.ledgers[state.id]
         ledger.unpaid = payout.unpaid
         if payout.failed:
             ledger.payouts, ledger.paid_at = ledger.payouts + 1, state.timestamp
-        self._budget.save(state.id)
-        if payout.failed:
-            again = "; the keeper will try again later" * (ledger.payouts <= len(policy.PAYOUT_PAUSES))
-            failed = ChainError(
-                f"{counted(payout.failed, 'payment')} failed, so {state.terms.asset.format(payout.unpaid)} "
-                f"is still owed, which its owners can claim with `rfcoord withdraw`{again}"
-            )
-            self._emit(events.Problem(state.id, f"pay everyone (try {ledger.payouts})", failed, undone=True))
+        self._budget.ledgers.save(state.id)

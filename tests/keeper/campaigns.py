@@ -38,10 +38,10 @@ class Campaign:
         """So many new signers of 100 USDC each give 10 and deposit 15."""
         return [self.take(self.signed()) for _ in range(count)]
 
-    def keeper(self, url=None, account=None, **options):
-        """A keeper of the test's rounds, with a connection of its own."""
-        coordinator = Coordinator(Chain.connect(url or self.url, patient=False), self.coordinator.address)
-        selection = Selection(coordinator, self.ids)
+    def keeper(self, url=None, account=None, clock=None, creators=(), fallbacks=(), **options):
+        """A keeper of the test's rounds, or of those of `creators`, with a connection of its own."""
+        chain = Chain.connect(url or self.url, patient=False, clock=clock, fallbacks=fallbacks)
+        selection = Selection(Coordinator(chain, self.coordinator.address), () if creators else self.ids, creators)
         return Keeper(selection, account or self.account, **{"queue": self.queue, "wait": 0, **options})
 
     def words(self, url=None):
@@ -50,6 +50,11 @@ class Campaign:
 
     def statuses(self, entries):
         return [self.queue.get(each.id).status for each in entries]
+
+    def states(self, entries):
+        """Each entry's state, with the code of its cause if it has one."""
+        found = (self.queue.get(each.id) for each in entries)
+        return [f"{each.state}: {each.cause.code}" if each.cause else str(each.state) for each in found]
 
     def players(self):
         return [each.player for each in self.round.state().commitments]

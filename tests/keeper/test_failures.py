@@ -245,8 +245,8 @@ def test_a_signer_who_empties_their_account_after_the_last_check_spoils_no_other
     entries = [*campaign.queued(1), campaign.take(campaign.signed(ann)), *campaign.queued(1)]
     with proxy(campaign.url, before_broadcast(lambda: empty(usdc, ann))) as node:
         output = _once(keep, campaign, url=node.url)
-    assert (campaign.statuses(entries), campaign.sent()) == (["mined", "dropped", "mined"], 1)
-    assert f"dropped the commitment of {ann.address}: its signer has too little money" in output
+    assert (campaign.statuses(entries), campaign.sent()) == (["mined", "waiting", "mined"], 1)
+    assert f"delayed the commitment of {ann.address}: its signer has too little money" in output
 
 
 def test_with_no_room_to_write_it_still_relays_settles_and_pays_once(campaign, keep):

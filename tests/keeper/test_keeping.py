@@ -1,6 +1,5 @@
 """What the keeper does, when, and with how much of its money."""
 
-import logging
 import sqlite3
 from contextlib import closing
 from datetime import timedelta
@@ -12,19 +11,11 @@ from eth_utils import keccak
 from rfcoord import InputError, Promise, Promises, Reaction
 from rfcoord.chain import ChainError, Phase
 from rfcoord.chain.node.fees import offered_fees
-from rfcoord.keeper import ledger, policy, relayer
+from rfcoord.keeper import ledger, policy
 from tests.keeper.campaigns import GWEI
 from tests.nodes import close, commit_all, move_to, open_round
-from tests.proxy import answer, edited, proxy
+from tests.proxy import answer, proxy
 from tests.signers import before_broadcast, cancel, empty, gift, holder, token_round, turn_into_burners
-
-
-@pytest.fixture
-def log(caplog, monkeypatch):
-    """The keeper's lines, less those that any sending of a transaction has."""
-    monkeypatch.setattr(logging.getLogger("rfcoord"), "propagate", True)
-    caplog.set_level(logging.INFO, "rfcoord")
-    return lambda: [each.message for each in caplog.records if each.module == "journal"]
 
 
 def test_nobody_comes_back_and_everyone_is_paid(campaign, log):
@@ -78,8 +69,7 @@ def test_a_strangers_round_gets_no_gas_even_if_it_is_in_the_queue(campaigns, on_
 
 
 def test_a_batch_waits_until_it_is_full_or_old_or_the_deadline_is_near(campaign, monkeypatch):
-    for module in (policy, relayer):
-        monkeypatch.setattr(module, "BATCH", 3)
+    monkeypatch.setattr(policy, "BATCH", 3)
     keeper = campaign.keeper(wait=1800)
 
     def mined_after(count):
@@ -98,7 +88,7 @@ def test_a_batch_waits_until_it_is_full_or_old_or_the_deadline_is_near(campaign,
     assert mined_after(0) == (6, 3)
 
 
-def test_entries_that_went_bad_are_dropped_with_their_causes_for_no_gas(campaign, usdc, log):
+def test_entries_that_went_bad_are_delayed_or_dropped_with_their_causes_for_no_gas(campaign, usdc, log):
     keys = [holder(usdc) for _ in range(4)]
     signed = [campaign.signed(key) for key in keys]
     entries = [campaign.take(each) for each in signed]
@@ -108,17 +98,14 @@ def test_entries_that_went_bad_are_dropped_with_their_causes_for_no_gas(campaign
     campaign.round.relay(campaign.organiser, [signed[3]])
     campaign.keeper().finish()
 
-    poor, cancelled, blocked, made = (campaign.queue.get(each.id) for each in entries)
-    assert "too little money" in str(poor.cause)
-    assert (str(cancelled.cause), made.status, made.index) == ("its signer cancelled it", "mined", 0)
-    assert "blacklisted" in str(blocked.cause)
-    assert campaign.sent() == 0
-    assert sum("dropped the commitment of" in line for line in log()) == 3
+    assert campaign.states(entries) == ["delayed: too_little_money", "revoked: revoked", "delayed: blocked", "counted"]
+    assert (campaign.queue.get(entries[3].id).index, campaign.sent()) == (0, 0)
+    assert [sum(f"{did} the commitment of" in line for line in log()) for did in ("delayed", "dropped")] == [2, 1]
 
     usdc.mint(keys[0].address, 15 * 10**6)
-    assert campaign.take(signed[0]).status == "waiting"
+    assert campaign.take(signed[0]).state == "waiting"
     campaign.keeper().tend()
-    assert campaign.queue.get(poor.id).index == 1
+    assert campaign.queue.get(entries[0].id).index == 1
 
 
 def test_a_cancelled_twin_does_not_pass_for_the_commitment_that_was_made(campaign, usdc):
@@ -164,20 +151,22 @@ def test_a_signer_who_keeps_wasting_gas_is_no_longer_relayed(campaign, usdc, mon
         with proxy(campaign.url, before_broadcast(lambda: empty(usdc, ann))) as node:
             campaign.keeper(node.url).tend()
         usdc.mint(ann.address, 100 * 10**6)
-    for each in (signed, campaign.signed(ann)):
-        with pytest.raises(ChainError, match="failed after the relay had paid for them"):
-            campaign.take(each)
+    campaign.keeper().tend()
+    assert (campaign.states([signed]), campaign.sent()) == (["delayed: signer_barred"], 2)
+    with pytest.raises(ChainError) as refusal:
+        campaign.take(campaign.signed(ann))
+    assert refusal.value.code == "signer_barred"
 
 
 def test_signers_can_make_a_whole_batch_fail_only_once(campaign, usdc, monkeypatch, log):
-    monkeypatch.setattr("rfcoord.chain.actions.relaying.gas_ceiling", lambda _: 1_800_000)
+    monkeypatch.setattr(policy, "BATCH_GAS", 1_800_000)
     failed = []
     for _ in range(2):
         keys = [holder(usdc) for _ in range(5)]
         entries = [campaign.take(campaign.signed(key)) for key in keys]
         with proxy(campaign.url, before_broadcast(partial(turn_into_burners, usdc, keys[:4]))) as node:
             campaign.keeper(node.url).finish()
-        assert campaign.statuses(entries) == ["dropped"] * 4 + ["mined"]
+        assert campaign.statuses(entries) == ["waiting"] * 4 + ["mined"]
         failed.append(sum(not campaign.chain.receipt("0x" + keccak(hexstr=raw).hex()).succeeded for raw in node.sent()))
     assert failed == [1, 0]
     assert sum("run out of gas" in line for line in log()) == 1
@@ -235,30 +224,6 @@ def test_relaying_stops_while_settling_and_paying_out_are_still_covered(campaign
     assert before - campaign.chain.balance(campaign.account.address) <= funds
 
 
-def test_a_stranded_batch_never_gets_a_fee_from_what_is_set_aside(campaign, monkeypatch):
-    monkeypatch.setattr("rfcoord.keeper.budget.PATIENCE", 1.5)
-    entries = campaign.queued(1)
-    campaign.set_base_fee(7)
-    budget = 2_000_000 * max(offered_fees(campaign.chain).values())
-    campaign.node("evm_setAutomine", False)
-
-    def spike(block):
-        """At this price the whole budget would cover the batch, and what is spare would not."""
-        return block | {"baseFeePerGas": hex(2 * GWEI)} if node.sent() else block
-
-    with proxy(campaign.url, edited("eth_getBlockByNumber", spike)) as node:
-        for _ in range(2):
-            keeper = campaign.keeper(node.url, budget=budget)
-            keeper.tend()
-            assert "nothing was mined" in str(keeper.journal.undone)
-        assert len(node.sent()) == 1
-    campaign.node("evm_mine")
-    campaign.node("evm_setAutomine", True)
-    close(campaign.round)
-    campaign.keeper(budget=budget).tend()
-    assert campaign.dollars(entries) == [10, 90]
-
-
 def test_the_ledger_has_a_version_and_a_damaged_one_is_named(tmp_path):
     path, kept = tmp_path / "ledger.json", ledger.Ledger(spent=10**30, balance=0, payouts=2)
     ledger.save(path, kept)
@@ -289,7 +254,7 @@ def test_it_warns_while_there_is_time_that_it_could_not_settle(campaign, log):
     keeper.tend()
     keeper.tend()
     (warning,) = log()
-    assert warning.startswith(f"Warning: {campaign.round.id[:10]}: settling, before the round goes void at 20")
+    assert warning.startswith(f"Warning: settling, before round {campaign.round.id[:10]} goes void at 20")
     assert f"fund {campaign.account.address} or raise the budget" in warning
     assert keeper.journal.undone == {}
 
@@ -305,30 +270,6 @@ def test_paying_out_one_round_leaves_what_settling_another_needs(campaigns):
     keeper.tend()
     assert "can't pay out" in str(keeper.journal.undone)
     assert first.dollars(entries) == [0, 85]
-
-
-def test_a_payment_that_fails_is_tried_three_times_in_all(campaign, usdc):
-    entries = campaign.queued(3)
-    campaign.keeper().tend()
-    close(campaign.round)
-    for each in entries[:2]:
-        usdc.blacklist(each.player)
-
-    def after(**time):
-        campaign.chain.advance(timedelta(**time))
-        keeper = campaign.keeper()
-        keeper.tend()
-        return len(keeper.journal.receipts), "".join(keeper.journal.undone.values())
-
-    sent, undone = after(seconds=1)
-    assert (sent, "2 payments failed, so 10 USDC is still owed" in undone) == (2, True)
-    assert after(minutes=30) == (0, "")
-    usdc.blacklist(entries[0].player, listed=False)
-    assert after(minutes=31)[0] == 1
-    assert after(hours=23) == (0, "")
-    assert after(hours=1)[0] == 1
-    assert after(days=30) == (0, "")
-    assert campaign.dollars(entries) == [30, 90, 85, 90]
 
 
 _TABLE = Reaction([(reading, reading) for reading in range(2, 21, 2)])

@@ -75,8 +75,8 @@ def test_a_signer_hands_in_a_commitment_and_asks_what_became_of_it(campaign, usd
     entry |= {"status": "mined", "state": "counted", "index": 0, "transaction": keeper.journal.receipts[0].transaction}
     assert server.get(f"/entries/{signed.id}").json() == entry
     assert server.get(f"/entries?player={ann.address.lower()}").json() == {"entries": [entry]}
-    dropped = server.get(f"/entries/{doomed.id}").json()
-    assert (dropped["status"], "blacklisted" in dropped["cause"]) == ("dropped", True)
+    delayed = server.get(f"/entries/{doomed.id}").json()
+    assert (delayed["status"], delayed["state"], delayed["cause_code"]) == ("waiting", "delayed", "blocked")
     assert server.get().json()["keeper_seen_at"] >= entry["received_at"]
 
     strangers = token_round(on_anvil, usdc)

@@ -1,12 +1,13 @@
 """Getting money out of a round that is settled or void: pushed by anyone, or withdrawn by its owner."""
 
+import random
 from collections.abc import Sequence
 
 from rfcoord.chain.actions.plan import Plan
 from rfcoord.chain.actions.settling import batch_budget
 from rfcoord.chain.contract.abi import calldata, from_hex, parse_address
 from rfcoord.chain.contract.call import Call
-from rfcoord.chain.errors import Reverted
+from rfcoord.chain.errors import Reverted, TooMuchGas
 from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds.genuine import require_version_2
 from rfcoord.chain.rounds.reader import Reader
@@ -17,6 +18,8 @@ _FIRST_BATCH = 128
 """How many commitments are in the batch whose estimate sizes the others."""
 
 _MAX_PUSH_GAS = 10_000_000
+_SAMPLE = 10
+"""How many refunds `can_pay_any` tries. Each is a request."""
 
 
 class PayoutPlan(Plan):
@@ -87,6 +90,31 @@ class WithdrawPlan(Plan):
 
     def _lost_race(self, error: Reverted) -> bool:
         return error.name == "NothingOwed"
+
+
+def can_pay_any(reader: Reader, state: RoundState) -> bool:
+    """Whether the beneficiary or one of a sample of those owed could be paid now. A paused token pays nobody.
+
+    A push that fails does not revert, so no estimate shows it. Each owner's own withdrawal is simulated instead.
+    """
+    id, beneficiary, owed = (
+        from_hex(state.id),
+        state.terms.beneficiary,
+        [each for each in state.commitments if each.owed],
+    )
+    claims = [(beneficiary, calldata("withdrawTotal", id, beneficiary))] if state.owed else []
+    claims += [
+        (each.player, calldata("withdrawRefund", id, each.index, each.player))
+        for each in random.sample(owed, min(len(owed), _SAMPLE))
+    ]
+    for owner, data in claims:
+        try:
+            reader.chain.call(reader.coordinator, data, sender=owner)
+        except (Reverted, TooMuchGas) as error:
+            if not (isinstance(error, Reverted) and error.name == "WrongPhase"):  # no block shows it void yet
+                continue
+        return True
+    return False
 
 
 def _final_state(reader: Reader) -> RoundState | None:

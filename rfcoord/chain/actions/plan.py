@@ -103,12 +103,16 @@ class Plan(ABC):
         sender.close()
         return receipts
 
-    def send_next(self, account: Account, *, max_fee: int | None = None, patience: float = PATIENCE) -> Receipt | None:
+    def send_next(
+        self, account: Account, *, max_fee: int | None = None, patience: float = PATIENCE, cancel_fee: int = 0
+    ) -> Receipt | None:
         """`send`, one transaction at a time: its receipt, or None once the action is done.
 
-        Its gas may cost `max_fee` wei at most. After `patience` seconds without it mined, raises `ChainError`.
+        Its gas may cost `max_fee` wei at most. After `patience` seconds without it mined, raises `ChainError`. So
+        it does if the transaction could not get mined and was cancelled, which may cost up to `cancel_fee` wei.
         """
         sender = self._sender_for(account, max_fee, patience)
+        sender.cancel_fee = cancel_fee
         receipt = self._advance(sender, account, [])
         sender.close()
         return receipt

@@ -12,7 +12,7 @@ from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.pledges import EXPIRED, Cause, CauseCode
 from rfcoord.chain.errors import NoSignatures, Reverted
 from rfcoord.chain.formats.signed import SignedCommitment, check_place
-from rfcoord.chain.node.fees import offered_fees
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
 from rfcoord.chain.node.transactions import Sent
 from rfcoord.chain.rounds.genuine import require_version_2
 from rfcoord.chain.rounds.reader import Reader
@@ -63,6 +63,7 @@ class RelayPlan(Plan):
         *,
         wary: bool = False,
         factories: Collection[str] = (),
+        max_gas: int = MAX_TRANSACTION_GAS,
     ) -> None:
         require_version_2(reader.version, "take signed commitments", "each player must send their own")
         if (asset := reader.stored_terms.asset).token is None:
@@ -73,7 +74,7 @@ class RelayPlan(Plan):
             check_place(each, reader.chain.id, reader.coordinator, reader.id)
         self.results: list[Relayed | None] = [None] * len(listed)
         self.deployed: list[str] = []
-        self._factories = factories
+        self._factories, self._max_gas = factories, max_gas
         self._deploying: str | None = None
         self._pending = dict(enumerate(listed))
         self._batch: list[int] = []
@@ -120,7 +121,7 @@ class RelayPlan(Plan):
         codes = self.chain.codes([each.player for each in entries])
         wallets = list(accumulate((self.wary or bool(code) for code in codes), initial=0))
         honest = list(accumulate(map(_entry_gas, entries), initial=_BATCH_GAS))
-        ceiling, roomiest = gas_ceiling(self.chain), self._affordable_gas() // 2
+        ceiling, roomiest = min(gas_ceiling(self.chain), self._max_gas), self._affordable_gas() // 2
         fitting = max(
             1, sum(gas + _WALLET_GAS * count <= ceiling for gas, count in zip(honest, wallets, strict=True)) - 1
         )

@@ -46,6 +46,8 @@ class CauseCode(StrEnum):
     DEPLOYMENT_FAILS = "deployment_fails"
     BEHIND_ANOTHER = "behind_another"
     KEEPER_SHORT = "keeper_short"
+    SIGNER_BARRED = "signer_barred"
+    NODE_REFUSES = "node_refuses"
     REVOKING = "revoking"
 
 
@@ -82,6 +84,10 @@ _PASSING = {
     ),
     CauseCode.BEHIND_ANOTHER: "a commitment ahead of it would take the seat or the money that it needs",
     CauseCode.KEEPER_SHORT: "the relay has no money to spare for its gas; anyone else can still submit it",
+    CauseCode.SIGNER_BARRED: (
+        "too many of its signer's commitments failed or were revoked at the relay's expense; anyone else can submit it"
+    ),
+    CauseCode.NODE_REFUSES: "the relay's node refuses it for now: {refusal}",
     CauseCode.REVOKING: "its signer has asked the relay to revoke it, so the relay will send that and not this",
 }
 

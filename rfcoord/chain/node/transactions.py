@@ -9,26 +9,30 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 from rfcoord.chain.contract.abi import from_hex
 from rfcoord.chain.contract.call import Call, call_request
-from rfcoord.chain.errors import ChainError, InDoubt, Refused, Reverted, Superseded, TooMuchGas, Unreachable
+from rfcoord.chain.contract.money import Amount
+from rfcoord.chain.errors import ChainError, FeeTooHigh, InDoubt, Refused, Reverted, Superseded, TooMuchGas, Unreachable
 from rfcoord.chain.formats import records
 from rfcoord.chain.formats.records import Record, Signed
+from rfcoord.chain.node import replacing
 from rfcoord.chain.node.accounts import Account, Transaction, address_of, broadcast, explain_refusal, prepare
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.fees import Quote, offered_fees
+from rfcoord.chain.node.fees import Quote
 from rfcoord.chain.node.receipts import Receipt
+from rfcoord.chain.node.replacing import Cancelled, is_cancellation, is_nonce_held
 from rfcoord.chain.node.responses import Mined
 from rfcoord.core.errors import InputError
 
 PATIENCE = 600
 """Seconds to wait for a transaction to be mined."""
 
-_SCANNED_BLOCKS = 256
+_OVERDUE = 300
+"""A transaction that so many seconds of blocks have passed over is cancelled, if it may be."""
+_LONGEST_PAUSE = 12
 # Words prove nothing, but these are reason enough to go on looking for a transaction that the node refused.
 _REPEAT = re.compile(r"already|\bknown|nonce|duplicate|exists")
 
@@ -47,7 +51,8 @@ class Sender:
     """Signs, records, broadcasts and follows the transactions of one action of one account, one nonce at a time.
 
     The record is kept at `path`, if there is one. An action that must be done only `once` stops at a record that can't
-    be read. `max_fee` (wei) lowers the chain's own limit on raised fees, and `patience` is in seconds.
+    be read. `max_fee` (wei) lowers the chain's own limit on fees, and `patience` is in seconds. A transaction that
+    can't get mined within that limit is cancelled, if that costs `cancel_fee` wei or less.
     """
 
     def __init__(self, chain: Chain, account: Account, path: Path | None = None, *, once: bool = False) -> None:
@@ -55,9 +60,10 @@ class Sender:
         self._address = address_of(account)
         self._node, self._clock = chain.node, chain.node.clock
         self.max_fee: int | None = None
+        self.cancel_fee = 0
         self.patience: float = PATIENCE
         self.failed = False
-        """Whether the last transaction was mined and failed."""
+        """Whether the last transaction was mined and failed, or was cancelled."""
         self.unfinished: Record | None = None
         """The record whose transactions have yet to be seen to their end."""
         try:
@@ -81,6 +87,9 @@ class Sender:
         If the chain shows what could be an earlier run of it, so that it `may_repeat`, it is not sent unrecorded.
         """
         self.failed = self._is_displaced = self._has_warned = False
+        if self.max_fee is not None and quote.most > self.max_fee:
+            cost, most = (Amount(self._chain.coin, each) for each in (quote.most, self.max_fee))
+            raise FeeTooHigh(cost=cost, fees="gas", most=most)
         signed = Signed(hash="", call=call, gas=quote.gas, fees=dict(quote.fees), data_fee=quote.data_fee)
         transaction = self._add(self._record_for(nonce), replace(signed, result=result), may_repeat)
         try:
@@ -96,12 +105,24 @@ class Sender:
 
         Raises `Reverted` or `TooMuchGas` if it failed, and `InDoubt` if the node stops answering or patience runs out.
         Raises `Superseded` if, by the `block` among its values, the nonce went to something else or to a transaction
-        that the node can't show.
+        that the node can't show. Raises `Cancelled` if it went to this sender's own cancellation.
         """
         with self._in_doubt():
             signed, mined = self._wait()
         self.unfinished, self.failed = None, not mined.succeeded
+        if self.failed and self.max_fee is not None:  # a plan may try again, with what is left
+            self.max_fee = max(1, self.max_fee - mined.fee)
+        if is_cancellation(signed.call, self._address):
+            self.failed = True
+            raise Cancelled(transaction=mined.transaction)
         return Sent(receipt_of(self._chain, self._address, signed.call, mined), signed.result, resumed=True)
+
+    def cancel(self, nonce: int) -> None:
+        """Outbid whatever waits with this nonce, though it is not on record, and see one of the two mined."""
+        self.unfinished = self._record_for(nonce)
+        if not self._cancel():
+            raise ChainError(f"a transaction of {self._address} is not being mined, and cancelling it costs too much")
+        self.follow()
 
     def close(self) -> None:
         """Drop the record: from now on, the same request is a new action."""
@@ -214,13 +235,13 @@ class Sender:
                 raise ChainError(f"nothing was mined in {now - start:,.0f} seconds")
             elif pause > 0.5:
                 used_at, before = None, self._latest
-                self._keep_minable(slow=now > signed_at + retries.outbid_after)
+                self._keep_minable(slow=now > signed_at + retries.outbid_after, untouched=signed_at == start)
                 signed_at = signed_at if self._latest == before else now
             if now > report_at:
                 self._say(f"Waiting for {self._latest.hash} to be mined ({now - start:,.0f} s so far).")
                 report_at = now + retries.report_every
             self._clock.sleep(pause)
-            pause = min(2 * pause, 1)
+            pause = min(2 * pause, max(1, (now - start) / 10), _LONGEST_PAUSE)  # a long wait must not use up a quota
 
     def _block_with_nonce_used(self) -> int | None:
         """Asked of one block: a pool of nodes can show a new nonce while its state is still from before."""
@@ -230,7 +251,7 @@ class Sender:
     def _find_replacement(self, block: int, *, overdue: bool) -> None:
         """The nonce is used and no receipt has come. If a wallet sped the transaction up, its hash joins the record."""
         record = self._record
-        found = _user_of_nonce(self._chain, record, block)
+        found = replacing.user_of_nonce(self._chain, record, block)
         if found is None or any(found["hash"] == each.hash for each in record.signed):
             if overdue:  # a node can show a nonce some time before it shows the receipt
                 raise Superseded(f"the node has no receipt for nonce {record.nonce} of {record.sender}", block=block)
@@ -246,8 +267,11 @@ class Sender:
         self._say(f"Following {found['hash']}, which replaced it and does the same.")
         self.unfinished = replace(record, signed=(replace(same, hash=found["hash"]), *record.signed))
 
-    def _keep_minable(self, *, slow: bool) -> None:
-        """Raise a fee that has fallen behind, and resend what the node has lost."""
+    def _keep_minable(self, *, slow: bool, untouched: bool) -> None:
+        """Raise a fee that has fallen behind or else cancel, and resend what the node has lost.
+
+        The latest transaction is `slow` if it has had its time, and `untouched` if this wait has not replaced it.
+        """
         chain, latest = self._chain, self._latest
         known = self._is_known(latest)
         if known:
@@ -257,12 +281,19 @@ class Sender:
                 "Another transaction with the same nonce is waiting, such as a wallet's speed-up or cancellation."
             )
             self._is_displaced = True
+        head, is_cancelled = chain.head(), is_cancellation(latest.call, self._address)
+        overdue = (slow or untouched) and head.timestamp > self._record.timestamp + _OVERDUE
         if self._is_displaced:  # a cancellation must not be undone, even if the node drops it
+            if overdue:
+                self._cancel()
             return
-        floor, raised = chain.head().base_fee or 0, None
+        floor, raised = head.base_fee or 0, None
         behind = max(latest.fees.values()) < floor
-        if behind or slow:
-            raised = self._raised(floor)
+        if behind or slow or overdue:
+            most = self.cancel_fee if is_cancelled else self.max_fee or chain.max_fee
+            raised = replacing.raised(chain, self._address, latest, floor, most)
+        if (behind or overdue) and not raised and not (is_cancelled and known) and self._cancel():
+            return
         if behind and raised is None and not self._has_warned:
             self._has_warned = True
             _log.warning(
@@ -278,39 +309,22 @@ class Sender:
             cost = raised.gas * max(raised.fees.values()) + raised.data_fee
             self._say(f"Raised the fee to at most {chain.coin.format(cost)}, as {self._latest.hash}.")
 
-    def _raised(self, base_fee: int) -> Signed | None:
-        """The latest transaction at today's fees, if that is a rise that nodes accept and the limits allow."""
-        latest, wanted = self._latest, offered_fees(self._chain)
-        if wanted.keys() != latest.fees.keys() or all(wanted[name] <= fee for name, fee in latest.fees.items()):
-            return None
-        # Nodes take a replacement only if each fee rises by a tenth or an eighth.
-        least = {name: fee + fee // 8 + 1 for name, fee in latest.fees.items()}
-        balance = self._chain.balance(self._record.sender) - latest.call.value
-        allowed = min(self._chain.max_fee, self.max_fee or self._chain.max_fee, balance)
-        price = min((allowed - latest.data_fee) // latest.gas, max(*wanted.values(), *least.values()))
-        if price < max(base_fee, *least.values()):
-            return None
-        return replace(latest, fees={name: min(price, max(wanted[name], least[name])) for name in least})
+    def _cancel(self) -> bool:
+        """False if `cancel_fee` allows no cancellation that the node takes."""
+        for signed in replacing.cancellations(self._chain, self._record, self.cancel_fee) if self.cancel_fee else ():
+            try:
+                self._submit(self._add(self._record, signed))
+            except Refused as error:
+                if is_nonce_held(error):
+                    continue
+            return True  # any other refusal may mean that the nonce has just been used
+        return False
 
     def _is_known(self, signed: Signed) -> bool:
         try:
             return bool(self._node.request("eth_getTransactionByHash", signed.hash, insist=False))
         except Refused:
             return False
-
-
-def follow_all(chain: Chain, account: Account, *, max_fee: int | None = None, patience: float = PATIENCE) -> None:
-    """See every transaction that interrupted runs sent with this key mined or dead, so that none holds up the next."""
-    paths = [] if chain.node.in_process else records.paths_of(chain.id, address_of(account))
-    found = [(record, sender) for path in paths if (record := (sender := Sender(chain, account, path)).unfinished)]
-    for record, sender in sorted(found, key=lambda pair: pair[0].nonce):
-        sender.max_fee, sender.patience = max_fee, patience
-        if chain.nonce(record.sender) <= record.nonce and sender.is_under_way():
-            with suppress(Superseded, Reverted, TooMuchGas):
-                sender.follow()
-        # A commitment, an opening or a deployment stays recorded until its own rerun has reported it.
-        if not any(each.result for each in record.signed):
-            sender.close()
 
 
 def receipt_of(chain: Chain, sender: str, call: Call, mined: Mined) -> Receipt:
@@ -332,21 +346,3 @@ def _explain_failure(chain: Chain, sender: str, call: Call, mined: Mined) -> NoR
     except ChainError:
         raise TooMuchGas(f"transaction {spent}") from None
     raise TooMuchGas(f"the gas ran out. Transaction {spent}")
-
-
-def _user_of_nonce(chain: Chain, record: Record, last: int) -> dict[str, Any] | None:
-    """The mined transaction with the record's sender and nonce, up to block `last`, if the node can still show it."""
-    first, ask = record.block, partial(chain.node.request, insist=False)
-    # Without old state there is no bisecting, but a replacement is mined soon after what it replaces.
-    with suppress(Refused):
-        while first < last:
-            middle = (first + last) // 2
-            used = int(ask("eth_getTransactionCount", record.sender, hex(middle)), 16) > record.nonce
-            first, last = (first, middle) if used else (middle + 1, last)
-    with suppress(Refused):
-        for number in range(first, min(last, first + _SCANNED_BLOCKS) + 1):
-            block = ask("eth_getBlockByNumber", hex(number), True) or {}
-            for each in block.get("transactions", ()):
-                if each["from"].lower() == record.sender.lower() and int(each.get("nonce", "-1"), 16) == record.nonce:
-                    return dict(each)
-    return None

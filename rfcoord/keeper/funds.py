@@ -1,0 +1,108 @@
+"""How the keeper's money is shared out: first for settling, then for paying out, and only the rest for relaying."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rfcoord.chain import Asset, ChainError, Phase, RoundState
+from rfcoord.chain.frontend import Amount
+from rfcoord.core.words import counted
+from rfcoord.keeper import events, policy
+from rfcoord.reports.wording import moment
+
+_MOST_ROOM = 1_000_000
+_LOW = 4
+"""Funds are low once no more than one part in so many of them is left to relay with."""
+
+
+class Spending(NamedTuple):
+    """So many `wei` went on one kind of `work` for one `round`."""
+
+    wei: int
+    work: str
+    round: str
+
+
+class OverBudget(ChainError):
+    """The keeper's work could cost more than its balance or its budget has left."""
+
+    code = "over_budget"
+    _sentence = "{work} could cost {needs}, and the keeper can spare {has}; fund {address} or raise the budget{spent}"
+
+
+class LowFunds(ChainError):
+    """Little of the keeper's balance or budget is left for relaying."""
+
+    code = "low_funds"
+    _sentence = (
+        "gas is running low: of the {has} left, {kept} is kept for settling and paying out, and the rest would relay "
+        "about {room}; fund {address} or raise the budget{spent}"
+    )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Funds:
+    """The key at `address` may yet spend `available` wei of its `coin`, after its `spending` on unfinished rounds.
+
+    A transaction offers `price` wei for each unit of gas, which allows for the base fee to double. At that price the
+    rounds in `states` could cost `settling` wei to settle, and `finishing` wei more to reveal and pay out.
+    """
+
+    address: str
+    coin: Asset
+    available: int
+    spending: Sequence[Spending]
+    price: int
+    states: Collection[RoundState]
+    settling: int
+    finishing: int
+
+    @property
+    def beyond_settling(self) -> int:
+        return self.available - self.settling
+
+    @property
+    def spare(self) -> int:
+        return self.beyond_settling - self.finishing
+
+    @property
+    def room(self) -> int:
+        """How many usual commitments what is `spare` would relay, settle and pay out."""
+        sealed = any(state.terms.sealed for state in self.states if state.phase is Phase.COMMIT)
+        return min(_MOST_ROOM, policy.room(self.spare // self.price, sealed=sealed))
+
+    def afford(self, cost: int, spare: int, work: str) -> None:
+        """Refuse `work` that could cost more wei than are `spare`."""
+        if cost > spare:
+            raise self.shortage(cost, spare, work)
+
+    def shortage(self, cost: int, spare: int, work: str) -> OverBudget:
+        needs, has = self._roughly(cost), self._roughly(spare)
+        return OverBudget(work=work, needs=needs, has=has, address=self.address, spent=self._spent())
+
+    def warning(self, *, relays: bool) -> events.Problem | None:
+        """The worst shortage, if any. It is told from the first look on, while there is time to do something."""
+        error: ChainError
+        is_open = relays and any(state.phase is Phase.COMMIT for state in self.states)
+        if self.settling > self.available:
+            first = min((each for each in self.states if not policy.is_over(each)), key=lambda it: it.terms.void_at)
+            work = f"settling, before round {first.id[:10]} goes void at {moment(first.terms.void_at)},"
+            level, error = 3, self.shortage(self.settling, self.available, work)
+        elif self.spare < 0:
+            level, error = 2, self.shortage(self.settling + self.finishing, self.available, "seeing everyone paid")
+        elif is_open and (not self.room or _LOW * self.spare <= self.available + sum(it.wei for it in self.spending)):
+            has, kept = self._roughly(self.available), self._roughly(self.settling + self.finishing)
+            room = counted(self.room, "more commitment")
+            error = LowFunds(has=has, kept=kept, room=room, address=self.address, spent=self._spent())
+            level = int(not self.room)
+        else:
+            return None
+        return events.Problem(None, events.GAS, error, level=level)
+
+    def _spent(self) -> str:
+        most = sorted(self.spending, reverse=True)[:4]
+        parts = [f"{self._roughly(each.wei)} on {each.work} for round {each.round[:10]}" for each in most]
+        return f". So far it has spent {', '.join(parts)}" if parts else ""
+
+    def _roughly(self, wei: int) -> Amount:
+        return Amount(self.coin, max(0, wei)).roughly()

@@ -1,0 +1,74 @@
+"""The queue's file, when it is old, replaced, deleted or damaged under those who use it."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from types import SimpleNamespace
+
+import pytest
+
+from rfcoord import InputError
+from rfcoord.keeper import Queue, health
+from rfcoord.keeper.queue import QueueError
+from tests.released.stored import FOLDER
+
+
+def _rows(path, query):
+    with closing(sqlite3.connect(path)) as database, database:
+        return database.execute(query).fetchall()
+
+
+def test_a_released_queue_keeps_every_value_and_is_changed_only_by_a_writer(on_anvil, tmp_path):
+    path = shutil.copy(FOLDER / "queue.sqlite", tmp_path / "queue")
+    _rows(path, "UPDATE entries SET status = 'dropped', cause = 'its signer cancelled it' WHERE status = 'waiting'")
+    entries, content = _rows(path, "SELECT * FROM entries"), path.read_bytes()
+    ((_, address),), ((keeper, round, seen_at, _),) = (
+        _rows(path, f"SELECT * FROM {it}") for it in ("place", "keepers")
+    )
+    for read_only in (True, False):
+        with closing(Queue(path, SimpleNamespace(chain=on_anvil.chain, address=address), read_only=read_only)) as queue:
+            assert [queue.get(row[1]).state for row in entries] == ["counted", "revoked"]
+            assert [each[:2] for each in queue.heartbeats(round)] == [(keeper, seen_at)]
+        assert (path.read_bytes() == content) == read_only
+    assert [row[: len(entries[0])] for row in _rows(path, "SELECT * FROM entries")] == entries
+    with pytest.raises(InputError, match="No such file"):
+        Queue(tmp_path / "none", on_anvil, read_only=True)
+    assert not (tmp_path / "none").exists()
+
+
+@pytest.mark.parametrize("change", ["replaced by a backup", "deleted", "overwritten by a backup"])
+def test_a_pledge_reaches_a_running_keeper_whatever_was_done_to_the_file(campaign, clock, node, tmp_path, change):
+    backup, entries = shutil.copy(campaign.path, tmp_path / "backup"), []
+
+    def script():
+        yield 1
+        if change == "overwritten by a backup":
+            shutil.copy(backup, campaign.path)
+        else:
+            entries.extend(campaign.queued(1))  # the backup lacks it
+            backup.replace(campaign.path) if change == "replaced by a backup" else campaign.path.unlink()
+        # A server that was started anew has never seen the old file.
+        with closing(Queue(campaign.path, campaign.coordinator)) as restarted:
+            campaign.intake.queue = restarted
+            entries.extend(campaign.queued(1))
+        yield 60
+        assert health.problems(campaign.queue) == []
+
+    with closing(Queue(campaign.path, campaign.coordinator)) as own:
+        clock.run(campaign.keeper(node.url, clock=clock, queue=own), script())
+    assert campaign.states(entries) == ["counted"] * len(entries)
+    assert [each.code for each in health.problems(campaign.queue)] == ["keeper_absent"]
+
+
+def test_a_damaged_file_is_left_alone_and_moving_it_away_needs_no_restart(campaign, tmp_path):
+    campaign.path.write_text("These are somebody's notes.\n" * 100)
+    with closing(Queue(campaign.path, campaign.coordinator)) as started_late:
+        for use in (started_late.check, campaign.queue.backlog):
+            with pytest.raises(QueueError) as damage:
+                use()
+            assert damage.value.code == "queue_damaged"
+        assert started_late.last_mined() == 0
+        assert campaign.path.rename(tmp_path / "notes").read_text().startswith("These are")
+        entries = campaign.queued(1)
+        campaign.keeper(queue=started_late).tend()
+    assert campaign.states(entries) == ["counted"]
