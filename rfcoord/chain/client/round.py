@@ -84,7 +84,7 @@ class Round:
         """The round's events, in order. Raises `ChainError` if the node lacks one that the contract's state proves.
 
         A node that gives logs for only a few blocks at a time is searched, which can miss `Skipped` and
-        `PaymentFailed`, since they change no state. `scan` reads every block, however many requests that takes.
+        `PaymentFailed`, since they change no state. `scan` is as for `verify`.
         """
         return events(self.reader, scan=scan)
 

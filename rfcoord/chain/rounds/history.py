@@ -70,13 +70,13 @@ class History:
         return [event for _, event in sorted(self._events, key=lambda found: found[0])]
 
     def find_opening(self) -> None:
-        """Find the opening's events, and every later one if that takes few requests or `scan` asks for it.
+        """Find the opening's events, and every later one if that takes few requests.
 
         Only so are `Skipped` and `PaymentFailed` sure to be found, since they leave no trace in the contract's state.
         """
         (first, opened), last = self._blocks(self._summary.opened_at), self._head.number
         first = self._page(first, last)
-        self._read(first, last if self._scan or self._cost(first, last) <= _FEW else opened, label="Reading the events")
+        self._read(first, last if self._cost(first, last) <= _FEW else opened)
         wanted = {"Opened", "Described"} if self._reader.has_story else {"Opened"}
         self._expect(lambda: len(wanted - self._names))
 

@@ -1,5 +1,6 @@
 """The form that opens a round: its page, its preview, its review, and the transaction."""
 
+from contextlib import suppress
 from datetime import timedelta
 from typing import Annotated, Any
 
@@ -7,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
 from rfcoord.chain import Asset, OpenPlan, Reverted, UnknownRound
-from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES, OpeningPending, from_hex
+from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES, OpeningPending, errors, from_hex
 from rfcoord.core.errors import InputError
 from rfcoord.core.words import plain
 from rfcoord.reports.pledges import WORDS
@@ -54,7 +55,7 @@ def routes(rounds: Rounds, renderer: Renderer) -> APIRouter:
 
     def shown(title: str, description: str) -> dict[str, str]:
         """As the round's page will have them."""
-        story = story_html(description, links=rounds.selection is not None, heading="h4")
+        story = story_html(description, links=rounds.selection is not None, heading="h3")
         return {"title": " ".join(plain(title).split()), "story": story}
 
     @router.get("/open")
@@ -77,15 +78,15 @@ def routes(rounds: Rounds, renderer: Renderer) -> APIRouter:
         """A `problem` with one `term`; or the `round`, with the `html` of its review unless it was sent already."""
         try:
             plan = _plan(rounds, form)
-            is_open = not plan.calls()
+            with suppress(errors.InsufficientFunds):  # the terms can be checked before there is money for the fee
+                if not plan.calls():
+                    return {"round": plan.id}
         except OpeningPending as pending:
             return {"round": pending.values["round"], "nonce": rounds.chain.nonce(form.account, pending=True) - 1}
         except (InputError, Reverted) as error:
             if term := "beneficiary" if error.code == "bad_recipient" else error.values.get("term"):
                 return {"term": term, "problem": str(error)}
             raise
-        if is_open:
-            return {"round": plan.id}
         terms, words = plan.terms, shown(plan.terms.title, plan.terms.description)
         values = {"id": plan.id, "terms": terms, "reading": WORDS[terms.basis]["reading"], "hazards": plan.hazards}
         page = renderer.page(request, "opening/review.html", 200, **values, **words)
