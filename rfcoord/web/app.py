@@ -16,7 +16,7 @@ from rfcoord.chain.frontend import Clock
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import Intake, Selection
 from rfcoord.web import failures
-from rfcoord.web.actions import closing, opening, pledging, shortage
+from rfcoord.web.actions import closing, opening, pledging, safe, shortage
 from rfcoord.web.api import health, relay
 from rfcoord.web.api import rounds as api
 from rfcoord.web.cache import Rounds
@@ -76,7 +76,7 @@ def create_app(
     if intake:
         app.include_router(relay.routes(intake, lambda id: rounds[id].figures().state, rate), responses=api.FAILURES)
     app.include_router(opening.routes(rounds, renderer))
-    for actions in (pledging, closing):
+    for actions in (pledging, safe, closing):
         app.include_router(actions.routes(rounds))
     app.include_router(pages.routes(rounds, renderer, home, app.openapi))
     if playing:

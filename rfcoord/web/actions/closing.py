@@ -1,6 +1,6 @@
 """Revealing, settling, paying out and withdrawing from the page, and following any transaction."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from pydantic import Field
@@ -44,10 +44,12 @@ def routes(rounds: Rounds) -> APIRouter:
         return next_step(round.plan_settle(request.account), "Work out the result", mark=progress)
 
     @router.post("/rounds/{id}/payout")
-    def payout(id: str, request: _Payout) -> Step | None:
+    def payout(id: str, request: _Payout) -> dict[str, Any]:
+        """The next `step`, and whether the chain still `owes` anything. With no step left, those payments failed."""
         round = rounds[id].round
         state = round.state()
-        return next_step(round.plan_payout(request.account, request.start), mark=(state.phase, state.unpaid))
+        step = next_step(round.plan_payout(request.account, request.start), mark=(state.phase, state.unpaid))
+        return {"step": step, "owes": bool((state if step else round.state()).unpaid)}
 
     @router.post("/rounds/{id}/withdraw")
     def withdraw(id: str, request: _Withdraw) -> Step | None:

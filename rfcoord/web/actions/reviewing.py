@@ -64,6 +64,7 @@ def review(cached: CachedRound, plan: CommitPlan) -> dict[str, Any]:
         **_fee(plan, state),
         "others": [_other(each, plan) for each in state.commitments_of(player)]
         + [_other(each.commitment, plan) for each in usable],
+        "beneficiary_refuses": any(hazard.code == "beneficiary_refuses" for hazard in plan.hazards),
         "queue_unread": signed.is_unread,
     }
 

@@ -29,14 +29,14 @@ let verifying = false;
 let addingTo = 0;
 
 /**
- * Send all the transactions that the action takes. `details(last)` is what its next request says besides who asks.
+ * Send all the transactions that the action takes. `details` is what its requests say besides who asks.
  * @type {(action: string, allowed: (data: string) => import("./pure/requests.js").Call[],
- *   details?: (last: import("./wallet/transactions.js").Step | null) => object) => Promise<boolean>}
+ *   details: object) => Promise<boolean>}
  */
-async function act(action, allowed, details = () => ({})) {
+async function act(action, allowed, details) {
   const address = await connected();
   if (!address) return false;
-  await perform((last) => post(`_page/rounds/${round.id}/${action}`, { account: address, ...details(last) }), allowed);
+  await perform(() => post(`_page/rounds/${round.id}/${action}`, { account: address, ...details }), allowed);
   return true;
 }
 
@@ -55,7 +55,7 @@ async function reveal(secret, relayed) {
     await act(
       "reveal",
       (data) => [revealCall(parseSecret(secret.text), data)],
-      () => ({ secret: secret.text }),
+      { secret: secret.text },
     )
   ) {
     tell("good", round.bond === "0" ? words.revealed : words.revealedWithBond);
@@ -64,28 +64,11 @@ async function reveal(secret, relayed) {
 
 const relaysReveals = () => "relaysReveals" in $("#you").dataset;
 
-async function settle() {
-  if (await act("settle", () => FOR_ANYONE)) tell("good", "The result is in.");
-}
-
-async function payout() {
-  if (
-    !(await act(
-      "payout",
-      () => FOR_ANYONE,
-      (last) => ({ start: last?.resume ?? 0 }),
-    ))
-  )
-    return;
-  if (!$("#payout")) tell("good", "Everything has been paid.");
-  else tell("bad", "Some payments were refused. They stay owed, and their owners can withdraw to another address.");
-}
-
 async function withdraw() {
   const to = $("#recipient").value.trim();
   /** @param {string} data */
   const allowed = (data) => [...withdrawCalls(site.coordinator, round.id, to, data), ...FOR_ANYONE];
-  if (!(await act("withdraw", allowed, () => ({ to })))) return;
+  if (!(await act("withdraw", allowed, { to }))) return;
   $("#withdraw-dialog").close();
   tell("good", words.withdrawn);
 }
@@ -121,8 +104,9 @@ const ACTIONS = {
   revealMyself: (button) => alone(() => reveal(secretOf(button), false)),
   save: (button) => download(secretOf(button)),
   restore: () => $("#secret-file").click(),
-  settle: () => alone(settle),
-  payout: () => alone(payout),
+  settle: () => alone(async () => (await import("./closing.js")).settle()),
+  payout: () => alone(async () => (await import("./closing.js")).payout()),
+  safe: () => alone(async () => (await import("./pledge/safe.js")).startSafeFile()),
   again() {
     addingTo = pledges();
     show(["you"]);

@@ -26,7 +26,7 @@ import { words } from "../words/pledge.js";
  *   relay: "open" | "idle" | "closed" | null, relay_from: string | null,
  *   permit: {domain: Domain, nonce: string} | null, approvals: number, smart: boolean, others: Other[],
  *   elsewhere: number, queue_unread: boolean, high_fee: string | null,
- *   short_of_fee: {has: string, missing: string} | null}} Plan
+ *   short_of_fee: {has: string, missing: string} | null, beneficiary_refuses: boolean}} Plan
  */
 
 /** @type {(request: {account: string}) => Promise<Plan>} */

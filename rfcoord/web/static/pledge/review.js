@@ -102,6 +102,8 @@ function show() {
   put("#long", !isRelayed && plan.high_fee && words.longPledge(plan.high_fee));
   put("#no-fee", !isRelayed && plan.short_of_fee && words.shortOfFee(plan.short_of_fee.has, plan.short_of_fee.missing));
   $("#idle").hidden = !isRelayed || plan.relay !== "idle";
+  $("#refuses").hidden = !plan.beneficiary_refuses;
+  $("#safe-file").hidden = !plan.smart;
   $("#unread").hidden = !plan.queue_unread;
   $("#keep").hidden = !secret;
   $("#saved").disabled = !downloaded;

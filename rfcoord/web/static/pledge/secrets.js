@@ -50,10 +50,10 @@ export function secretFor(player, reaction, deposit) {
  */
 export const keep = (secret) => remember(`secret.${secret.seal}`, secret);
 
-/** @param {Kept} secret */
-export function download(secret) {
-  const href = URL.createObjectURL(new Blob([secret.text], { type: "application/json" }));
-  html("a", { href, download: secret.file }).click();
+/** @param {{file: string, text: string}} kept */
+export function download({ file, text }) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
+  html("a", { href, download: file }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 

@@ -68,3 +68,22 @@ export const ADDRESS = {
   /** @type {(field: string) => string} */
   mistyped: (field) => `${field} fails its checksum, so it may be mistyped. Copy it again.`,
 };
+
+export const CLOSING = {
+  settled: "The result is in.",
+  paid: "Everything has been paid.",
+  refused: "Some payments were refused. They stay owed, and their owners can withdraw to another address.",
+};
+
+export const SAFE = {
+  field: "The Safe's address",
+  check: "Check the Safe",
+  download: "Download the file",
+  saveFirst: "First save the secret.",
+  notAsAsked: "The server prepared something other than what you asked for, so there is no file.",
+  downloaded: "Drop the file into your Safe's Transaction Builder. The pledge counts once the Safe has executed it.",
+  /** @type {(network: string) => string} */
+  absent: (network) => `There is no Safe at this address on ${network}. Give the Safe's own address, not an owner's.`,
+  /** @type {(amount: string) => string} */
+  others: (amount) => `This Safe has already pledged ${amount} to this round. The file would add another pledge.`,
+};
