@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from rfcoord.chain import Asset, Chain, Coordinator, Phase, RoundState
+from rfcoord.chain import Asset, Chain, Coordinator, RoundState
 from rfcoord.chain.frontend import Amount, offered_fees
-from rfcoord.core.errors import InputError, RfcoordError, located
-from rfcoord.files.amounts import parse_in_asset
+from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.hosting.config import Config
 from rfcoord.keeper import Selection, policy
+from rfcoord.keeper.budget import parse_budget
 
 PLEDGES = 100
 """The size of campaign for which gas money is suggested."""
@@ -43,19 +43,12 @@ def selection_of(config: Config, coordinator: Coordinator) -> Selection:
 
 
 def is_finished(state: RoundState) -> bool:
-    """Whether the keeper has no more to do. It does not settle a round that closed empty."""
-    return (state.phase.final and not state.unpaid) or (state.phase is not Phase.COMMIT and not state.commitments)
+    return policy.is_over(state) and not state.unpaid
 
 
 def budget_of(config: Config, coin: Asset) -> int | None:
     """In wei."""
-    if config.budget is None:
-        return None
-    with located("the budget"):
-        wei = int(parse_in_asset(config.budget, coin.symbol) * 10**coin.decimals)
-        if wei <= 0:
-            raise InputError("it must be more than 0")
-    return wei
+    return None if config.budget is None else parse_budget(config.budget, coin, "the budget")
 
 
 def needed_gas_money(chain: Chain, states: Sequence[RoundState]) -> int:

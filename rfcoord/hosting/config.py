@@ -135,7 +135,10 @@ def _text(value: object, what: str) -> str:
 
 def _amount(value: object, what: str) -> str:
     """Only the chain knows the asset, so the number is checked where it is used."""
-    return _text(str(value) if type(value) is int and value.bit_length() <= 256 else value, what)
+    if type(value) is int and value.bit_length() <= 256:
+        return str(value)
+    # An amount that is copied from a page often has a no-break space.
+    return _text(re.sub("[\xa0\u202f]", " ", value) if isinstance(value, str) else value, what)
 
 
 def _path(value: object, what: str) -> Path:

@@ -12,7 +12,7 @@ from rfcoord.hosting import campaign
 from rfcoord.hosting.config import Config
 from rfcoord.hosting.key import address_of
 from rfcoord.hosting.layout import KEEPER
-from rfcoord.keeper import Queue
+from rfcoord.keeper import Queue, policy
 from rfcoord.keeper.health import keeper_status
 from rfcoord.reports.wording import duration, moment
 
@@ -38,7 +38,7 @@ def check_clock(chain: Chain) -> str:
 
 def check_round(state: RoundState) -> str:
     terms, round = state.terms, f"round {state.id}"
-    if state.phase is not Phase.COMMIT and not state.commitments:
+    if policy.is_over(state) and not state.commitments:
         return f"{round} closed with no pledges"
     if state.phase.final and state.unpaid:
         owes = f"{round} is {state.phase}, and still owes {terms.asset.format(state.unpaid)}"
@@ -102,5 +102,6 @@ def check_keeper(queue: Queue) -> str:
         raise RfcoordError(f"it {seen}; {_KEEPERS_LOG}")
     if not (status.can_settle and status.room):
         work = "relay more pledges" if status.can_settle else "settle"
-        raise RfcoordError(f"it says that it can't afford to {work}; send it gas money, or raise its --budget")
+        advice = f"send it gas money, or raise its --budget, and give it {duration(policy.EVERY)} to see that"
+        raise RfcoordError(f"it says that it can't afford to {work}; {advice}")
     return f"it {seen}, and can afford to relay {counted(status.room, 'more pledge')}"

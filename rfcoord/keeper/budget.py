@@ -9,9 +9,10 @@ from pathlib import Path
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain import Chain, ChainError, Plan, Receipt, RoundState, frontend
+from rfcoord.chain import Asset, Chain, ChainError, Plan, Receipt, RoundState, frontend
 from rfcoord.chain.frontend import Cancelled, errors
-from rfcoord.core.errors import RfcoordError
+from rfcoord.core.errors import InputError, RfcoordError, located
+from rfcoord.files.amounts import parse_in_asset
 from rfcoord.keeper import events, policy
 from rfcoord.keeper.funds import Funds, Spending
 from rfcoord.keeper.ledger import Ledgers, Work
@@ -185,3 +186,11 @@ class Budget:
             ledger.spent_on[work] = ledger.spent_on.get(work, 0) + cost
         ledger.work, ledger.balance, ledger.reserve = None, None, 0
         self.ledgers.save(round)
+
+
+def parse_budget(text: str, coin: Asset, what: str) -> int:
+    """The wei in a budget such as "0.05 ETH". An error calls it `what`."""
+    with located(what):
+        if (wei := int(parse_in_asset(text, coin.symbol) * 10**coin.decimals)) <= 0:
+            raise InputError("it must be more than 0")
+    return wei

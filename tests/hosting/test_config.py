@@ -89,6 +89,10 @@ def test_a_refusal_names_the_file_and_the_key_and_repeats_no_secret(tmp_path, te
     assert SECRET not in str(refusal.value)
 
 
+def test_an_amount_may_be_copied_from_a_page(tmp_path):
+    assert _read(tmp_path, 'version = 1\nmin_deposit = "5\\u00a0USDC"').min_deposit == "5 USDC"
+
+
 def test_the_notify_file_has_a_url_on_each_line(tmp_path):
     (tmp_path / "notify").write_bytes(b"# mine\r\n\r\n ntfy://a \r\nslack://b/#c\r\n")
     assert _read(tmp_path, 'version = 1\nnotify_file = "notify"').notify_urls() == ["ntfy://a", "slack://b/#c"]

@@ -13,11 +13,11 @@ from rfcoord.cli.privacy import concealed
 from rfcoord.cli.relay_options import add_campaign_options, wallet_factories
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.cli.sending import sent_document
-from rfcoord.core.errors import InputError, RfcoordError, located
+from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.core.limits import whole
 from rfcoord.core.words import counted
-from rfcoord.files.amounts import parse_in_asset
 from rfcoord.keeper import Keeper, Queue, Selection, events, policy
+from rfcoord.keeper.budget import parse_budget
 from rfcoord.keeper.notifier import Notifier
 from rfcoord.keeper.receivers import receivers
 
@@ -59,7 +59,7 @@ def run(args: Namespace) -> int:
         try:
             coordinator = coordinator_of(args)
             coin, selection = coordinator.chain.coin, Selection(coordinator, args.rounds, args.creator, args.excepted)
-            budget = None if args.budget is None else _budget(args.budget, coin)
+            budget = None if args.budget is None else parse_budget(args.budget, coin, "--budget")
             if args.queue is not None:
                 queue = stack.enter_context(contextlib.closing(Queue(args.queue, coordinator)))
         except RfcoordError as error:
@@ -79,14 +79,6 @@ def run(args: Namespace) -> int:
             note(f"Keeping {' and '.join(kept)} on {coordinator.chain.name}, with gas from {account.address}.")
             _run_until_stopped(keeper, every)
     return _report(args, keeper, coin)
-
-
-def _budget(text: str, coin: Asset) -> int:
-    with located("--budget"):
-        wei = int(parse_in_asset(text, coin.symbol) * 10**coin.decimals)
-        if wei <= 0:
-            raise InputError("it must be more than 0")
-    return wei
 
 
 def _run_until_stopped(keeper: Keeper, every: int) -> None:
