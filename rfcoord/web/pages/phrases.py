@@ -37,7 +37,7 @@ def progress_text(state: RoundState) -> str:
     when = {Phase.COMMIT: "if it closed now", Phase.REVEAL: "from the pledges revealed so far"}.get(state.phase, "")
     if terms.goal and state.phase is not Phase.VOID:
         return ", ".join(filter(None, [f"of the {wording.money(terms, terms.goal)} goal", when]))
-    return when or "raised"
+    return when or ("to be paid, once the result is worked out" if state.phase is Phase.SETTLE else "raised")
 
 
 def time_left(state: RoundState) -> str:
