@@ -24,7 +24,7 @@ _OF_A_DECISION = ("session", "period", "group", "participant", "treatment", "bas
 _OF_THE_DESIGN = ("game", "tokens", "rate", "group_size", "matching", "played_by")
 _REQUIRED = (*_OF_A_DECISION, *_OF_THE_DESIGN, "members", "decimals", _VERSION)
 _OPTIONAL = ("label", "check")
-_DECIMAL = re.compile(r"-?(?:[0-9]{1,18}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})")
+_DECIMAL = re.compile(r"-?(?:[0-9]{1,18}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})(?:[eE][+-]?[0-9]{1,2})?")
 _TRUTH = {"true": "1", "false": "0", "wahr": "1", "falsch": "0"}
 _MOST = 1_000_000
 _SNIFFED = 2**20
@@ -114,7 +114,7 @@ def may_be_export(path: Path) -> bool:
 
 
 def _start(path: Path) -> bytes:
-    """In lower case and without zeros, so that a title is the same in every encoding."""
+    """Without zeros, capitals and spaces, so that a title is the same in every encoding and spelling."""
     try:
         if not path.is_file():
             return b""
@@ -124,7 +124,7 @@ def _start(path: Path) -> bytes:
             start = _workbook_starts(path)
     except OSError:  # the reader of other files says what is wrong
         return b""
-    return start.replace(b"\0", b"").lower()
+    return start.replace(b"\0", b"").replace(b" ", b"_").lower()
 
 
 def _workbook_starts(path: Path) -> bytes:
@@ -149,7 +149,7 @@ def read_export(
     except InputError:  # the reader of other files says what is wrong
         return None
     header = grid.header
-    if not header.has(_VERSION) and not all(map(header.has, _OF_A_DECISION)):
+    if not _has(header, _VERSION) and not all(_has(header, title) for title in _OF_A_DECISION):
         return None
     with located(path), grid.page.located():
         table = _Table(header)
@@ -159,6 +159,15 @@ def read_export(
         _check_sessions(rows)
         groups = tuple(_groups(rows))
     return Export(groups, tuple(hidden_warning(grid.page, [row.decision.row for row in rows])))
+
+
+def _spaced(title: str) -> str:
+    return title.replace("_", " ")
+
+
+def _has(header: Header, title: str) -> bool:
+    """Someone may have retyped `timed_out` as "Timed out"."""
+    return header.has(title) or header.has(_spaced(title))
 
 
 def _check_download(start: bytes) -> None:
@@ -196,9 +205,9 @@ class _Table:
     def read(self, number: int, cells: Sequence[str]) -> _Row:
         self._cells = cells
         with located(f"row {number}"):
-            if self._header.has(_VERSION) and (version := self._whole(_VERSION, _MOST, least=1)) > EXPORT_VERSION:
+            if _has(self._header, _VERSION) and (version := self._whole(_VERSION, _MOST, least=1)) > EXPORT_VERSION:
                 raise InputError(f"the export has version {version}, which needs a later rfcoord")
-        if missing := [title for title in _REQUIRED if not self._header.has(title)]:
+        if missing := [title for title in _REQUIRED if not _has(self._header, title)]:
             raise InputError(f"this export lacks the column {listed(missing)}; download it again, and keep them all")
         with located(f"row {number}"):
             design, treatment = self._design(), self._word("treatment", TREATMENTS)
@@ -241,9 +250,9 @@ class _Table:
         return table
 
     def _text(self, title: str) -> str:
-        if title in _OPTIONAL and not self._header.has(title):
+        if title in _OPTIONAL and not _has(self._header, title):
             return ""
-        return self._cells[self._header.column(title)].strip()
+        return self._cells[self._header.column(title if self._header.has(title) else _spaced(title))].strip()
 
     def _name(self, title: str) -> str:
         if not (name := from_cell(self._text(title)).strip()):

@@ -2,15 +2,29 @@
 
 import json
 import re
+from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
-from scripts.screenshot import PHONE
+from scripts.screenshot import PHONE, chromium
 from tests.experiment.lab import lab_in
-from tests.web.conftest import browser  # noqa: F401
+from tests.support import missing_tool
 
 PASSWORD = "only-for-this-test"
+
+
+@pytest.fixture
+def browser():
+    expect.set_options(timeout=30_000)
+    with ExitStack() as stack:
+        try:
+            found = stack.enter_context(chromium())
+        except Error as error:
+            if "Executable doesn't exist" not in str(error):
+                raise
+            missing_tool("chromium")
+        yield found
 
 
 @pytest.fixture
@@ -89,7 +103,7 @@ def _answer(tab):
     _type(tab, _boxes(tab).nth(1), [6 - own + 2 * min(own, others), highest])
 
 
-def test_a_class_from_the_login_to_the_export(browser, lab, cli, tmp_path):  # noqa: F811
+def test_a_class_from_the_login_to_the_export(browser, lab, cli, tmp_path):
     admin = browser.new_page()
     phones = browser.new_context(**PHONE)
     ann, bob = phones.new_page(), phones.new_page()

@@ -112,6 +112,13 @@ def test_the_export_reads_the_same_after_excel(cli, tmp_path, rows):
         assert _report(cli, path) == wanted, path.name
 
 
+def test_retyped_titles_and_scientific_numbers_are_read(cli, tmp_path, rows):
+    for row in rows:
+        row["payoff"] = f"{float(row['payoff']):.3E}"
+    rows = [{title.replace("_", " ").title(): cell for title, cell in row.items()} for row in rows]
+    assert _report(cli, _save(tmp_path / "export.csv", rows)) == _report(cli, STORED)
+
+
 def test_sorting_the_rows_changes_no_figure(cli, tmp_path, rows):
     def by_game(report):
         return {comparison["game"]: comparison for comparison in report["comparisons"]}

@@ -32,10 +32,10 @@ class PlayerBot(Bot):
         times_out = careless and self.round_number == 2
         yield Submission(Decide, entry(amounts), timeout_happened=times_out)
 
-        for _ in range(10):  # a bot waits by sending an empty form, which the page refuses
+        for _ in range(200):  # a bot waits by sending an empty form, which the page refuses
             if self.group.finished:
                 break
-            yield SubmissionMustFail(Result)
+            yield SubmissionMustFail(Result, {"result_timed_out": ""})
         self.check_result([0] * lines if times_out else amounts, times_out)
         yield Result, {"result_timed_out": False}
 
