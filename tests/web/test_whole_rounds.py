@@ -58,7 +58,7 @@ def test_an_eth_round_through_a_wallet(on_anvil, site, page, wallet):
     choose(page, "offer", "0.03", "0.04")
     review(page)
     expect(page.locator("#sentence")).to_have_text("Give 0.03 ETH if the total reaches 0.04 ETH.")
-    expect(figures(page)).to_have_text(["0.03 ETH", "0.03 ETH", "0.015 ETH", "0.03 ETH"])
+    expect(figures(page)).to_have_text(["0.03 ETH", "0.03 ETH", "0.015 ETH and meets the goal", "0.03 ETH"])
     expect(page.locator("#commit-dialog")).to_contain_text(f"The money goes to {beneficiary}")
     expect(page.locator("#confirmations")).to_have_text("Your wallet will ask you once.")
     sign(page)
@@ -220,7 +220,7 @@ def test_a_coordinator_of_version_1_and_a_secret_that_its_page_kept(on_anvil, se
     page.wait_for_url(re.compile("/rounds/0x"))
     round = old.round(page.url.split("/")[-1])
     choose(page, "match", "0.257")
-    expect(page.locator("#problem")).to_contain_text("can be 0.256 ETH in this round")
+    expect(page.locator("#remark")).to_contain_text("a match rises in steps of 0.005 ETH")
 
     round.commit(wallet.key, Reaction.match(3), secrets=tmp_path / "kept")
     (path,) = (tmp_path / "kept").iterdir()
