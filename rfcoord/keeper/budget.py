@@ -150,6 +150,7 @@ class Budget:
             return has_waited
         if self._chain.nonce(self.address) == nonce:
             self.is_stuck, ledger.balance = True, ledger.balance or balance
+            self.ledgers.save(round)
             frontend.cancel_unrecorded(self._chain, self._account, nonce, cancel_fee=cancel_fee, patience=patience)
         return True
 

@@ -149,7 +149,7 @@ class Database:
     def _translated(self, verb: str) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
+        except (sqlite3.DatabaseError, UnicodeDecodeError, MemoryError) as error:
             name = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT")
             if not self._is_closed and name.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT", "SQLITE_ERROR")):
                 raise QueueDamaged(path=self._path, cause=error) from None

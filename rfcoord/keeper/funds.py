@@ -36,7 +36,7 @@ class LowFunds(ChainError):
     code = "low_funds"
     _sentence = (
         "gas is running low: of the {has} left, {kept} is kept for settling and paying out, and the rest would relay "
-        "about {room}; fund {address} or raise the budget{spent}"
+        "{room}; fund {address} or raise the budget{spent}"
     )
 
 
@@ -92,7 +92,7 @@ class Funds:
             level, error = 2, self.shortage(self.settling + self.finishing, self.available, "seeing everyone paid")
         elif is_open and (not self.room or _LOW * self.spare <= self.available + sum(it.wei for it in self.spending)):
             has, kept = self._roughly(self.available), self._roughly(self.settling + self.finishing)
-            room = counted(self.room, "more commitment")
+            room = f"about {counted(self.room, 'more commitment')}" if self.room else "nothing"
             error = LowFunds(has=has, kept=kept, room=room, address=self.address, spent=self._spent())
             level = int(not self.room)
         else:

@@ -72,6 +72,8 @@ class Keeper:
         self._problems: dict[events.Topic, events.Problem] = {}
         """Those of the latest step."""
         self._resting: dict[events.Topic, tuple[float, int, RfcoordError]] = {}
+        self._has_waited = False
+        """For another keeper, since the last piece of work. A key that is always busy must not hold this one up."""
         self._present_for: float = policy.PRESENT_ONCE
         self._stop = Event()
 
@@ -157,7 +159,7 @@ class Keeper:
         duties = list(self._duties(rounds, states, due or {}, funds)) if funds else []
         if (duties or self._budget.must_make_way) and self._make_way(duties[0][0] if duties else None):
             return True
-        spent = self._budget.spent
+        spent, self._has_waited = self._budget.spent, False
         for duty in duties:
             # A failure that cost gas has left the funds out of date.
             if self._attempt(*duty) or self._budget.spent > spent or self._budget.must_make_way:
@@ -221,9 +223,10 @@ class Keeper:
         )
 
     def _wait_for_others(self) -> bool:
-        if self._entries is None or (None, "read the queue") in self._problems:
+        if self._entries is None or self._has_waited or (None, "read the queue") in self._problems:
             return False
-        return any(map(self._budget.wait_for, self._entries.other_keepers(self._budget.address)))
+        self._has_waited = any(map(self._budget.wait_for, self._entries.other_keepers(self._budget.address)))
+        return self._has_waited
 
     def _attempt(self, round: str | None, duty: str, work: Callable[[], _Result]) -> _Result | None:
         """`work()`, or None if it fails: one round's trouble must not stop the keeper's other work."""

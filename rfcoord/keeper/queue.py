@@ -4,7 +4,7 @@ The chain is the only record of what is done. The queue holds what was asked for
 have made of it, with the block that showed so.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
@@ -20,6 +20,11 @@ ANY_ROUND = "*"
 """Stands for the rounds that a keeper's creators have yet to open."""
 
 _UNRESOLVED = "FROM entries INDEXED BY unresolved WHERE status = 'waiting'"
+# A signer who has asked for a revocation is still told that it is on its way.
+_UNLESS_REVOKING = (
+    "cause = CASE WHEN revocation IS NULL THEN ? ELSE cause END, "
+    "code = CASE WHEN revocation IS NULL THEN ? ELSE code END"
+)
 
 
 class Kind(StrEnum):
@@ -78,8 +83,22 @@ class Entry:
         return self.cause.state if self.cause else PledgeState.WAITING
 
 
-# SQL keeps the words "index" and "transaction" for itself.
-_COLUMNS = {name: name for name in (*Entry.__match_args__, "code")} | {"index": "commitment", "transaction": "mined_in"}
+def _or_none(convert: Callable[[Any], object]) -> Callable[[Any], object]:
+    return lambda value: None if value is None else convert(value)
+
+
+# Each field's column and type. SQL keeps the words "index" and "transaction" for itself.
+_COLUMNS: dict[str, tuple[str, Callable[[Any], object]]] = {
+    **{name: (name, str) for name in ("id", "round", "player", "token", "document")},
+    **{name: (name, int) for name in ("deposit", "escrow", "received_at", "block", "wasted", "tries", "retry_at")},
+    **{name: (name, _or_none(str)) for name in ("cause", "revocation")},
+    "number": ("number", int),
+    "kind": ("kind", Kind),
+    "status": ("status", Status),
+    "code": ("code", _or_none(CauseCode)),
+    "index": ("commitment", _or_none(int)),
+    "transaction": ("mined_in", _or_none(str)),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -191,24 +210,25 @@ class Queue:
 
     def backlog(self) -> Backlog:
         """Delayed entries are left out, so that they hold no place against others."""
-        rows = self._database.rows(f"SELECT round, kind, count(*) {_UNRESOLVED} AND code IS NULL GROUP BY round, kind")
-        return {(round, _kind(kind)): count for round, kind, count in rows}
+        rows = self._rows(
+            (str, Kind, int), f"SELECT round, kind, count(*) {_UNRESOLVED} AND code IS NULL GROUP BY 1, 2"
+        )
+        return {(round, kind): count for round, kind, count in rows}
 
     def waiting(self, round: str) -> Waiting:
         """What is promised to a round and not yet counted in it. What is being revoked is left out."""
         wanted = f"{_UNRESOLVED} AND round = ? AND kind = 'commitment' AND code IS NOT ?"
         sums = "count(*), coalesce(sum(deposit), 0), count(code)"
-        return Waiting(*self._database.rows(f"SELECT {sums} {wanted}", round, CauseCode.REVOKING)[0])
+        return Waiting(*self._rows((int, int, int), f"SELECT {sums} {wanted}", round, CauseCode.REVOKING)[0])
 
     def heartbeats(self, round: str | None = None) -> list[Heartbeat]:
         """The latest of each keeper that has been at work on this round, or with None on any."""
-        rows = self._database.rows(
+        rows = self._rows(
+            (str, int, int, int, int, int),
             "SELECT address, seen_at, until, room, can_settle, block FROM heartbeats "
             "WHERE round IN (coalesce(?, round), ?) ORDER BY seen_at, rowid",
             *(round, ANY_ROUND),
         )
-        if not all(isinstance(value, int) for row in rows for value in row[1:]):
-            raise QueueDamaged(path=self.path, cause="a keeper's heartbeat can't be read")
         return list({row[0]: Heartbeat(*row) for row in rows}.values())
 
     def last_mined(self) -> int:
@@ -222,8 +242,9 @@ class Queue:
     def ready(self, at: float) -> dict[tuple[str, Kind], Ready]:
         """What could be tried `at` this time, for each round and kind that has any."""
         wanted = "count(*), min(received_at), max(number), max(retry_at)"
-        rows = self._database.rows(f"SELECT round, kind, {wanted} {_UNRESOLVED} AND retry_at <= ? GROUP BY 1, 2", at)
-        return {(round, _kind(kind)): Ready(*sums) for round, kind, *sums in rows}
+        query = f"SELECT round, kind, {wanted} {_UNRESOLVED} AND retry_at <= ? GROUP BY 1, 2"
+        rows = self._rows((str, Kind, int, int, int, int), query, at)
+        return {(round, kind): Ready(*sums) for round, kind, *sums in rows}
 
     def oldest(self, round: str, kind: Kind, at: float, *, after: int = 0, count: int) -> list[Entry]:
         """Up to `count` entries that could be tried `at` this time, and whose number is above `after`."""
@@ -241,11 +262,7 @@ class Queue:
             for each in resolutions:
                 cause = (each.cause.sentence, each.cause.code) if each.cause else (None, None)
                 if each.status is Status.WAITING:
-                    # A signer who has asked for a revocation is still told that it is on its way.
-                    change = (
-                        "cause = iif(revocation IS NULL, ?, cause), code = iif(revocation IS NULL, ?, code), "
-                        "tries = tries + 1, retry_at = ?"
-                    )
+                    change = f"{_UNLESS_REVOKING}, tries = tries + 1, retry_at = ?"
                     values: tuple[object, ...] = (*cause, each.retry_at)
                 else:
                     change = "cause = ?, code = ?, status = ?, commitment = ?, mined_in = ?, block = ?, block_hash = ?"
@@ -258,7 +275,7 @@ class Queue:
     def last_resolved(self) -> tuple[int, str] | None:
         """The number and hash of the highest block on which the status of an entry rests."""
         query = "SELECT block, block_hash FROM entries WHERE block_hash IS NOT NULL ORDER BY 1 DESC LIMIT 1"
-        return next(iter(self._database.rows(query)), None)
+        return next(iter(self._rows((int, str), query)), None)
 
     def reopen(self, number: int, hash: str) -> int:
         """Put back to waiting what rested on a block that the chain has lost, and say how many entries that was."""
@@ -266,8 +283,8 @@ class Queue:
         with self.writing():
             return self._database.change(
                 "UPDATE entries SET status = 'waiting', commitment = NULL, mined_in = NULL, block_hash = NULL, "
-                "retry_at = 0, cause = iif(revocation IS NULL, NULL, ?), code = iif(revocation IS NULL, NULL, ?) "
-                "WHERE block = ? AND block_hash = ?",
+                "retry_at = 0, cause = CASE WHEN revocation IS NOT NULL THEN ? END, "
+                "code = CASE WHEN revocation IS NOT NULL THEN ? END WHERE block = ? AND block_hash = ?",
                 *(revoking.sentence, revoking.code, number, hash),
             )
 
@@ -279,21 +296,19 @@ class Queue:
 
     def _select(self, condition: str, *values: object, index: str = "") -> list[Entry]:
         table = f"entries INDEXED BY {index}" if index else "entries"
-        rows = self._database.rows(f"SELECT {', '.join(_COLUMNS.values())} FROM {table} WHERE {condition}", *values)
+        query = f"SELECT {', '.join(name for name, _ in _COLUMNS.values())} FROM {table} WHERE {condition}"
+        rows = self._rows([convert for _, convert in _COLUMNS.values()], query, *values)
+        return [_entry(**dict(zip(_COLUMNS, row, strict=True))) for row in rows]
+
+    def _rows(self, types: Sequence[Callable[[Any], object]], query: str, *values: object) -> list[Any]:
+        """The rows with each value as its type. Damage can put a value of any type in any column."""
+        rows = self._database.rows(query, *values)
         try:
-            return [_entry(dict(zip(_COLUMNS, row, strict=True))) for row in rows]
-        except (ValueError, TypeError):
-            raise QueueDamaged(path=self.path, cause="an entry can't be read") from None
+            return [tuple(convert(value) for convert, value in zip(types, row, strict=True)) for row in rows]
+        except (ValueError, TypeError, OverflowError):
+            raise QueueDamaged(path=self.path, cause="a value in it can't be read") from None
 
 
-def _kind(text: str) -> Kind:
-    return Kind.REVEAL if text == Kind.REVEAL else Kind.COMMITMENT
-
-
-def _entry(row: dict[str, Any]) -> Entry:
-    code = row.pop("code")
-    row.update({name: int(row[name]) for name in ("escrow", "received_at", "block", "wasted", "tries", "retry_at")})
-    row.update(kind=Kind(row["kind"]), status=Status(row["status"]))
-    # A keeper of the release before, still running, gives a cause no code.
-    row.update(cause=Cause(CauseCode(code or CauseCode.INVALID), row["cause"]) if row["cause"] else None)
-    return Entry(**row)
+def _entry(*, cause: str | None, code: CauseCode | None, **fields: Any) -> Entry:
+    # A keeper of the release before, if it is still running, gives a cause no code.
+    return Entry(cause=Cause(code or CauseCode.INVALID, cause) if cause else None, **fields)

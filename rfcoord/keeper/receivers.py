@@ -31,9 +31,10 @@ class Receiver:
         logging.getLogger("apprise").disabled = True  # its lines quote URLs and replies
         self.number, self.key = number, sha256(url.encode()).hexdigest()[:16]
         self._apprise, service = apprise.Apprise(), None
+        # With either of these left as it is, Apprise sends in a thread that keeps the process from ending.
+        asset = apprise.AppriseAsset(async_mode=False, service_timeout=0)
         with suppress(Exception):  # any of over a hundred plugins may raise anything, with the URL in it
-            # Apprise's own threads would keep the process from ending while a service hangs.
-            service = apprise.Apprise.instantiate(url.strip(), apprise.AppriseAsset(async_mode=False))
+            service = apprise.Apprise.instantiate(url.strip(), asset)
         if service is None or not self._apprise.add(service):
             raise InputError(
                 f"notification URL {number} is not one that Apprise can use; it looks like ntfys://TOPIC or "

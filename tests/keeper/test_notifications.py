@@ -2,6 +2,7 @@
 
 import json
 import logging
+import signal
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Event, Thread
@@ -10,7 +11,7 @@ import pytest
 
 from rfcoord.chain.formats import records
 from rfcoord.keeper.notifier import LASTING, Notifier
-from rfcoord.keeper.receivers import receivers, send_test
+from rfcoord.keeper.receivers import ANSWER_SECONDS, receivers, send_test
 from tests.keeper.campaigns import eventually
 from tests.keeper.surroundings import mined_at_once
 from tests.nodes import close, move_to
@@ -198,6 +199,19 @@ def test_a_receiver_that_hangs_or_fails_delays_nothing_and_gets_its_messages_lat
     assert hung.titles() == dead.titles() == well.titles()
     written = [each.getMessage() for each in caplog.records if not each.name.startswith("urllib3")]
     assert SECRET not in str(written) + "".join(path.read_text() for path in records.folder().glob("notif*"))
+
+
+def test_a_receiver_that_hangs_does_not_keep_the_command_from_ending(campaigns, phone, start):
+    campaign = campaigns(goal=10)
+    campaign.queued(1)
+    phone.awake.clear()
+    keeper = start(
+        "keep", campaign.round.id, *campaign.words(), "--wait", 0, "--notify", phone.url, account=campaign.account
+    )
+    eventually(lambda: phone.messages)
+    keeper.signal(signal.SIGTERM)
+    eventually(lambda: not keeper.is_running, ANSWER_SECONDS - 5)
+    assert (keeper.wait(), SECRET in keeper.output) == (0, False)
 
 
 def test_a_damaged_record_of_notifications_stops_nothing(campaigns, phone, keep_once):

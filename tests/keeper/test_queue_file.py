@@ -1,5 +1,6 @@
 """The queue's file, when it is old, replaced, deleted or damaged under those who use it."""
 
+import random
 import shutil
 import sqlite3
 from contextlib import closing
@@ -8,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from rfcoord import InputError
+from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import Queue, health
 from rfcoord.keeper.queue import QueueError
 from tests.released.stored import FOLDER
@@ -72,3 +74,25 @@ def test_a_damaged_file_is_left_alone_and_moving_it_away_needs_no_restart(campai
         entries = campaign.queued(1)
         campaign.keeper(queue=started_late).tend()
     assert campaign.states(entries) == ["counted"]
+
+
+def test_damage_to_any_bytes_is_told_as_that_and_never_crashes_a_reader(campaign, tmp_path):
+    (entry, *_), rng, round = campaign.queued(3), random.Random(1), campaign.round.id
+    campaign.keeper().tend()
+    campaign.queued(2)
+    sound, path, told = campaign.path.read_bytes(), tmp_path / "damaged", 0
+    used = [place for place, byte in enumerate(sound) if byte and place > 100]
+    for _ in range(300):
+        content = bytearray(sound)
+        for place in rng.sample(used, 8):
+            content[place] = rng.randrange(256)
+        path.write_bytes(content)
+        try:
+            with closing(Queue(path, campaign.coordinator)) as queue:
+                queue.get(entry.id), queue.waiting(round), queue.last_mined(), health.keeper_status(queue, round)
+                for (id, kind), ready in queue.ready(2**40).items():
+                    assert isinstance(ready.since, int)
+                    queue.oldest(id, kind, 2**40, count=9)
+        except RfcoordError:
+            told += 1
+    assert 0 < told < 300

@@ -1,6 +1,7 @@
 """No transaction and no file stands between a funded round and its settlement."""
 
 import shutil
+from itertools import count
 
 import pytest
 
@@ -8,9 +9,9 @@ from rfcoord.chain import ChainError, Phase
 from rfcoord.chain.formats import records
 from rfcoord.keeper import health, policy
 from tests.keeper.campaigns import GWEI
-from tests.keeper.surroundings import GethPool
+from tests.keeper.surroundings import GethPool, mined_at_once
 from tests.nodes import close, move_to
-from tests.proxy import proxy
+from tests.proxy import answer, proxy
 
 BUDGET = 5 * 10**16
 
@@ -100,6 +101,21 @@ def test_settling_itself_is_never_cancelled(campaign, clock):
         for _ in range(2):
             keeper.tend()
     assert (len(pool.offered), campaign.sent()) == (1, 0)
+
+
+def test_another_keeper_whose_key_is_always_busy_is_waited_for_only_once_at_a_time(campaign, clock, node):
+    counted, other, nonces = _funded(campaign), campaign.chain.funded_account(), count()
+    campaign.keeper(account=other).tend()
+    close(campaign.round)
+
+    def always_busy(request, forward):
+        if request["method"] == "eth_getTransactionCount" and request["params"][0] == other.address:
+            return answer(request, hex(next(nonces) + 9 * (request["params"][1] == "pending")))
+        return mined_at_once(request, forward)
+
+    node.fault = always_busy
+    campaign.keeper(node.url, clock=clock).tend()
+    assert campaign.dollars(counted) == [10, 90]
 
 
 @pytest.mark.parametrize("damaged", [slice(0, 4096), slice(4096, None)])

@@ -22,7 +22,7 @@ from rfcoord.keeper.notifier import Notifier
 from rfcoord.keeper.receivers import receivers
 
 _COUNTS = ("relayed", "revealed", "dropped", "delayed", "settled", "paid")
-_FLUSH = 10
+_FLUSH = 5
 """Seconds that notifications get to arrive, once all else is done."""
 
 
