@@ -101,5 +101,5 @@ def wallet(page, on_anvil):
 @pytest.fixture
 def relay(on_anvil, usdc, serve, tmp_path, monkeypatch):
     """An organiser's site with a queue, and a keeper that works only when it is told to."""
-    monkeypatch.setattr("rfcoord.keeper.policy.TRY_PAUSE", 0)
+    monkeypatch.setattr("rfcoord.keeper.policy.TRY_PAUSE", 0.01)
     return Relay(on_anvil, usdc, serve, tmp_path)

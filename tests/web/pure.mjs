@@ -3,13 +3,16 @@
 
 import { readFileSync } from "node:fs";
 import * as viem from "viem";
+import * as chains from "viem/chains";
 import { usdc } from "viem/tokens";
 import * as abi from "../../rfcoord/web/static/pure/abi.js";
+import * as decoding from "../../rfcoord/web/static/pure/decoding.js";
 import * as numbers from "../../rfcoord/web/static/pure/numbers.js";
 import * as reactions from "../../rfcoord/web/static/pure/reactions.js";
 import * as requests from "../../rfcoord/web/static/pure/requests.js";
 import * as seals from "../../rfcoord/web/static/pure/seals.js";
 import { pledgeText } from "../../rfcoord/web/static/pure/words.js";
+import * as networks from "../../rfcoord/web/static/wallet/networks.js";
 
 const contract = JSON.parse(readFileSync(new URL("../../rfcoord/chain/coordinator.json", import.meta.url), "utf8")).abi;
 
@@ -29,11 +32,15 @@ const others = {
   "viem.call": (functionName, ...args) =>
     viem.encodeFunctionData({ abi: [...contract, ...viem.erc20Abi], functionName, args }),
   "viem.hashTypedData": (data) => viem.hashTypedData(data),
+  "viem.networks": (id) =>
+    Object.values(chains)
+      .filter((chain) => chain.id === id)
+      .map((chain) => [chain.name, chain.nativeCurrency.symbol, chain.rpcUrls.default.http[0].replace(/\/$/, "")]),
   "viem.usdc": (chain) => Reflect.get(usdc.addresses, chain),
 };
 
 /** @type {Record<string, any>} */
-const functions = { ...abi, ...numbers, ...reactions, ...requests, ...seals, ...others };
+const functions = { ...abi, ...decoding, ...networks, ...numbers, ...reactions, ...requests, ...seals, ...others };
 
 /** @type {[string, ...unknown[]][]} */
 const calls = JSON.parse(readFileSync(0, "utf8"), (_, value) =>

@@ -215,6 +215,17 @@ def test_a_pledge_that_lacked_money_is_still_one_pledge_and_a_twin_is_another(
     ends_with(50, 10, 10)
 
 
+def test_a_pause_of_the_token_delays_a_pledge_and_does_not_lose_it(relay, usdc, page, ends_with):
+    sign_for(page, "50")
+    usdc.pause()
+    try:
+        relay.keep()
+        expect(page.locator("#yours")).to_contain_text("USDC is paused by its issuer")
+    finally:
+        usdc.pause(False)
+    ends_with(50)
+
+
 def test_cancelling_with_no_eth_and_then_pledging_the_same(relay, usdc, page, wallet):
     round = relay.open()
     wallet.without_eth(usdc, 200)

@@ -228,3 +228,23 @@ def test_a_transaction_that_differs_in_anything_is_not_the_call(change):
     call = {"to": "0x" + "Aa" * 20, "data": "0x1234", "value": big(5)}
     transaction = {"to": "0x" + "aa" * 20, "data": "0x1234", "value": "0x5"}
     assert js(["isCall", call, transaction], ["isCall", call, transaction | change]) == [True, False]
+
+
+def test_a_reaction_that_is_decoded_encodes_as_before():
+    roster, cases = sorted((address() for _ in range(5)), key=str.lower), []
+    for reaction, _ in drawn_reactions(roster):
+        content = "0x" + reactions.encode(reaction, reaction.largest, roster).hex()
+        cases.append((content, roster * isinstance(reaction, Promises), reaction.largest))
+    decoded = js(*(["decodeReaction", content, members] for content, members, _ in cases))
+    rounds = [{"deposit": big(deposit), "roster": roster, "version": 2} for *_, deposit in cases]
+    encoded = js(*(["encodeReaction", big(each), round] for each, round in zip(decoded, rounds, strict=True)))
+    assert encoded == [content for content, *_ in cases]
+    assert "error" in js(["decodeReaction", "0x0102", []])[0]
+
+
+def test_the_networks_that_a_wallet_is_offered_are_viems():
+    (ids,) = js(["listedNetworks"])
+    found = js(*(["networkOf", hex(id)] for id in ids), *(["viem.networks", id] for id in ids))
+    for ours, theirs in zip(found[: len(ids)], found[len(ids) :], strict=True):
+        assert [ours["chainName"], ours["nativeCurrency"]["symbol"], *ours["rpcUrls"]] in theirs
+    assert 8453 in ids

@@ -85,6 +85,10 @@ export function stepsText({ approvals, relay, relay_from: least }, route) {
   return [asks, [steps, words.youPayFee(site.coin), why].filter(Boolean).join(" ")];
 }
 
+/** @param {unknown} error */
+export const isRelayClosed = (error) =>
+  error instanceof Refusal && ["relay_closed", "keeper_short", "signer_barred"].includes(error.code);
+
 /**
  * A refusal of the pledge, with what to do about it.
  * @param {unknown} error
@@ -92,6 +96,7 @@ export function stepsText({ approvals, relay, relay_from: least }, route) {
 export function advised(error) {
   if (!(error instanceof Refusal)) return error;
   const { code, values } = error;
+  if (isRelayClosed(error)) return new Error(words.relayGone);
   if (isSignatureRefused(error))
     return new Error(code === "delegate_refuses" ? words.delegateRefused : words.signatureRefused);
   if (!values.has || code === "insufficient_gas_money") return error;

@@ -9,7 +9,17 @@ import { $, $$, html, messageOf, onClick, onSubmit, withAddresses } from "../pag
 import { wanted } from "../editor/editor.js";
 import { onRefresh, refresh } from "../page/live.js";
 import { alone, hush, isBusy, tell } from "../page/notice.js";
-import { advised, hasNewPledge, isGuarded, othersOf, planOf, routesOf, stepsText, totalOf } from "./plans.js";
+import {
+  advised,
+  hasNewPledge,
+  isGuarded,
+  isRelayClosed,
+  othersOf,
+  planOf,
+  routesOf,
+  stepsText,
+  totalOf,
+} from "./plans.js";
 import { previewFigures, previewOf } from "../editor/preview.js";
 import { asDocument, encodeReaction, largest } from "../pure/reactions.js";
 import { pledgeText } from "../pure/words.js";
@@ -62,6 +72,8 @@ async function startReview() {
   $("#another").checked = false;
   $("#saved").checked &&= same;
   $("#sentence").replaceChildren(...withAddresses(`${pledgeText(reaction, round.words, money)}.`));
+  const isGift = "steps" in reaction && reaction.steps.every(({ threshold }) => !threshold);
+  for (const risk of $$("#own-money")) risk.hidden = isGift && round.goal === "0";
   await showFigures();
   show();
   dialog.showModal();
@@ -70,6 +82,8 @@ async function startReview() {
 /** @type {(error: unknown) => Promise<never>} */
 async function refuse(error) {
   if (error instanceof Refusal && error.code === "already_signed") await refresh().then(showOwn);
+  // The message must not cover the amount that it asks her to lower.
+  else if (!dialog.open) $("#review").scrollIntoView({ block: "center" });
   throw advised(error);
 }
 
@@ -173,6 +187,7 @@ async function sign() {
     await bySignature({ ...pledge, salt: plan.authorization.salt }, route === "relay", proceed);
   } catch (error) {
     if (isSignatureRefused(error)) chooseRoute("plain");
+    if (isRelayClosed(error)) chooseRoute("myself");
     await refuse(error);
   }
 }

@@ -21,7 +21,7 @@ export const words = {
     "You have already signed this pledge, and it can still be counted, so your wallet was not asked again. " +
     "You can send it yourself. To give the same once more, wait until it is counted.",
   tooLateToCancel: "It is too late to cancel: the pledge is already counted.",
-  tokenPaused: "The round's token is paused by its issuer, so nothing was sent. Try again once it moves again.",
+  tokenPaused: "The round's token is paused by its issuer, so nothing was sent. Try again later.",
   signatureRefused:
     "The token does not accept this wallet's signature, so nothing was pledged. You can pledge by transaction instead.",
   delegateRefused:
@@ -115,8 +115,7 @@ export const words = {
   closedInReview: "The round has closed, so this pledge was not made.",
 
   // A pledge by signature.
-  signPledge:
-    "Sign the pledge in your wallet. It shows the amount and the contract, and your condition only as a code.",
+  signPledge: "Sign the pledge in your wallet. It shows your condition only as a code.",
   signAgain: "Sign the same pledge again in your wallet. It still counts once.",
   signCancellation: "Sign the cancellation in your wallet.",
   handingIn: "Handing your pledge in.",
