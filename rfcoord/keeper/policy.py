@@ -21,7 +21,10 @@ PATIENCE = 120
 PRESENT, PRESENT_ONCE = 300, 600
 """Seconds for which a keeper's heartbeat holds: that of one which keeps running, and of one run again and again."""
 BATCH, BATCH_GAS = 40, 6_000_000
-"""The most commitments in one transaction, and the highest gas limit: all that their signers can make it waste."""
+"""The most commitments in one transaction, and the highest gas limit: all that their signers can make it waste.
+
+Only the longest promises of a `named` round need more gas than that, and each of those goes alone.
+"""
 BATCH_LONG_BYTES = 3072
 """The most bytes of long reactions in one batch, unless one alone has more. Storing them comes before the payment."""
 HURRY = 3600

@@ -7,12 +7,15 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
+import requests
 
 from rfcoord import InputError
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import Queue, health
 from rfcoord.keeper.queue import QueueError
+from rfcoord.web.app import create_app
 from tests.released.stored import FOLDER
+from tests.web.serving import running
 
 
 def _rows(path, query):
@@ -96,3 +99,21 @@ def test_damage_to_any_bytes_is_told_as_that_and_never_crashes_a_reader(campaign
         except RfcoordError:
             told += 1
     assert 0 < told < 300
+
+
+def test_a_damaged_queue_hides_no_page_and_its_path_is_in_no_reply(campaign):
+    signed, id = campaign.signed(), campaign.round.id
+    campaign.path.write_bytes(b"\xff" * 8192)
+    app = create_app(campaign.coordinator, selection=campaign.intake.selection, intake=campaign.intake)
+    with running(app) as site:
+        pages = (
+            "",
+            f"rounds/{id}",
+            f"rounds/{id}?account={signed.player}",
+            f"api/rounds/{id}",
+            f"api/rounds/{id}/relay",
+        )
+        replies = [requests.get(f"{site}/{each}") for each in (*pages, "health", f"{pages[-1]}/entries/{signed.id}")]
+        replies.append(requests.post(f"{site}/{pages[-1]}/commitments", signed.to_json()))
+    assert [each.status_code for each in replies] == [200] * 5 + [503] * 3
+    assert not any(str(campaign.path.parent) in each.text for each in replies)
