@@ -19,7 +19,7 @@ SIDE_BY_SIDE = $(MAKE) --no-print-directory --jobs $(JOBS) --keep-going \
 # $(call with,TOOL,COMMAND) runs COMMAND if TOOL is installed. Otherwise it skips, or fails if CI is set.
 with = if command -v $(1) >/dev/null; then $(2); else echo "$@: skipped, as $(1) is not installed"; [ -z "$$CI" ]; fi
 
-.PHONY: demo test quick local tools contract test-quick $(CHECKS)
+.PHONY: demo test quick local tools contract test-host test-quick $(CHECKS)
 
 ## Play a round on a chain in memory.
 demo: .venv/.product
@@ -36,6 +36,10 @@ quick:
 ## Start anvil with a coordinator, USDC, a Safe and funded keystores, for docs/tutorials/organiser.md and docs/how-to/rosters.md.
 local: node_modules/.installed
 	.venv/bin/python -m scripts.deploy_local
+
+## Host a whole campaign on Debian in a virtual machine. It needs root, debootstrap, qemu-system-x86, pebble and ssh.
+test-host: node_modules/.installed
+	CI=true .venv/bin/pytest -q --capture=no tests/hosting/really_run_it.py
 
 ## Compile contracts/ into the files that the package ships.
 contract: node_modules/.installed
