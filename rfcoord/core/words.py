@@ -12,8 +12,9 @@ _EMPTY_GLYPHS = "\u115f\u1160\u2800\u3164\uffa0"
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 player" or "1,200 players"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Such as "1 player", "1,200 players" or "2 addresses"."""
+    ending = "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{count:,} {noun}{ending * (count != 1)}"
 
 
 def plain(text: str) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rfcoord.core.errors import InputError
 from rfcoord.core.scenario import suggestion
+from rfcoord.core.words import counted
 from rfcoord.files.pages import fold
 
 _NUMBER = re.compile(r"(?<![0-9])[0-9]{1,9}(?![0-9])")
@@ -84,7 +85,7 @@ class Header:
         if len(readings) != len(layout.columns):
             first, last = self.title(layout.columns[0]), self.title(layout.columns[-1])
             raise InputError(
-                f"--readings gives {len(readings):,}, but the table has {len(layout.columns):,} columns, "
+                f"--readings gives {len(readings):,}, but the table has {counted(len(layout.columns), 'column')}, "
                 f"{first} to {last}; give one reading for each"
             )
         return Layout(layout.columns, readings)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.scenario import suggestion
+from rfcoord.core.words import counted
 from rfcoord.files.cells import fault, grid_of, hidden_warning, listed, read_page
 from rfcoord.files.layout import Header
 from rfcoord.files.pages import Page, Row, fold
@@ -64,8 +65,7 @@ def read_roster(
             raise InputError(f"{found}; delete the repeats, or name the column with --roster-column to count each once")
     if repeats:
         found = listed(f"row {at} repeats row {first}" for at, first, _ in repeats)
-        size = "1 address," if len(rows) == 1 else f"{len(rows):,} addresses, each"
-        warnings.append(f"The roster has {size} counted once: {found}.")
+        warnings.append(f"The roster has {counted(len(rows), 'address')}, since a repeat counts once: {found}.")
     warnings += hidden_warning(page, (numbers[0] for numbers in rows.values()))
     return Roster(tuple(rows), tuple(warnings))
 

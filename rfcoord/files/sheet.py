@@ -14,6 +14,7 @@ from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import MAX_AMOUNT, MAX_GOAL, MAX_PLAYERS, MAX_THRESHOLD, whole
 from rfcoord.core.reactions import Reaction
 from rfcoord.core.scenario import Basis, Player, Rounding, Scenario, choice, positive_decimal
+from rfcoord.core.words import counted
 from rfcoord.files import sheet_warnings, ztree
 from rfcoord.files.amounts import parse_amount
 from rfcoord.files.cells import hidden_warning
@@ -115,6 +116,17 @@ def read_sheet(
 
     Amounts are whole units. As text they may also be in ETH, as in `goal="0.5 ETH"`.
 
+    Without `id`, a row of tables is labelled from the column `name` if there is one, and otherwise `player-1`,
+    `player-2` and so on. A wholly empty table is passed over in silence if the same player has a full one in another
+    row of the same round. A pledge's title may carry a note in brackets, as in `Amount (EUR)`. In oTree's
+    `app.2.player.give` the 2 is a round, and is not taken for a reading. R's row names are never part of a table,
+    z-Tree's treatments that lack the columns are passed over, and hidden worksheets are never read. In a Stata file, a
+    message's row is the observation's number.
+
+    There is a warning if `readings` is not given and an amount is above the last reading, or Qualtrics' question texts
+    hold other numbers. Pledges get one if they would raise more as offers, and also most share one threshold, or none
+    that has a condition holds, or the threshold's title speaks of a total or a goal.
+
     Args:
         path: The file. Its kind is told by its content.
         columns: The table's columns, as `"b"`, `"b0:b20"` or `"low,mid,high"`; or `"amount=A,threshold=T"`.
@@ -123,15 +135,17 @@ def read_sheet(
         basis: What reactions read: by default `"average"` for tables, and `"total"` for pledges.
         rounding: How an average is rounded: `"down"`, `"nearest"` or `"up"`.
         repair: `"drop"` or `"lower"` the reactions that are not monotone, which are otherwise refused.
-        group: The column, or several between commas, that has a value for each round.
-        group_size: The number of players in a round, taken in the file's order.
+        group: The column, or several between commas, that has a value for each round. A player who is alone in a
+            group is left out, except on the basis `"total"`.
+        group_size: The number of players in a round, taken in the file's order after any are dropped.
         deposit: Everyone's deposit. By default it is each player's largest amount.
         unit: What one unit is worth, in ETH.
-        goal: The total below which a round invests nothing, or 0 for none.
+        goal: The total below which a round invests nothing, or 0 for none. Each round has the whole goal.
         readings: The reading at which each column of a table was asked, as `[0, 50, 100]` or `"0,50,100"`.
-        where: The rows to read, as `{"period": 1}`, `"period=1"` or `["period=1", "status!=preview"]`.
-        includes_own: Whether a pledge's threshold counts the pledger's own gift.
-        encoding: The code page of text that is not Unicode, such as `"cp1251"`.
+        where: The rows to read, as `{"period": 1}`, `"period=1"` or `["period=1", "status!=preview"]`. All must
+            hold, but two values asked of one column mean either.
+        includes_own: Whether a pledge's threshold counts the pledger's own gift. The largest offer that holds is kept.
+        encoding: The code page of text that is not Unicode, such as `"cp1251"`; by default Windows-1252.
 
     Raises:
         InputError: The file or an option is wrong. The message names the file, the place and the cause.
@@ -181,7 +195,7 @@ def read_sheet(
         warnings += sheet_warnings.about_readings(layout, people, labels.texts) if levels is None else ()
     elif basis is Basis.TOTAL and not includes_own:
         warnings += sheet_warnings.about_offers(header.title(layout.columns[0]), rounds, scenarios)
-    found = f"{len(people):,} player{'s' * (len(people) != 1)}, from {header.describe(layout)}"
+    found = f"{counted(len(people), 'player')}, from {header.describe(layout)}"
     found += f" of the {grid.page.place}" * bool(grid.page.place) + f", where {conditions}" * bool(str(conditions))
     return Sheet(
         scenarios=scenarios,
@@ -244,8 +258,9 @@ def _flaw(person: Person) -> Flaw | None:
 def _refusal(flaws: list[Flaw], players: int) -> str:
     first = "; ".join(f"{flaw.name!r:.80} (row {flaw.row}) {flaw.cause}" for flaw in flaws[:_NAMED_IN_A_REFUSAL])
     more = f"; and {len(flaws) - _NAMED_IN_A_REFUSAL:,} more" if len(flaws) > _NAMED_IN_A_REFUSAL else ""
+    verb = "is" if len(flaws) == 1 else "are"
     return (
-        f"{len(flaws):,} of {players:,} reactions {'is' if len(flaws) == 1 else 'are'} not monotone: {first}{more}. "
+        f"{len(flaws):,} of {counted(players, 'reaction')} {verb} not monotone: {first}{more}. "
         "--repair drop leaves such players out, and --repair lower lowers their amounts until they never fall"
     )
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import whole
 from rfcoord.core.scenario import suggestion
+from rfcoord.core.words import counted
 from rfcoord.games.exact import Integers, Mask, Number
 from rfcoord.games.noise import rank_computed, warn
 
@@ -110,7 +111,7 @@ class Game:
 
         players = tuple(map(str, players or (f"Player {index + 1}" for index in range(len(shape)))))
         if len(players) != len(shape):
-            raise InputError(f"{len(players)} players are named, but the payoffs are for {len(shape)}")
+            raise InputError(f"names are given for {counted(len(players), 'player')}, but payoffs for {len(shape)}")
         names = tuple(tuple(map(str, own)) for own in (map(range, shape) if actions is None else actions))
         if (counts := tuple(map(len, names))) != shape:
             raise InputError(f"the actions' names have the shape {counts}, but the payoffs have {shape}")

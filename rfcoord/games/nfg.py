@@ -6,6 +6,9 @@
     every player's payoff at each outcome,  or  { { "name" payoff, … } … } and a number for each outcome
 
 Outcomes are listed with the first player's action varying fastest. In the second form, number 0 pays everyone 0.
+
+A payoff is an integer, a decimal (`-.5`, `1e3`) or a fraction (`2/7`). A comma separates two payoffs, so decimals take
+a point. The file may be UTF-8, UTF-16 or Windows-1252, with any line ends. examples/games/ has a file of each form.
 """
 
 import re
@@ -19,6 +22,7 @@ import numpy as np
 
 from rfcoord.core.errors import InputError, located
 from rfcoord.core.limits import whole
+from rfcoord.core.words import counted
 from rfcoord.files.text import read_text, write_bytes
 from rfcoord.games.exact import exact
 from rfcoord.games.game import MAX_PAYOFFS, MAX_PLAYERS, Game, check_size
@@ -194,7 +198,7 @@ def _actions(tokens: _Tokens, players: int) -> list[list[str] | range]:
             # Gambit numbers unnamed actions from 1.
             actions.append(range(1, whole(tokens.natural(what), what, MAX_PAYOFFS) + 1))
     if len(actions) != players:
-        raise InputError(f"the file names {players} players, but gives actions for {len(actions)}")
+        raise InputError(f"the file names {counted(players, 'player')}, but gives actions for {len(actions)}")
     check_size([len(own) for own in actions])
     return actions
 
@@ -222,7 +226,8 @@ def _outcome_form(tokens: _Tokens, players: int, outcomes: int) -> list[Fraction
             else:
                 paid.append(tokens.payoff())
         if len(paid) != players:
-            raise InputError(f"outcome {number} has {len(paid)} payoffs, but there are {players} players")
+            has, needs = counted(len(paid), "payoff"), counted(players, "player")
+            raise InputError(f"outcome {number} has {has}, but the game has {needs}")
         listed.append(paid)
     payoffs = []
     for count in range(outcomes):

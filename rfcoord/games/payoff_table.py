@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rfcoord.core.errors import InputError, located
+from rfcoord.core.words import counted
 from rfcoord.files.cells import fault, grid_of, hidden_warning, listed, read_page
 from rfcoord.files.pages import Row
 from rfcoord.games.game import MAX_PAYOFFS, Game, check_size
@@ -237,7 +238,8 @@ def _labelled(rows: Rows, has_header: bool, messages: list[str]) -> tuple[list[l
         columns = columns[::2]  # each name stands over both of its payoffs
     if header and len(body[0]) not in (len(columns), 2 * len(columns)):
         unnamed = next((cell for cell in header if not cell.text), header[-1])
-        raise unnamed.refusal(f"{len(columns):,} actions are named above {len(body[0]):,} columns of payoffs")
+        named, given = counted(len(columns), "action"), counted(len(body[0]), "column")
+        raise unnamed.refusal(f"the header names {named} above {given} of payoffs")
     numbered = [[str(number + 1) for number in range(count)] for count in (len(body), len(body[0]))]
     return [_actions(firsts) if has_labels else numbered[0], _actions(columns) if header else numbered[1]], body
 

@@ -33,7 +33,7 @@ def test_a_repeat_counts_once_in_a_column_and_is_refused_in_a_list():
     found = read_roster(CASES / "roster-repeats.csv", str, column="wallet")
     assert found.addresses == FIVE
     assert found.warnings == (
-        "The roster has 5 addresses, each counted once: row 4 repeats row 2, row 8 repeats row 6.",
+        "The roster has 5 addresses, since a repeat counts once: row 4 repeats row 2, row 8 repeats row 6.",
     )
     with pytest.raises(InputError, match=r"line 4: 0x1+ is already on line 2, line 8: 0x4+ is already on line 6; "):
         read_roster(CASES / "roster-repeats.csv", str)
@@ -101,4 +101,4 @@ def test_names_may_stand_beside_the_addresses(roster, text):
 
 
 def test_a_roster_of_one_is_told_in_the_singular(roster):
-    assert roster(f"to\n{ANN}\n{ANN}", column="to").warnings[0].startswith("The roster has 1 address, counted once")
+    assert roster(f"to\n{ANN}\n{ANN}", column="to").warnings[0].startswith("The roster has 1 address, since")

@@ -92,7 +92,7 @@ def test_payoffs_are_spelt_as_decimals_or_fractions():
         (lambda: Game(np.array([1, np.nan])), "player 1: a payoff must be a number .* not 'nan'"),
         (lambda: Game([1, None]), "must be a number"),
         (lambda: Game([10**5000]), "more digits than the limit"),
-        (lambda: Game(A, players=["ann"]), "1 players are named"),
+        (lambda: Game(A, players=["ann"]), "names are given for 1 player, but payoffs for 2"),
         (lambda: Game(A, actions=["ab", "abc"]), r"\(2, 3\)"),
         (lambda: Game(np.broadcast_to(0, (10**5, 10**5))), "10,000,000,000 outcomes"),
         (lambda: Game.from_function([1000] * 3, pytest.fail), "above the limit of 1,000,000"),

@@ -114,7 +114,7 @@ TWO = 'NFG 1 R "" { "a" "b" }\n'
         (TWO + "{ 1 1 }\n1 1/0", "line 3: a payoff divides by zero"),
         (TWO + "{ 1 1 }\n1 1e999999999", "line 3: a payoff must be a number"),
         (TWO + "{ 1 1 }\n1 1e9999", "line 3: a payoff has more digits than the limit"),
-        (TWO + '{ 1 1 }\n{\n{ "" 1 2 3 }\n} 1', "line 4: outcome 1 has 3 payoffs, but there are 2 players"),
+        (TWO + '{ 1 1 }\n{\n{ "" 1 2 3 }\n} 1', "line 4: outcome 1 has 3 payoffs, but the game has 2 players"),
         (TWO + "{ 1 1 }\n{ { 1 2 } } 1", "expected the outcome's name"),
         (TWO + '{ 1 1 }\n{ { "" 1 2 } }\n2', "line 4: there is no outcome 2: the file lists 1"),
         (TWO + '{ 1 2 }\n{ { "" 1 2 } }\n1', "after 1 of the game's 2 outcome numbers"),

@@ -181,7 +181,7 @@ def test_nothing_doubtful_passes_without_a_word(read, text, options, doubt):
         (PAIRS.replace("1/3", "1/0"), None, "row 3, column D: a payoff divides by zero"),
         (PAIRS.replace("down", "up"), None, "row 3, column A: the action 'up' is there twice"),
         (PAIRS.replace("down", ""), None, "row 3, column A: the action's name is missing"),
-        (PAIRS.replace(",M", ","), None, "row 1, column C: 2 actions are named above 3 columns"),
+        (PAIRS.replace(",M", ","), None, "row 1, column C: the header names 2 actions above 3 columns"),
         (",a,b\nx,$1,$2\ny,3,4", "zero-sum", "row 2, column B: expected one payoff"),
         (",a,b\nx,1,(2)\ny,3,4", "zero-sum", r"row 2, column C: .* not '\(2\)'"),
         (";a;b\nx;1,250;2\ny;3;4", "zero-sum", "'1,250' could be 1250 or 1.250"),
