@@ -11,6 +11,12 @@ JSON_KEYS = {
     "by); with --player, also indexes, deposit and owed",
     "commit": f"{_SENT}, player, index, deposit, secret. With --sign or --relay: round, player, deposit, secret, and "
     "the file and its id, the typed_data for a wallet to sign, or the server's entry and its url",
+    "serve": "url and coordinator, once it listens",
+    "keep": "the counts relayed, revealed, dropped, delayed, settled and paid; transactions, gas, fee in wei; and the "
+    "sentences undone",
+    "sweep": "transactions, gas, from, to, amount and fee in wei, and the unfinished rounds that still need gas",
+    "host": "url, config, keeper, its balance and what it needs in wei, and changes; with --remove, config and changes",
+    "doctor": "ok, and checks, each with name, ok and detail. A check that rests on a failed one is left out",
     "relay": "transactions, gas, relayed and skipped; each of those has file, round, player and index, and a "
     "transaction, or a cause and its code. With --relay: entries, skipped",
     "revoke": "round, player, id, state; then transactions and gas, the typed_data for a wallet to sign, or with "

@@ -2,6 +2,9 @@
 
 forge's own count of branches leaves out ternaries, loops, the operands of && and ||, and an `if` that is not taken. So
 this works on a copy in which every condition passes through a probe of its own, whose two branches forge does count.
+
+Conditions count outside assembly, and only as the coordinator's public functions reach them. The one exception is a
+case of the matchers' formula that no round can reach, and that its twin and its proof cover.
 """
 
 import argparse

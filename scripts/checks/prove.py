@@ -1,4 +1,4 @@
-"""Run the Halmos proofs in tests/proofs, which docs/explanation/proofs.md lists.
+"""Run the Halmos proofs in tests/proofs, which docs/explanation/proofs.md describes.
 
 It exits 1 unless every proof that was asked for holds on all of its paths.
 """

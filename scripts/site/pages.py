@@ -10,7 +10,7 @@ import shutil
 from collections.abc import Iterator
 
 from scripts.build_contract import ROOT
-from scripts.site import natspec, reference
+from scripts.site import evidence, natspec, reference, routes
 
 _TOP_PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "CONTRIBUTING.md", "SECURITY.md": "SECURITY.md"}
 _LINK = re.compile(r"(\]\(|^\[[^]]+\]: )(?!\w+:)([^)#\s]+)", re.MULTILINE)
@@ -18,11 +18,12 @@ _LANGUAGES = {".sol": "solidity", ".py": "python", ".toml": "toml", ".json": "js
 
 
 def main() -> None:
-    written = [*_TOP_PAGES, *(page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))]
+    paths = [*_TOP_PAGES, *(page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))]
+    texts = {path: (ROOT / path).read_text() for path in paths}
+    texts |= {f"docs/reference/{name}.md": text for name, text in _reference()}
     linked: set[str] = set()
-    pages = {_uri_of(path): _relinked(path, linked) for path in written}
+    pages = {_uri_of(path): _relinked(path, text, linked) for path, text in texts.items()}
     pages |= {_uri_of(path): _listing(path) for path in linked}
-    pages |= {f"reference/{name}.md": text for name, text in _reference()}
     folder = ROOT / "build" / "docs"
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(ROOT / "docs", folder)
@@ -33,6 +34,10 @@ def main() -> None:
 
 def _reference() -> Iterator[tuple[str, str]]:
     yield "command-line", reference.command_line()
+    yield "results", reference.results()
+    yield "routes", routes.page(routes.served_document())
+    yield "hazards", evidence.hazards()
+    yield "proof-bounds", evidence.proof_bounds()
     yield "contract", natspec.page("contracts/ICoordinator.sol")
     yield from ((package, reference.package(package)) for package in reference.PACKAGES)
 
@@ -44,7 +49,7 @@ def _uri_of(path: str) -> str:
     return _TOP_PAGES.get(path) or f"source/{path.lstrip('.')}.md"
 
 
-def _relinked(path: str, linked: set[str]) -> str:
+def _relinked(path: str, text: str, linked: set[str]) -> str:
     """A page with its links as the site needs them. The source files that they lead to are added to `linked`."""
 
     def moved(link: re.Match[str]) -> str:
@@ -54,7 +59,7 @@ def _relinked(path: str, linked: set[str]) -> str:
         return link[1] + posixpath.relpath(_uri_of(target), posixpath.dirname(_uri_of(path)) or os.curdir)
 
     # Every other piece is code, where brackets are no link.
-    pieces = re.split(r"(^```.*?^```)", (ROOT / path).read_text(), flags=re.DOTALL | re.MULTILINE)
+    pieces = re.split(r"(^```.*?^```)", text, flags=re.DOTALL | re.MULTILINE)
     return "".join(piece if index % 2 else _LINK.sub(moved, piece) for index, piece in enumerate(pieces))
 
 

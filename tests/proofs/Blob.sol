@@ -4,6 +4,8 @@ pragma solidity ^0.8.28;
 import {Blob, BlobLib} from "../../contracts/libraries/Blob.sol";
 import {any, anyBytes, both, each, svm, vm} from "./support/Symbols.sol";
 
+/// @notice A read of a long reaction gives the bytes at its offset. Bytes load as they were stored, at six lengths up
+/// to 96 (slow: the longest, 10,240).
 contract BlobProofs {
     /// @dev In a mapping, as in the book, where Halmos can follow an index that is a symbol.
     mapping(uint256 index => Blob) private blobs;

@@ -8,6 +8,9 @@ import {Step, amountAtReading, anySteps, encodeSteps, encodeTable, keyOf} from "
 import {largestOf, rises} from "./support/Definitions.sol";
 import {any, any32, anyBytes, both, each, vm} from "./support/Symbols.sol";
 
+/// @notice A reaction is accepted exactly when it is valid and the deposit covers it, and is kept byte for byte: any
+/// table, any match, or up to 2 steps. With up to 2 steps, lookups and rises are the reaction's. A seal invests
+/// nothing.
 /// @dev Up to two steps take in all three ways of storing them: none, one in the commitment's word, and a blob.
 contract BookProofs {
     address private constant PLAYER = address(type(uint160).max);

@@ -5,7 +5,7 @@ import {Commitment, CommitmentLib, LONG, SEALED, STEP, TABLE} from "../../contra
 import {Table} from "../../contracts/libraries/Table.sol";
 import {vm} from "./support/Symbols.sol";
 
-/// @dev Every field of a commitment's word reads back as it was written, whatever its neighbours hold. Only a match
+/// @notice Every field of a commitment's word reads back as it was written, whatever its neighbours hold. Only a match
 /// reads as one.
 contract CommitmentProofs {
     function proveStepPacks(address player, uint32 deposit, uint256 threshold, uint32 amount) external pure {

@@ -4,6 +4,7 @@ pragma solidity ^0.8.28;
 import {Hints} from "../../contracts/libraries/Hints.sol";
 import {anyBytes, each} from "./support/Symbols.sol";
 
+/// @notice A hint reads back, and is refused exactly when it names no commitment: 3 hints, and lengths up to 13 bytes.
 contract HintsProofs {
     function proveHintsAreWhole() external view {
         uint256 length = each(0, 13, "length");

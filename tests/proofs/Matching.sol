@@ -7,6 +7,11 @@ import {MinimumState} from "../../contracts/solvers/MinimumSolver.sol";
 import {SumState} from "../../contracts/solvers/SumSolver.sol";
 import {any, both, each, implies, pick, vm} from "./support/Symbols.sol";
 
+/// @notice Matchers are exact.
+/// - The formula gives the highest level that is sustained: levels of 8 bits, divisors 1 and 3, and from no matcher to
+///   two more than the divisor.
+/// - Slow: a `total` round of a matcher and one step, with amounts of 8 bits, and no hints or both in either order.
+/// - Slow: the same under `minimum`, with 2 seats and no hints.
 /// @dev Rounds of one matcher and one step, on the real book and solvers. A matcher has too many amounts for `Game`
 /// to list, so here the outcome is defined against a symbolic rival.
 /// @custom:halmos --solver-command "yices-smt2 --smt2-model-format" --solver-timeout-branching 100ms

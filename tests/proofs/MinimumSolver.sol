@@ -8,7 +8,11 @@ import {Game} from "./support/Game.sol";
 import {OnSolver} from "./support/OnSolver.sol";
 import {any32, any64, both, each, either, implies, pick} from "./support/Symbols.sol";
 
-/// @dev `Minimum` is exact.
+/// @notice `Minimum` is exact, with amounts of 32 bits.
+/// - Whole rounds of two players, each with any one step: in 2 seats with no hints, and in 3 with any 1 hint.
+/// - By induction, for a hint: two players with a step each.
+/// - Slow, by induction, for a hint or a read: three players with a step each; and one with two steps beside one with
+///   one.
 contract MinimumSolverProofs is OnSolver {
     MinimumState private minimum;
 

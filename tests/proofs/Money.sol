@@ -24,9 +24,17 @@ contract WilfulToken {
     }
 }
 
-/// @dev What is paid and what is owed never exceed what came in, on the bytecode that the package ships.
-///
-/// The unit is 1, since Halmos can't follow a product of symbols. It also takes the gas left for a
+/// @notice What has been paid, what is still owed and any burnt bond add up to exactly what came in. All but the
+/// matcher's round run on the bytecode that the package ships.
+/// - One gift of 3 in ETH, with a deposit of 32 bits: after each of two claims. Each claim is a push, the player's
+///   withdrawal or the beneficiary's, and the two may be the same.
+/// - One signed commitment, with any deposit and any balance before, in a token that credits whatever it likes: after
+///   the batch. The commitment is made only if exactly its deposit arrived, and that is not 0.
+/// - Slow: a matcher and one step in ETH, with deposits, cap, step and goal of 8 bits each: after settling, and after a
+///   push.
+/// - Slow: two sealed commitments with a bond and deposits of 32 bits, of which one is revealed: in the settled round
+///   and in the void one, before and after a push.
+/// @dev The unit is 1, since Halmos can't follow a product of symbols. It also takes the gas left for a
 /// symbol, so a payout or a batch may revert for want of gas, and only the paths on which it does not are followed.
 /// @custom:halmos --panic-error-codes 1
 /// @custom:halmos --solver-command "yices-smt2 --smt2-model-format" --solver-timeout-branching 50ms

@@ -8,7 +8,9 @@ import {Game} from "./support/Game.sol";
 import {OnSolver} from "./support/OnSolver.sol";
 import {any, both, each, implies} from "./support/Symbols.sol";
 
-/// @dev `Named` is exact.
+/// @notice `Named` is exact, with amounts of 32 bits. A promise has a total, a minimum and one named condition.
+/// - Whole rounds of two players, each with any one promise, and no hints: in 2 seats (slow: in 3).
+/// - Slow, by induction: one player with two promises, and one with one.
 contract NamedSolverProofs is OnSolver {
     /// @dev A head and one condition.
     uint256 private constant PLEDGE_BYTES = 25;

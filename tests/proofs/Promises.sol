@@ -6,6 +6,8 @@ import {Head, Promises} from "../../contracts/libraries/Promises.sol";
 import {Pledge, anyPledge, encodePledges, inOrder} from "./support/Definitions.sol";
 import {any, anyBytes, both, each, vm} from "./support/Symbols.sol";
 
+/// @notice Promises are accepted exactly when they are whole and in order: 2 promises, with 2 and 0 conditions (slow:
+/// up to 2 each). They read back: 2 promises, with 3 and 2 conditions.
 contract PromisesProofs {
     Blob private blob;
 

@@ -7,9 +7,12 @@ import {Game} from "./support/Game.sol";
 import {Rounds} from "./support/Rounds.sol";
 import {both, vm} from "./support/Symbols.sol";
 
-/// @dev Exactness on the bytecode that the package ships, through its public functions alone.
-///
-/// Halmos can't see that a product with the unit does not overflow, so here only a failed assertion is a failure.
+/// @notice Exactness on the bytecode that the package ships, through its public functions alone. Each proof is slow,
+/// and has two players, each with any one step or promise.
+/// - `total`, and `average` to nearest in 3 seats: amounts of 6 bits, and any 2 hints.
+/// - `minimum` in 2 seats: amounts of 32 bits, and no hints.
+/// - `named` in 2 seats: amounts of 8 bits, and no hints.
+/// @dev Halmos can't see that a product with the unit does not overflow, so here only a failed assertion is a failure.
 /// `Rounds` asserts that committing and settling succeed.
 /// @custom:halmos --panic-error-codes 1
 /// @custom:halmos --solver-command "yices-smt2 --smt2-model-format" --solver-timeout-branching 50ms

@@ -6,6 +6,10 @@ import {Steps} from "../../contracts/libraries/Steps.sol";
 import {Step, anySteps, encodeSteps, keyOf, largestOf, lastFiring, rises} from "./support/Definitions.sol";
 import {any, anyBytes, both, each, implies, vm} from "./support/Symbols.sol";
 
+/// @notice Steps are checked, stored and searched rightly.
+/// - They are accepted exactly when they rise: up to 4 steps, and six bad lengths.
+/// - They read back, from every place in a word: 9 steps.
+/// - The binary search finds what a scan does: up to 5 steps (slow: 64).
 contract StepsProofs {
     Blob private blob;
 

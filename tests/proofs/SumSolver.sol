@@ -10,7 +10,14 @@ import {Game} from "./support/Game.sol";
 import {OnSolver} from "./support/OnSolver.sol";
 import {any, any64, both, each, implies, pick} from "./support/Symbols.sol";
 
-/// @dev `Total` and `Average` are exact. Rounds with matchers are in Matching.sol.
+/// @notice `Total` and `Average` are exact. Rounds with matchers are in Matching.sol.
+/// - `total`, two players with any one step each: amounts of 32 bits, and any list of up to 2 hints.
+/// - `average` to nearest, the same two in 3 seats: amounts of 8 bits, and no hints.
+/// - Slow: `average` with each rounding in 4 seats, two fixed tables and one step at any threshold: amounts 1 to 8, and
+///   any list of up to 1 hint after two short calls.
+/// - Slow, by induction: `total`, one player with two steps and one with one, and amounts of 6 bits.
+/// - Slow, by induction: `average` rounded up, two players with a step each, and amounts of 4 bits. For a hint there is
+///   a third, with a fixed table.
 /// @custom:halmos --solver-command "yices-smt2 --smt2-model-format" --solver-timeout-branching 100ms
 contract SumSolverProofs is OnSolver {
     using TermsLib for Terms;

@@ -5,6 +5,9 @@ import {Table, TableLib} from "../../contracts/libraries/Table.sol";
 import {largestOf, lastFiring, riseOf, stepsOfTable} from "./support/Definitions.sol";
 import {any, both, each, implies, vm} from "./support/Symbols.sol";
 
+/// @notice For any table, decoding and encoding are inverse, and `largest` is the sum of the rises.
+/// - A lookup by reading gives what a scan does, at the readings 0, 7 and 20 (slow: at every reading).
+/// - So does a lookup by level, at one level with divisor 3 (slow: at each level up to 27, with divisor 4).
 /// @custom:halmos --solver-command "yices-smt2 --smt2-model-format" --solver-timeout-branching 20ms
 contract TableProofs {
     function proveTableDecodes(bytes11 encoded) external pure {

@@ -5,6 +5,12 @@ import {Table} from "../../contracts/libraries/Table.sol";
 import {SavedTally, Tally, TallyLib} from "../../contracts/solvers/Tally.sol";
 import {any, both, each, implies, pick, vm} from "./support/Symbols.sol";
 
+/// @notice The tally is exact.
+/// - Dropping the highest key in turn stops at the highest level that is sustained: 3 keys with rises of 8 bits, and
+///   divisor 3 (slow: any above 31).
+/// - A saved tally is restored: 6 symbolic sums, and divisor 1 (slow: 32).
+/// - Slow: a table's rises are added under their own keys, and no others: 19 tables, 3 divisors, and any number of
+///   copies.
 contract TallyProofs {
     SavedTally private saved;
 

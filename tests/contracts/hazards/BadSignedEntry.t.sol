@@ -12,6 +12,8 @@ import {SignedFixture} from "../support/SignedFixture.sol";
 import {digestFor, nonceOf} from "../support/Signing.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title One bad signature stops a batch
+/// @notice The entry is skipped with its cause, and the others are made.
 /// @dev Each test puts one bad entry between two good ones.
 contract BadSignedEntryTest is SignedFixture {
     function setUp() public override {

@@ -8,6 +8,8 @@ import {CallbackToken} from "../mocks/AwkwardTokens.sol";
 import {SignedFixture} from "../support/SignedFixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A batch is re-entered
+/// @notice No other deposit of tokens or payment can start within it.
 /// @dev A batch follows the coordinator's balance from entry to entry, so nothing else may move it meanwhile.
 contract BatchReenteredTest is SignedFixture {
     CallbackToken private _token = new CallbackToken();

@@ -6,6 +6,8 @@ import {always, sealOf} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A seal is copied
+/// @notice It is bound to the chain, coordinator, round and player.
 /// @dev A copied seal can't be opened with the secret that its maker publishes.
 contract CopiedSealTest is Fixture {
     bytes private _seal;

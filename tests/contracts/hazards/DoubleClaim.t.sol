@@ -5,6 +5,8 @@ import {ICoordinator} from "../../../contracts/ICoordinator.sol";
 import {always} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 
+/// @title A claim is paid twice
+/// @notice Pushes and withdrawals share one mark.
 contract DoubleClaimTest is Fixture {
     /// @dev Bob's deposit is there to be stolen.
     function setUp() public override {

@@ -6,6 +6,8 @@ import {always} from "../support/Encoding.sol";
 import {Fixture, GAS_CAP} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title Thousands of empty commitments block settlement
+/// @notice Settling and paying go in batches, and settling costs less than the flood.
 /// @dev Thousands of commitments of nothing lie between Ann and Bob. Each call is a transaction of its own here, so
 /// storage is as cold as on a chain.
 /// forge-config: default.isolate = true

@@ -6,6 +6,8 @@ import {FeeToken} from "../mocks/AwkwardTokens.sol";
 import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @title A token takes a fee
+/// @notice The deposit is refused. A fee that begins later breaks an assumption.
 /// @dev For a fee that begins after the deposits are in, see TokenAssumptions.t.sol.
 contract FeeOnTransferTokenTest is Fixture {
     FeeToken private _token = new FeeToken();

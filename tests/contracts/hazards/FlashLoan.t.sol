@@ -6,6 +6,8 @@ import {always, step} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A flash loan takes the last seat
+/// @notice Nothing settles in the block of the last commitment or reveal.
 /// @dev The beneficiary would take the last seat with borrowed money, which draws in Ann's, and repay from the payout.
 contract FlashLoanTest is Fixture {
     function test_theLastSeatsMoneyCannotLeaveInItsOwnBlock() public {

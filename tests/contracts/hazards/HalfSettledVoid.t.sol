@@ -6,6 +6,8 @@ import {MATCH_20, always, promiseOf, stairs} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A half-settled round is voided
+/// @notice Every deposit goes back in full.
 contract HalfSettledVoidTest is Fixture {
     function test_everyBasisRefundsInFullWhateverWasWorkedOut() public {
         useRoster(Basis.Total);

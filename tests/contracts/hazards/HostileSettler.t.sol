@@ -6,6 +6,8 @@ import {always, hint, step} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A hostile settler stalls an honest one
+/// @notice A walk belongs to its sender, and the bound only falls.
 /// @dev A domino of ten, which leaves only the anchor's 1. Exact.t.sol does the same to random rounds of every basis.
 contract HostileSettlerTest is Fixture {
     function setUp() public override {

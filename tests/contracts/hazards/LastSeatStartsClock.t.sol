@@ -6,6 +6,8 @@ import {always} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title The last seat starts a clock early
+/// @notice An early start never moves an end.
 /// @dev Eve takes the last seat at once, hoping that the others are away until a window that she started has passed.
 contract LastSeatStartsClockTest is Fixture {
     function test_fullSeatsStartSettlementEarlyButDoNotMoveItsEnd() public {

@@ -6,6 +6,8 @@ import {always, promiseOf} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A missed goal still invests
+/// @notice No reaction is looked up, so not even a plain gift is taken.
 /// @dev A missed goal records a total of 0, and yet in each of these rounds a lookup would find that Ann invests 1.
 contract MissedGoalStillInvestsTest is Fixture {
     /// @dev Rounding up puts the level of a total of 0 above her key.

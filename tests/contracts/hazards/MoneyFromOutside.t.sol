@@ -9,6 +9,8 @@ import {always, step} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title Money is sent in from outside
+/// @notice It is nobody's deposit, and changes no outcome.
 contract MoneyFromOutsideTest is Fixture {
     function test_plainEthIsRefused() public {
         (bool success,) = address(coordinator).call{value: 1}("");

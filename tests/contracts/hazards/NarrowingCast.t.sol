@@ -6,6 +6,8 @@ import {MATCH_20, MAX_AMOUNT, MAX_THRESHOLD, always, hint, promiseOf, step} from
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A narrowing cast
+/// @notice The largest amounts, bond and unit add up to the wei. What does not fit is refused.
 contract NarrowingCastTest is Fixture {
     function test_theLargestAmountsBondAndUnitAddUpToTheWei() public {
         terms.unit = type(uint128).max;

@@ -6,6 +6,8 @@ import {Dice} from "../support/Dice.sol";
 import {MATCH_20, always, step} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @title The order of claims matters
+/// @notice Every order pays the same.
 contract OrderOfClaimsTest is Fixture {
     function setUp() public override {
         super.setUp();

@@ -6,7 +6,8 @@ import {always} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
-/// @dev Every action, one second before each end, at it, and one second after. Exactly those of one phase work.
+/// @title Two phases are open in one second
+/// @notice Every action is tried a second before each end, at it, and a second after. Exactly those of one phase work.
 contract OverlappingPhasesTest is Fixture {
     function test_anOpenRound() public {
         open();

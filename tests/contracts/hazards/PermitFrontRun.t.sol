@@ -8,6 +8,8 @@ import {PermitToken} from "../mocks/Tokens.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A permit is front-run
+/// @notice The commitment still goes through, and the permit is no use to anyone else.
 contract PermitFrontRunTest is Fixture {
     uint256 private constant KEY = 0xA11CE;
 

@@ -6,6 +6,8 @@ import {MAX_AMOUNT, MAX_THRESHOLD, always, condition, promiseOf, repeat, stairs}
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A poisoned commitment blocks settlement
+/// @notice The longest reaction with the largest numbers settles under every basis.
 /// @dev Eve sends the longest reaction there is, with the largest numbers. Each call is a transaction of its own here,
 /// so storage is as cold as on a chain.
 /// forge-config: default.isolate = true

@@ -7,8 +7,9 @@ import {Mood, Wallet} from "../mocks/Wallets.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
-/// @dev Whatever gas a pusher brings, the call reverts or the payment gets its full allowance. So nobody can make a
-/// good recipient look as if it had refused.
+/// @title A pusher supplies too little gas
+/// @notice The call reverts, or the payment gets its full allowance. So a good recipient never looks as if it had
+/// refused.
 contract PusherStarvesGasTest is Fixture {
     function test_eth() public {
         Wallet wallet = new Wallet(Mood.Work);

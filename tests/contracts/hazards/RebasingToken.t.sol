@@ -4,6 +4,8 @@ pragma solidity ^0.8.28;
 import {RebasingToken} from "../mocks/AwkwardTokens.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @title A token rebases
+/// @notice A rise changes nobody's claim. A fall breaks an assumption.
 /// @dev No contract can make up for a fall: see TokenAssumptions.t.sol.
 contract RebasingTokenTest is Fixture {
     RebasingToken private _token = new RebasingToken();

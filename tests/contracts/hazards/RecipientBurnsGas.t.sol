@@ -6,6 +6,8 @@ import {Mood, Wallet} from "../mocks/Wallets.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A recipient burns all its gas
+/// @notice The pusher loses only that allowance.
 contract RecipientBurnsGasTest is Fixture {
     function test_costsThePusherABoundedAmountAndHoldsUpNobody() public {
         address burner = address(new Wallet(Mood.BurnGas));

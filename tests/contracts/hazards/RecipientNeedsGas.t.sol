@@ -5,6 +5,8 @@ import {Mood, Wallet} from "../mocks/Wallets.sol";
 import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @title A recipient needs over 2,300 gas
+/// @notice A push offers 100,000, which the pusher can raise but not lower. A withdrawal offers all there is.
 contract RecipientNeedsGasTest is Fixture {
     Wallet private _wallet = new Wallet(Mood.Work);
 

@@ -8,6 +8,8 @@ import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A recipient re-enters
+/// @notice One guard covers every payment of every round.
 contract RecipientReentersTest is Fixture {
     /// @dev From inside each way of being paid, the wallet tries each call that pays.
     function test_noPaymentCanStartAnother() public {

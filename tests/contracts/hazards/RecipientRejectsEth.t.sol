@@ -9,6 +9,8 @@ import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A recipient rejects ETH
+/// @notice The payment stays owed, and holds up no other.
 contract RecipientRejectsEthTest is Fixture {
     Wallet private _wallet = new Wallet(Mood.Reject);
 

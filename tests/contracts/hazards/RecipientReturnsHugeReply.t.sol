@@ -5,6 +5,8 @@ import {Mood, Wallet} from "../mocks/Wallets.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A recipient returns a huge reply
+/// @notice The reply is never copied.
 contract RecipientReturnsHugeReplyTest is Fixture {
     /// @dev The reply costs its maker 64,000 gas, and copying it would cost the pusher 79,000 more.
     function test_theReplyIsNeverCopied() public {

@@ -7,6 +7,8 @@ import {proofOf} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A roster is checked against the wrong address
+/// @notice A proof binds the sender and the seat.
 contract RosterWrongAddressTest is Fixture {
     function setUp() public override {
         super.setUp();

@@ -5,7 +5,8 @@ import {Basis, Rounding} from "../../../contracts/ICoordinator.sol";
 import {MATCH_20, always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
-/// @dev Only readings are ever rounded. Money is whole units times the unit, and is never divided.
+/// @title Rounding leaves dust
+/// @notice Only readings are rounded. Money is whole units times the unit, and is never divided.
 contract RoundingDustTest is Fixture {
     /// @dev Ann matches the average of 4 and 1, which is 2.5.
     function testFuzz_noUnitAndNoRoundingLeavesAWei(uint128 unit, uint8 choice) public {

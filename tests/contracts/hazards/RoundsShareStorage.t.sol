@@ -6,6 +6,8 @@ import {MATCH_20, hint, promiseOf, stairs, step} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A round reads another's storage
+/// @notice No slot of one is touched in playing another, and no index reaches past a round.
 contract RoundsShareStorageTest is Fixture {
     mapping(bytes32 slot => bytes32 id) private _toucher;
 

@@ -6,7 +6,9 @@ import {MAX_AMOUNT, always, step} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
-/// @dev Zero and the largest number are real values here, and must not be read as "not yet".
+/// @title A real value equals a sentinel
+/// @notice A total, deposit, seat, seal or table of zero is a value like any other. So is the threshold that marks a
+/// match in storage.
 contract SentinelValueTest is Fixture {
     function test_aTotalOfZeroIsSettledAndStaysSo() public {
         open();

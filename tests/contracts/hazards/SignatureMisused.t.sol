@@ -10,6 +10,8 @@ import {SignedFixture} from "../support/SignedFixture.sol";
 import {nonceOf} from "../support/Signing.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A signature is put to another use
+/// @notice It fits no other reaction, deposit, player, round, coordinator or chain, and no direct call of the token.
 /// @dev Promise 6. Eve holds a signature for "5 if the others give 100", and wants it to mean something else.
 contract SignatureMisusedTest is SignedFixture {
     SignedCommitment private _entry;

@@ -6,6 +6,8 @@ import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A token has 6 decimals
+/// @notice The contract never reads decimals: the unit is in the token's smallest amount.
 contract SixDecimalTokenTest is Fixture {
     function test_amountsAreInTheTokensOwnSmallestUnit() public {
         PlainToken token = new PlainToken("USD", 6);

@@ -7,7 +7,8 @@ import {stairs} from "../support/Encoding.sol";
 import {SignedFixture} from "../support/SignedFixture.sol";
 import {vm} from "../support/Vm.sol";
 
-/// @dev Whatever gas a submitter brings, the batch reverts or a good entry is made. It is never skipped.
+/// @title A submitter supplies too little gas
+/// @notice The batch reverts, or a good entry is made. It is never skipped.
 contract SubmitterStarvesGasTest is SignedFixture {
     function setUp() public override {
         super.setUp();

@@ -6,6 +6,9 @@ import {PlainToken} from "../mocks/Tokens.sol";
 import {Fixture, deployCoordinator} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A term is left out of the round's id
+/// @notice The id hashes every term, the goal, the title and description, the roster, the creator, the coordinator and
+/// the chain.
 /// @dev After a reorg, Eve opens a round that is nearly the same. A pending commitment must not land in it.
 contract TermsLeftOutOfIdTest is Fixture {
     function setUp() public override {

@@ -6,6 +6,8 @@ import {FallbackToken} from "../mocks/SigningTokens.sol";
 import {SignedFixture} from "../support/SignedFixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A token accepts any signature
+/// @notice No money arrives, so nothing is committed.
 /// @dev Eve forges an entry for Ann, in a token whose fallback says yes to anything.
 contract TokenAcceptsAnySignatureTest is SignedFixture {
     SignedCommitment private _forged;

@@ -5,6 +5,8 @@ import {BlocklistToken} from "../mocks/AwkwardTokens.sol";
 import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @title A token blocks a recipient
+/// @notice The others are paid, and the owner withdraws to another address.
 contract TokenBlocksRecipientTest is Fixture {
     BlocklistToken private _token = new BlocklistToken();
 

@@ -9,6 +9,8 @@ import {always, step} from "../support/Encoding.sol";
 import {ALL, Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A token calls back
+/// @notice It can't start a payment or another deposit of tokens, or settle on an unpaid commitment.
 contract TokenCallsBackTest is Fixture {
     CallbackToken private _token = new CallbackToken();
 

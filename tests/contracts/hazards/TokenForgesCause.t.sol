@@ -6,6 +6,8 @@ import {FallbackToken} from "../mocks/SigningTokens.sol";
 import {SignedFixture} from "../support/SignedFixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A token forges the coordinator's errors
+/// @notice Its reply is wrapped, and cut to 256 bytes.
 /// @dev A token may pass on a wallet's revert, so a signer can choose what the coordinator hears.
 contract TokenForgesCauseTest is SignedFixture {
     FallbackToken private _token = new FallbackToken();

@@ -8,6 +8,8 @@ import {Answer, MoodyToken} from "../mocks/AwkwardTokens.sol";
 import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @title A token returns false
+/// @notice A deposit is refused. A payment is undone whole, and stays owed.
 contract TokenReturnsFalseTest is Fixture {
     MoodyToken private _token = new MoodyToken();
 

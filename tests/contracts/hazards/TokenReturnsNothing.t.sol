@@ -5,6 +5,8 @@ import {Answer, MoodyToken} from "../mocks/AwkwardTokens.sol";
 import {always} from "../support/Encoding.sol";
 import {Fixture} from "../support/Fixture.sol";
 
+/// @title A token returns nothing
+/// @notice It works.
 contract TokenReturnsNothingTest is Fixture {
     function test_isDepositedWithdrawnAndPushed() public {
         MoodyToken token = new MoodyToken();

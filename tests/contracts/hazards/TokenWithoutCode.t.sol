@@ -8,6 +8,8 @@ import {PlainToken} from "../mocks/Tokens.sol";
 import {Fixture} from "../support/Fixture.sol";
 import {vm} from "../support/Vm.sol";
 
+/// @title A token has no code
+/// @notice No round opens. If the code goes later, nothing is credited or marked paid.
 /// @dev A call to an address without code succeeds and returns nothing, just as some tokens do.
 contract TokenWithoutCodeTest is Fixture {
     function test_cannotBeARoundsAsset() public {
