@@ -1,4 +1,16 @@
-"""`rfcoord solve --regroup N`: many random groupings of a spreadsheet's players."""
+"""`rfcoord solve --regroup N`: many random groupings of a spreadsheet's players.
+
+The plot shows how the mean investment spreads between groupings, and beside it what single groups invest. The CSV has a
+row for each grouping. The JSON has `regroup` in place of `rounds`, with these keys:
+
+- `regroupings`, `seed`, `players`, `group_size`, `groups`: what was dealt. `groups` is the number in each grouping.
+- `mean_investment`: units for each player who has a group, over all groupings.
+- `standard_deviation`, `interval_95`: of that mean between groupings. They are the sample's deviation (`null` for one
+  grouping), and the 2.5th and 97.5th percentiles.
+- `share_investing_nothing`: the share of all groups, from 0 to 1, whose total is 0.
+- `mean_investment_in_file_order`: the mean that `--group-size` alone gives.
+- `group_totals`: each `total` that a group invested, and how many `groups` did.
+"""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any

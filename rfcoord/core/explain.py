@@ -1,4 +1,18 @@
-"""Why a round came out as it did, and what would change it. docs/how-to/explain.md gives the arguments."""
+"""Why a round came out as it did, and what would change it.
+
+The search for gifts covers every giver and every size. The one exception is a gift that would take its giver past the
+largest amount, which is left out, with no dearer giver in its place. A few candidates are enough to cover the rest:
+
+- `total` and `average`. A gift is only worth making if it lifts the total to a point T at which F rises. A newcomer
+  must bring T - F(T). A seated giver must also replace what their own reaction would have added on the way to T.
+- `minimum`. A gift is only worth making if it fires somebody's step, and the least such gift raises the giver to that
+  step's threshold. Everyone but the giver and that player must reach the threshold too, so these two are among the few
+  who invest least. That leaves at most three candidates for each threshold.
+- `named`. For each giver, start with the largest possible gift, and solve the round. The least gift at which the others
+  still invest those amounts is a candidate. Then give one unit less, so that somebody falls, and repeat.
+- Large matches make billions of candidates, but in evenly spaced series, whose best return is at one of their ends.
+- A goal is reached most cheaply by one of these candidates, topped up if it falls short, or by the plain shortfall.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The fast solver. docs/explanation/mechanism.md shows why each reduction finds the greatest fixed point."""
+"""The fast solver. docs/explanation/mechanism.md defines its words, and shows why it finds the greatest fixed point."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -36,7 +36,27 @@ def trigger(threshold: int, amount: int, divisor: int, offset: int) -> int:
 
 
 def sustained(bound: int, standing: int, matchers: int, period: int) -> int:
-    """The highest level up to `bound` that is at most `standing + matchers * (level // period)`."""
+    """The highest level up to `bound` that is at most `standing + matchers * (level // period)`.
+
+    This is the matchers' formula, which the contract has as `Match.highestLevel`. With `period` one more than the
+    divisor, a matcher invests `min(cap, level // period)`. So a match counts as one rise, its cap, with the key
+    `cap * period`. Once that rise is dropped, the matcher is one of `matchers`, and counts as investing
+    `level // period`. `standing` is the offset plus all the rises that stand.
+
+    A level at which the matchers invest `each` is at least `each * period` and at most `standing + matchers * each`. So
+    it exists only if `each * (period - matchers) <= standing`. The formula takes the largest such amount that the bound
+    allows, and the highest level for that amount. In a round, `matchers` stays below `period`, since that many hold
+    each other up to the lowest of their caps.
+
+    The result is right with tables, steps and matchers mixed in any way:
+
+    - The bound stays a bound. A matcher never invests more than its cap, nor more than `level // period`, so either way
+      of counting it is at least the truth. The outcome's level thus satisfies the inequality.
+    - The end is exact. Every rise that then stands has a key of at most the level, so the matchers that stand invest
+      their caps, and every dropped one invests `level // period`. The inequality then says that F(level) >= level.
+    - The contract's tally needs no more, since its sums are rises like any other, and the order of drops does not
+      matter. It applies the formula and drops the tally's highest key in turn, until that key stands.
+    """
     each = bound // period
     if matchers < period:
         each = min(each, standing // (period - matchers))
@@ -89,6 +109,16 @@ def _solve_minimum(scenario: Scenario) -> list[int]:
     """Lower one level, tracking only the two lowest amounts at it.
 
     Matchers fall with every unit of the level, so they stay off the heap: only the two with the lowest caps matter.
+
+    Look every reaction up at the reading L. Let p be the player who then invests least, with the reaction R, and q the
+    next lowest, who invests s. Repeat L <- min(s, R(s)) until L no longer falls. Let M be the outcome's lowest amount.
+
+    - L never falls below M. In the outcome every player but one reads M, so p or q does, and so invests at most s.
+      Hence M <= s. Next, p reads at most s: either p reads M, or q does and so invests at most s. Hence M <= R(s).
+    - L ends at M. Once L no longer falls, let p invest R(s), and each other player their reaction to L. All these are
+      at least L, so p reads s and the others at least L. The amounts are therefore sustained, and are the outcome.
+
+    Lookups only fall as L does, so one pass over the steps by descending threshold is enough.
     """
     empty_seats = min(scenario.seats - len(scenario.players), 2)
     reactions = step_reactions(scenario) + [Reaction()] * empty_seats

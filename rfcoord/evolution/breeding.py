@@ -1,4 +1,9 @@
-"""What happens between batches: the worst tables are replaced by mutants of the best."""
+"""What happens between batches: the worst tables are replaced by mutants of the best.
+
+The paper leaves the details open. Here a mutant of the r-th best table replaces the r-th worst, and equal average
+payoffs are ranked at random. A table that played no game in the batch is neither replaced nor copied. An entry moves by
++1 or −1 alike, and is clipped to the game's range before the repair.
+"""
 
 from typing import NamedTuple
 

@@ -27,6 +27,14 @@ class Repair(StrEnum):
     `SORT` sorts its entries, `RUNNING_MAX` raises each dip, and `RUNNING_MIN` lowers each peak. Each of these builds a
     shape by itself. `NEUTRAL` leaves the first and last entries where mutation put them, swapped if they crossed, and
     keeps the others between the two; a coin then decides whether dips are raised or peaks lowered.
+
+    So 3 2 6 4 9 7 becomes 2 3 4 6 7 9 when sorted, 3 3 6 6 9 9 under the running maximum, and 2 2 4 4 7 7 under the
+    running minimum. `NEUTRAL` makes it 3 3 6 6 7 7 or 3 3 4 4 7 7.
+
+    `NEUTRAL` treats up and down alike, and changes no monotone table. It is chosen by its control alone, with no game
+    played: of eight candidate repairs, it gives the most varied tables. No repair can be neutral in every respect,
+    since a monotone table that is not flat must rise. A drifting table's ends may lie anywhere, but between them it
+    tends to be straight.
     """
 
     SORT = "sort"
@@ -46,15 +54,19 @@ class Settings:
     total (public good) or the lowest investment (weakest link). The paper gives no values for `replace`, `mutation`
     and `repair`: those defaults are rfcoord's.
 
+    In a weakest-link game a table reads the lowest of the others' investments, and the prediction is to match it. The
+    paper simulates no such game, so the return of 2 is rfcoord's choice too.
+
     Args:
         game: "public-good" or "weakest-link".
-        players: The number of players in one game.
-        top: The largest investment, in units.
-        marginal_return: What each player earns on a unit of the level; by default 0.4, or 2 in weakest link.
-        pool: The number of tables that evolve together.
-        runs: The number of independent pools.
-        batches: The number of batches in a run. Tables are replaced after each.
-        games: The number of games in a batch.
+        players: The number of players in one game, from 2 to 32.
+        top: The largest investment, in units. `players * top` is at most 255; in weakest link `top` is at most 254.
+        marginal_return: What each player earns on a unit of the level, above 0 and at most 1,000; by default 0.4, or
+            2 in weakest link.
+        pool: The number of tables that evolve together, from twice the most replaced to 65,536.
+        runs: The number of independent pools, up to 100,000. All their tables have at most 10**8 entries.
+        batches: The number of batches in a run, up to 10**9. Tables are replaced after each.
+        games: The number of games in a batch, up to 10**8.
         replace: The number of tables replaced after the first batch and the last; it changes geometrically between.
         mutation: The chance that an entry of a copy moves by one unit, likewise for the first batch and the last.
         repair: How a mutant is made monotone.

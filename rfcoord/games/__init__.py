@@ -1,6 +1,33 @@
 """The paper's theory: reaction-function equilibria of any finite game, and the properties of an investor's reaction.
 
 Gudmundsson and Hougaard, "Smart contracts and reaction-function games", arXiv 2506.14413.
+
+Where the paper's results are, for any game:
+
+- Section 2.1, strategic games and Nash equilibrium: `Game`, `nash_equilibria`.
+- Sections 2.2 and 2.3, reactions, fixed points and values: `Profile`, `best_replies`, `count_profiles`.
+- Remark 1, an acyclic profile has one fixed point: `Profile.is_acyclic`.
+- Definitions 1 and 2, unambiguous and equilibrium: `Profile.is_unambiguous`, `Profile.is_equilibrium`, `equilibria`.
+- Observation 1, constant equilibria are the Nash equilibria: `nash_equilibria`.
+- Observation 2, a player who can gain by deviating can gain by a constant reaction: `Profile.is_equilibrium`.
+- Theorem 3.1, an equilibrium exists: `backward_induction_profile`.
+- Theorem 3.2, two players support exactly what pays both their `maxmin`: `promise_and_threat_profile`.
+- Theorem 3.3, four players, or three who have three actions each, support anything: `ring_profile`, `mod3_profile`.
+- Definition 3, safe reactions: `Profile.is_safe`, `safe_actions`.
+- Theorem 4.1, a safe equilibrium gives a Pareto-efficient one: `pareto_improved_profile`.
+- The worked games: `builtin_game`. In "example-1" best replies are no equilibrium, "example-2" has no safe equilibrium,
+  and in "three-by-two" an outcome is unsupported. `rfcoord analyze` counts a small game's equilibria.
+
+For the investment games of section 5, which are `CommonValue`, `WeakestLink` and `PublicGood`, `check_reaction` gives
+these `Properties`:
+
+- Definitions 4 and 5: `norm_proof`, and `payoff_consistent`, which refines `symmetric`.
+- Observation 3, norm-proof is `conditionally_collaborative`. That is `safe` with two players, and not always with more.
+- Theorems 5.1 and 5.3, only matching the minimum in weakest link, or the rounded average in public goods, is norm-proof
+  and payoff-consistent. These reactions are `Reaction.match` on the bases "minimum" and "average".
+- Theorem 5.2, at high risk (`is_high_risk`) only matching the minimum is `weakly_dominant` against monotone play. The
+  conclusion gives three conditions for this, and by Remark 2 no reaction is weakly dominant against all play.
+- Theorem 5.4, at high risk rounding down is `welfare_maximising` given safe play.
 """
 
 from rfcoord.extras import require

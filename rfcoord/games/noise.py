@@ -1,12 +1,8 @@
 """Rounding noise in payoffs that were computed as floats. Noise breaks ties, and ties decide equilibria.
 
 Only a float with more digits than anyone types is *suspect*: 0.30000000000000004 is, while 0.3 and 1e-20 are not.
-One player's payoffs fall into groups whose neighbours differ by no more than the noise of the largest payoff, and a
-group with a suspect in it is
-
-- tied without a word, if it is no wider than the noise of its own payoffs;
-- tied with a warning, if it is tiny and far from all other payoffs, as 0 and 0.1 + 0.2 - 0.3 are;
-- otherwise left as it is, with a warning.
+One player's payoffs fall into groups whose neighbours differ by no more than the noise of the largest payoff.
+`RoundingWarning` says what becomes of a group with a suspect in it.
 """
 
 import inspect
@@ -22,7 +18,20 @@ from rfcoord.games.exact import Integers, exact, rank
 
 
 class RoundingWarning(UserWarning):
-    """Two payoffs may differ by rounding noise alone. The text says which, what was done, and how to make sure."""
+    """Two payoffs may differ by rounding noise alone. The text says which, what was done, and how to make sure.
+
+    Only a float of over 12 significant digits is taken to carry noise, and it is compared with the same player's other
+    payoffs.
+
+    - Two that differ by at most 1e-13 of their own size, as `0.1 + 0.2` and `0.3` do, are equal, with no warning.
+    - Two that differ by at most 1e-13 of the player's largest payoff, or of 1, and are far from every other payoff, are
+      equal, with this warning. An example is `0.1 + 0.2 - 0.3` and `0`, beside `1`.
+    - Two that are as close as that, where other payoffs are close too or there are none, stay different, with this
+      warning. An example is `exp(-40)` and `exp(-41)`, among all `exp(-k)`.
+
+    For NumPy's `float32` the bounds are 6 digits and 1e-6. A long computation can leave more noise than that, which is
+    not detected, so round its results. A payoff table's long decimals count as floats.
+    """
 
 
 class _Precision(NamedTuple):

@@ -18,7 +18,27 @@ from rfcoord.games.weak_dominance import weak_dominance
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Properties:
-    """A verdict on each property. Weak dominance is against monotone play, and welfare is given safe play."""
+    """A verdict on each property. Weak dominance is against monotone play, and welfare is given safe play.
+
+    A verdict that is false has a witness, with the keys that are given here.
+
+    Attributes:
+        monotone: It never falls as the others invest more. Witness: it falls between `lower` and `higher`.
+        symmetric: It ignores who invests what. Witness: it treats the reorderings `others` and `alike` differently.
+        safe: It always earns the maxmin payoff. Witness: its worst case, as `others`, `invests` and `payoff`.
+        norm_proof: It is monotone, and earns as much as conforming to any norm that all the others share. Witness:
+            `norm`, a list of pairs of the least that the others must invest, in any order, and what the norm then
+            invests; and `payoff` and `conforming`, what the reaction and the norm earn against it. A reaction that is
+            not monotone gets the witness of `monotone`.
+        conditionally_collaborative: It lies between the others' lowest and highest investment. Witness: `others` and
+            `invests`.
+        payoff_consistent: It invests the same in any two situations that offer the player the same payoffs. Witness:
+            `others` and `alike`.
+        weakly_dominant: No reaction beats it against any monotone play. Witness: the others invest `high` once the
+            player invests `better`, and otherwise `low`.
+        welfare_maximising: It picks the safe amount that is best for the group. Witness: `others`, `invests` and
+            `best`.
+    """
 
     monotone: Verdict
     symmetric: Verdict

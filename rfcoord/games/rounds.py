@@ -61,6 +61,9 @@ def named_round(profile: Profile, *, unit: Decimal | str = "0.001") -> Scenario:
     Its outcome is the profile's greatest fixed point. Action x is to invest x units, and `unit` is what one unit is
     worth in the round's asset.
 
+    The promises are about the others' total and minimum where they can be, so matching the average up to 20 takes 20 of
+    them. They are chosen greedily, and are not always the fewest possible.
+
     Raises:
         InputError: The profile is not monotone or has one player, or a reaction needs more promises than a round
             takes.

@@ -1,6 +1,9 @@
 """Time `rfcoord analyze` and `rfcoord check` as a user runs them, start-up included.
 
 python -m scripts.bench_games [FOLDER]    also times each .nfg file in FOLDER (default: ../shared/data/games)
+
+The games that are given by size are random, of five kinds: payoffs that are independent, often tied, the same for all
+players, zero-sum, or mostly decided by one's own action. Each figure is the slowest of its runs.
 """
 
 import os

@@ -1,6 +1,28 @@
 """Measure the coordinator's gas on anvil, and write the tables and the plot of docs/figures.md.
 
 Every outcome is checked against a solver. It exits 1 if one is wrong, or if a target is missed.
+
+The tables show the rounds of the first seed, and the baselines are compiled with the coordinator's settings. Each part
+is rounded up, so parts can add up to a little more than the whole. The sections `versions`, `times` and `huge`, and the
+table of refunds that burn their gas, are only printed. For `huge`, anvil runs as a fork of an empty node and with
+`--prune-history`, since it would otherwise hash and copy its whole state for each block.
+
+The targets are in gas/sections.py. The four workloads in ETH are held to them over five seeds at 1,000 players and two
+at 10,000, and to at most 1% more gas than on version 1 of the coordinator.
+
+Where the gas of those workloads goes, as estimated from the prices of the operations:
+
+- Committing takes 21,000 for the transaction, 22,100 for one new word, 7,100 to read the terms and update the round's
+  counters, 4,400 for the event and the calldata, and 3,000 for checks.
+- Settling takes 2,100 to read a commitment, and then 1,000 for a hint, or 2,000 to add a table to the tally. Equal
+  tables in a row are added once, and cost 300 each. No commitment can go unread. With a running hash of the commitments
+  a settler could pass them as calldata instead, but that would add 5,000 to each commitment.
+- Paying out takes 9,300 to send a refund, 2,100 to read the commitment, and 4,000 for the event, the lookup and the bit
+  that marks it paid.
+
+The tests also play small rounds on eth-tester, and compare their gas and the code's size exactly with
+tests/gas/snapshot.json. After a change to the contract or to the planner of hints, update that with `python -m
+scripts.gas.snapshot`.
 """
 
 import argparse

@@ -1,6 +1,18 @@
 """Show which totals the simulation's games reach while the pools evolve, as in docs/explanation/simulation.md.
 
 python -m scripts.evolve_history [RUNS]
+
+The table gives shares of the players, by the reading at which they end. By default it comes from the first 20 runs,
+each paused every 567 batches to play itself:
+
+    | Repair | Batches | 0 to 5 | 6 to 29 | 30 to 44 | 45 to 53 | 54 to 60 |
+    |---|---|--:|--:|--:|--:|--:|
+    | `sort` | 567 to 5,103 | 0.1% | 0.0% | 0.0% | 1.3% | 98.6% |
+    | `sort` | 5,670 to 10,206 | 0.0% | 0.0% | 0.0% | 0.5% | 99.4% |
+    | `sort` | 10,773 to 15,000 | 0.0% | 0.0% | 0.0% | 0.2% | 99.8% |
+    | `neutral` | 567 to 5,103 | 96.7% | 0.1% | 0.5% | 0.0% | 2.7% |
+    | `neutral` | 5,670 to 10,206 | 94.2% | 0.8% | 0.0% | 0.0% | 5.0% |
+    | `neutral` | 10,773 to 15,000 | 90.2% | 4.8% | 0.0% | 0.0% | 5.0% |
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""Each statement of section 5 and the conclusion, against exhaustive search. docs/explanation/paper.md lists them."""
+"""Each statement of section 5 and the conclusion, against exhaustive search. `rfcoord.games` lists them."""
 
 from fractions import Fraction
 from functools import cache

@@ -1,4 +1,4 @@
-"""Each statement of sections 2 to 4, against exhaustive search. docs/explanation/paper.md lists them."""
+"""Each statement of sections 2 to 4, against exhaustive search. `rfcoord.games` lists them."""
 
 from itertools import permutations, product
 from math import inf

@@ -2,7 +2,10 @@
 
 Each plan starts from where the contract says that settlement stands, so it is right after a crash, a race or someone
 else's hints. The gas figures are upper bounds on either version, with every slot cold;
-tests/chain/test_hints.py holds them to that.
+tests/chain/test_hints.py holds them to that. So a call still fits in its gas if another settler's is mined first.
+
+On `total` and `average`, a plan takes the cheapest of three ways: hint every step, hint the steps that fail and sweep
+once, or only sweep.
 """
 
 from bisect import bisect_left, bisect_right

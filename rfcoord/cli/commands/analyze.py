@@ -1,4 +1,13 @@
-"""`rfcoord analyze`: which outcomes of a game commitment can support."""
+"""`rfcoord analyze`: which outcomes of a game commitment can support.
+
+The JSON gives an outcome as a list of 0-based action indices, and a payoff as an exact fraction in text, such as
+`"1/4"`. It is always whole, while a printed table of over 256 rows is cut to 20.
+
+- `actions`: each player's number of actions.
+- `maxmin`: each player's maxmin payoff.
+- `nash`, `supported`, `safe_supported`: lists of outcomes.
+- `profile`, with `--profile`: a table for each player, indexed by the others' actions, or `null`.
+"""
 
 import os
 import re

@@ -1,4 +1,9 @@
-"""`rfcoord check`: which of the paper's properties a reaction has in an investment game."""
+"""`rfcoord check`: which of the paper's properties a reaction has in an investment game.
+
+The JSON has `game`, `basis`, `rounding`, `others` (for promises, the order of the other players) and `properties`,
+whose keys are the attributes of `rfcoord.games.Properties`. Each property has `holds`, and if that is false a `reason`
+and a `witness`, whose keys that class describes.
+"""
 
 from argparse import ArgumentParser, Namespace
 from fractions import Fraction

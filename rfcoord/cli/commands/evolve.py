@@ -1,4 +1,32 @@
-"""`rfcoord evolve`: the paper's simulation. Numba is imported only once the command runs."""
+"""`rfcoord evolve`: the paper's simulation. Numba is imported only once the command runs.
+
+Paths are checked before the study starts. The first study with a given number of players spends a few seconds
+compiling, and the code is then cached.
+
+The CSV has a row for each `reading`: `mean` and `median` over the final tables of all runs, `predicted` (the average
+rounded down) and `matching` (the plain average). In weakest-link the last two are both the minimum. `--control` adds
+`reached`, `control_mean`, `control_median` and `control_reached`. `--save-pool` writes a table to a row, in the columns
+`name`, `t0`, `t1` and so on, and `--save-round` writes the first tables of that pool as a scenario.
+
+The JSON has these keys:
+
+- `mean`, `median`, `predicted`, `matching`: the CSV's columns, as lists.
+- `high_end`: the top quarter of the readings. `matches` are those of them where the median is as predicted.
+- `settings`, and the simulation's `version`.
+- `performance`, for the evolved pools, and `predicted_performance`, for a pool of predicted tables. Their keys are the
+  attributes of `rfcoord.evolution.Performance`. Each payoff has a `mean` over the runs, and its 95% interval from `low`
+  to `high`, which are `null` for a single run. A pool plays one batch for each payoff, of at most 10,000 games.
+- `control`: `null`, or with `--control` the control's `mean`, `median`, `matches` and `performance`.
+
+By default the finished runs go to a folder under `$XDG_CACHE_HOME/rfcoord/evolve` (or `~/.cache/rfcoord/evolve`) that
+is named after the settings, and deleted once the study is done. `--checkpoint DIR` names the folder and keeps it, so a
+later call can save other outputs without playing again. A folder made with other settings, or by another version of the
+simulation, is refused with the difference. A damaged run is played again. The control's runs go to `DIR/control`, so
+`--control` can be added to a finished study.
+
+If a Dask worker dies, another plays its run. If the scheduler dies, the command exits 1 and keeps the finished runs,
+which are saved on the machine where it was typed.
+"""
 
 import os
 import shlex

@@ -1,4 +1,21 @@
-"""An explanation, for people and as JSON."""
+"""An explanation, for people and as JSON.
+
+`--explain` adds `explanation` to each round of the JSON, with these keys:
+
+- `players`: for each player, `name`, `reading`, `fired`, `next`, `shortfalls`, and `least`, their investment at the
+  least fixed point. `fired` and `next` are a step's `{"threshold", "amount"}`, a promise's `{"invest", "total",
+  "minimum", "players"}`, or `null`. `shortfalls` is a list of `{"of", "units", "player"}`, where `of` is `total`,
+  `average`, `minimum`, or `named` with a `player`.
+- `descent`: the totals of the fall, from the top down to the greatest fixed point. Large matches can fall slowly, so
+  after 1,000 stages each further stage lets them fall as far as they must at once.
+- `first_to_fall`: the names of those who would not invest their largest amount even if all the others did.
+- `greatest`, `least`: the totals at the two fixed points, any goal aside.
+- `smallest_gift`: `{"giver", "amount", "invests", "unlocks"}`, or `null`. `giver` is `null` for a newcomer, and
+  `invests` is the giver's whole investment with the gift.
+- `best_gifts`: a list of gifts in the same form.
+- `goal_gap`, only in a round with a goal: `null` if the goal is met, or else `{"without_goal", "shortfall", "gift"}`.
+  `gift` is the smallest that reaches the goal, or `null` if that gift would pass 2³² − 1.
+"""
 
 from heapq import nsmallest
 from typing import Any

@@ -1,4 +1,27 @@
-"""How outcomes are shown: for people, as JSON, and in the files that were asked for."""
+"""How outcomes are shown: for people, as JSON, and in the files that were asked for.
+
+The JSON of `solve` and `run` is one document. Amounts are in units, and players are in the file's order. `goal` and
+`goal_met` are present only in a round with a goal.
+
+    {"rounds": [{"total": 9, "goal": 5, "goal_met": true,
+                 "players": [{"name": "ann", "deposit": 10, "invested": 0, "refund": 10},
+                             {"name": "bob", "deposit": 9, "invested": 9, "refund": 0}]}]}
+
+`--group` adds `group` to each round. `--payoffs` adds `payoff` to each player, and `welfare`, `best_welfare` and
+`efficiency` (or `null`) to each round, all as exact fractions such as `"9/22"`. A spreadsheet adds these lists beside
+`rounds`:
+
+- `dropped`: the `name` and `cause` of each player whom `--repair drop` left out.
+- `changed`: the same for `--repair lower`, with `changes`, each a `reading` and the amounts `written` and `used`.
+- `left_out`: the names of the players whose group was too small.
+- `unfinished`: the `name` and `row` of each row that lacks an amount.
+- `warnings`: the sentences that stderr shows.
+
+The CSV has the columns `round`, `name`, `deposit`, `invested` and `refund`. `--group` adds `group`; `--payoffs` adds
+`payoff`, to six decimals; and `--explain` adds `reading`, `fired`, `next`, `short_by` and `least`. Text that a
+spreadsheet would run as a formula, such as the name `=1+1`, gets an apostrophe in front. The file is UTF-8. Unless it
+is all ASCII it starts with a byte-order mark, which Excel needs.
+"""
 
 import re
 from argparse import ArgumentParser, Namespace

@@ -4,6 +4,16 @@ A crowd pays for each word that it stores, and a settler for each word that it r
 cheapest thing to store that must be read on its own, so these rounds are dominoes of steps: each falls only once the
 one above it has, which no sweep can hurry. Neighbours in the domino belong to different players, so with more players
 than a transaction has hints, every read is cold.
+
+Even so, no order of steps can make settling dearer than committing. The crowd must store each step, and at 12 bytes
+that is 8,287 gas before calldata, checks and the event. A hint reads the commitment and 16 bytes of its steps, which
+lie across two words for three steps in eight. Those reads average 4,988 gas, the rest of a hint is about 2,000, and no
+step needs a second hint.
+
+The fixed overhead is the tally's. Filling and saving the widest tally takes up to 2.5 million gas once, and reading it
+back takes about 400,000 in each later call. A `named` round is outside the promise, but its cost is bounded: it has at
+most 8,192 promises, and each fails once. Outside `named`, one contract makes all the crowd's commitments, many to a
+transaction, which is the cheapest way to commit.
 """
 
 from rfcoord import Basis, Promise, Promises, Reaction, Scenario

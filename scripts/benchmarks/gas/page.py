@@ -25,10 +25,14 @@ class Report:
         if found > most:
             self.misses.append(f"{what} is {found:,}, above {most:,}")
 
-    def table(self, name: str, header: Sequence[str], rows: Iterable[Row]) -> None:
-        rows = list(rows)
+    def show(self, header: Sequence[str], rows: Iterable[Row]) -> None:
+        """Only print a table, of which the page gives a summary or nothing."""
         say()
         say_table(header, rows)
+
+    def table(self, name: str, header: Sequence[str], rows: Iterable[Row]) -> None:
+        rows = list(rows)
+        self.show(header, rows)
         if self.page:
             markers = re.compile(rf"(<!-- bench_gas {name} -->\n).*?(<!-- end -->)", re.DOTALL)
             text, found = markers.subn(lambda at: at[1] + _markdown(header, rows) + at[2], self.page.read_text())

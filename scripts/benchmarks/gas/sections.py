@@ -138,7 +138,7 @@ def versions(report: Report, seed: int) -> None:
         )
         report.check(f"{name}: Whole life, beside version 1", new, old * 101 // 100)
         cells.append(f"{new / old - 1:+.2%}")
-    report.table("versions", ["1,000 players", *TARGETED], [["Whole life, against version 1", *cells]])
+    report.show(["1,000 players", *TARGETED], [["Whole life, against version 1", *cells]])
 
 
 def other(report: Report, seed: int) -> None:
@@ -216,7 +216,7 @@ def crowds(report: Report, seed: int) -> None:
     rows = (_against_crowd(name, bill, bill.settle) for name, bill in bills.items())
     report.table("crowds", ["Round", "Commitments", "Crowd's gas", "Settler's gas", *columns], rows)
     row = _against_crowd("Every refund burns its gas", burnt, burnt.payout)
-    report.table("burners", ["Round", "Commitments", "Crowd's gas", "Payout's gas", *columns], [row])
+    report.show(["Round", "Commitments", "Crowd's gas", "Payout's gas", *columns], [row])
 
 
 def _measure(label: str, seed: int, play: Play, *, forked: bool = False) -> Bill:

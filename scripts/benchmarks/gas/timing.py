@@ -28,14 +28,14 @@ def times(report: Report, seed: int) -> None:
         for name, taken in seconds.items():
             report.check(f"{name}: the seconds for {players:,} players", taken, most)
         rows.append([f"{players:,} players", most, *seconds.values()])
-    report.table("times", ["Seconds", "At most", *TARGETED], rows)
+    report.show(["Seconds", "At most", *TARGETED], rows)
 
 
 def huge(report: Report, seed: int) -> None:
     """One very large round."""
     seconds, bill = timed_run("tables", tables(_HUGE, Random(seed)), forked=True)
     row: Row = ["tables", _HUGE, *map(bill.each, (bill.commit, bill.settle, bill.payout)), bill.lifetime, seconds]
-    report.table("huge", ["Per player", "Players", "Commit", "Settle", "Payout", "All three", "Seconds in all"], [row])
+    report.show(["Per player", "Players", "Commit", "Settle", "Payout", "All three", "Seconds in all"], [row])
 
 
 def timed_run(name: str, scenario: Scenario, *, forked: bool = False) -> tuple[int, Bill]:
