@@ -32,7 +32,8 @@ def test_what_is_revoked_can_not_be_relayed_and_what_is_counted_can_not_be_revok
         round.revoke(token.owner, revoked)
     assert len(round.revoke(ann, revoked)) == 1
     assert [each.code for each in round.relay(ann, [revoked, counted])] == ["revoked", None]
-    assert round.revoke(ann, revoked) == []  # though the round now has its like
+    # The round now has its like.
+    assert (round.revoke(ann, revoked), round.relay(ann, [revoked])[0].code) == ([], "revoked")
     with pytest.raises(ChainError) as late:
         round.revoke(ann, counted)
     assert (late.value.code, late.value.values) == ("too_late_to_revoke", {"index": 0})

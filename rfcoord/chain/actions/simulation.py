@@ -2,25 +2,32 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 from eth_abi.abi import encode
+from eth_utils.crypto import keccak
 
 from rfcoord.chain.actions import signatures
 from rfcoord.chain.actions.quotes import is_too_large
 from rfcoord.chain.actions.signatures import DEPLOYMENT_GAS
 from rfcoord.chain.contract import roster
-from rfcoord.chain.contract.abi import calldata, foreign_calldata, from_hex, returned
+from rfcoord.chain.contract.abi import calldata, foreign_calldata, from_hex, returned, to_hex
 from rfcoord.chain.contract.call import Call
 from rfcoord.chain.contract.money import Amount
 from rfcoord.chain.contract.pledges import CANCELLED, EXPIRED, Cause, CauseCode
 from rfcoord.chain.contract.reverts import reverted
-from rfcoord.chain.errors import NodeBehind, Refused, Reverted, TooMuchGas
+from rfcoord.chain.errors import NodeBehind, Refused, Reverted, TooMuchGas, Unreachable
 from rfcoord.chain.formats.signed import SignedCommitment, escrow_of
+from rfcoord.chain.node.logs import Logs
 from rfcoord.chain.rounds import tokens
 from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.state import Phase, RoundState
+
+_CANCELED = to_hex(keccak(text="AuthorizationCanceled(address,bytes32)"))
+_RECENT_SPANS = (2_000, 10)
+"""Blocks to ask a node for, if it will not give the logs of the round's whole life."""
 
 
 class Verdict(NamedTuple):
@@ -101,6 +108,23 @@ def candidates(state: RoundState, signed: SignedCommitment) -> tuple[int, ...]:
     )
 
 
+def logged_as_revoked(reader: Reader, batch: Sequence[SignedCommitment], block: int) -> set[str]:
+    """The ids of those that the token's logs show revoked, as far as the node has them.
+
+    Nothing else tells a revoked commitment from an equal one in the round.
+    """
+    if not batch:
+        return set()
+    ids = {(f"0x{each.player[2:].lower():0>64}", to_hex(each.nonce)): each.id for each in batch}
+    players, nonces = (sorted(set(topics)) for topics in zip(*ids, strict=True))
+    logs = Logs(reader.chain, str(reader.stored_terms.asset.token), [_CANCELED, players, nonces])
+    for span in (block + 1 - reader.summary(block).opened_at, *_RECENT_SPANS):
+        with suppress(Refused, Unreachable):
+            found = {tuple(log.get("topics", ())[1:]) for log in logs.ask(max(0, min(block, block + 1 - span)), block)}
+            return {id for topics, id in ids.items() if topics in found}
+    return set()
+
+
 class _Inquiry:
     """Finds why the `failed` commitments of a batch were refused. It asks each question once, and only if needed.
 
@@ -115,7 +139,7 @@ class _Inquiry:
     def verdict(self, signed: SignedCommitment, refusal: Reverted) -> Verdict:
         if not self._used[signed]:
             return Verdict(self._cause(signed, refusal))
-        made = candidates(self._state, signed)
+        made = () if signed.id in self._revoked else candidates(self._state, signed)
         return Verdict(Cause.of(CauseCode.ALREADY_COUNTED) if made else CANCELLED, made)
 
     def _cause(self, signed: SignedCommitment, refusal: Reverted) -> Cause:
@@ -161,6 +185,11 @@ class _Inquiry:
     @cached_property
     def _used(self) -> dict[SignedCommitment, bool]:
         return dict(zip(self._failed, are_used(self._reader, self._failed, self._block), strict=True))
+
+    @cached_property
+    def _revoked(self) -> set[str]:
+        doubtful = [each for each in self._failed if self._used[each] and candidates(self._state, each)]
+        return logged_as_revoked(self._reader, doubtful, self._block)
 
     @cached_property
     def _state(self) -> RoundState:

@@ -2,24 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 
-from eth_utils.crypto import keccak
-
-from rfcoord.chain.actions.simulation import are_used, candidates
-from rfcoord.chain.contract.abi import from_hex, to_hex
+from rfcoord.chain.actions.simulation import are_used, candidates, logged_as_revoked
 from rfcoord.chain.contract.pledges import CANCELLED, EXPIRED, Cause, PledgeState
-from rfcoord.chain.errors import Refused, Unreachable
 from rfcoord.chain.formats.signed import SignedCommitment
-from rfcoord.chain.node.logs import Logs
 from rfcoord.chain.rounds.reader import Reader
 from rfcoord.chain.rounds.state import Phase, RoundState
-
-_CANCELED = to_hex(keccak(text="AuthorizationCanceled(address,bytes32)"))
-_RECENT_SPANS = (2_000, 10)
-"""Blocks to ask a node for, if it will not give the logs of the round's whole life."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,12 +56,11 @@ def standings(
     is_used = are_used(reader, batch, state.block)
     used = {each.id: candidates(state, each) for each, flag in zip(batch, is_used, strict=True) if flag}
     claims, taken = Counter(used.values()), dict[str, int]()
-    for each in batch:
-        free = [index for index in used.get(each.id, ()) if index not in taken.values()]
-        if free and each.id not in taken:
-            is_doubtful = exact or claims[used[each.id]] > len(used[each.id])
-            if not (is_doubtful and _is_logged_revoked(reader, each, state.block)):
-                taken[each.id] = free[0]
+    doubtful = [each for each in batch if (made := used.get(each.id)) and (exact or claims[made] > len(made))]
+    revoked = logged_as_revoked(reader, doubtful, state.block)
+    for id, made in used.items():
+        if id not in revoked and (free := [index for index in made if index not in taken.values()]):
+            taken[id] = free[0]
 
     def standing(each: SignedCommitment) -> Standing:
         if each.id in taken:
@@ -80,12 +69,3 @@ def standings(
         return Standing(each, cause.state if cause else PledgeState.SIGNED, cause)
 
     return list(map(standing, batch))
-
-
-def _is_logged_revoked(reader: Reader, signed: SignedCommitment, block: int) -> bool:
-    topics = [_CANCELED, to_hex(from_hex(signed.player).rjust(32, b"\0")), to_hex(signed.nonce)]
-    logs = Logs(reader.chain, str(reader.stored_terms.asset.token), topics)
-    for span in (block + 1 - reader.summary(block).opened_at, *_RECENT_SPANS):
-        with suppress(Refused, Unreachable):
-            return bool(logs.ask(max(0, min(block, block + 1 - span)), block))
-    return False

@@ -26,7 +26,7 @@ class Logs:
     `span` is the most blocks that a request asks for. It narrows as the node refuses.
     """
 
-    def __init__(self, chain: Chain, address: str, topics: Sequence[str | None]) -> None:
+    def __init__(self, chain: Chain, address: str, topics: Sequence[str | list[str] | None]) -> None:
         self._chain, self._filter = chain, {"address": address, "topics": topics}
         self.span = _SPANS[0]
         self._was_dense = False
