@@ -1,8 +1,8 @@
-"""Start anvil on loopback, deploy a coordinator, and fund an organiser and three contributors. Ctrl-C ends it all.
+"""Start anvil on loopback, deploy the shared coordinator, and fund an organiser and three donors. Ctrl-C ends it all.
 
-The chain also gets Circle's USDC, a company's Safe, a keeper, and a stranger who has no ETH. The contributors, the
+The chain also gets Circle's USDC, a company's Safe, a keeper, and a stranger who has no ETH. The donors, the
 stranger and the Safe hold 100,000 USDC each. The folder gets a keystore for everyone (`company.json` is the Safe's
-owner), a roster of the contributors, `env`, which a shell can source, and `safe-execute`, which stands in for
+owner), a roster of the donors, `env`, which a shell can source, and `safe-execute`, which stands in for
 Safe's app.
 """
 
@@ -20,27 +20,27 @@ from rfcoord.chain import Chain, Coordinator
 from scripts.anvil import ROOT, anvil
 from scripts.real_contracts import SafeFactory, Usdc
 
-CONTRIBUTORS = ("ann", "bob", "cy")
+DONORS = ("ann", "bob", "cy")
 PASSWORD = "local"
 
 
 def set_up(url: str, folder: Path) -> None:
     chain = Chain.connect(url)
-    keys = {name: chain.funded_account() for name in ("organiser", "keeper", "company", *CONTRIBUTORS)}
+    keys = {name: chain.funded_account() for name in ("organiser", "keeper", "company", *DONORS)}
     keys["stranger"] = Account.create()
     folder.mkdir(parents=True, exist_ok=True)
     for name, key in keys.items():
         # These keys guard play money, so they may as well be quick to open.
         keystore = Account.encrypt(key.key, PASSWORD, kdf="pbkdf2", iterations=1000)
         (folder / f"{name}.json").write_text(json.dumps(keystore))
-    (folder / "roster.txt").write_text("".join(f"{keys[name].address}  # {name}\n" for name in CONTRIBUTORS))
+    (folder / "roster.txt").write_text("".join(f"{keys[name].address}  # {name}\n" for name in DONORS))
     usdc, factory = Usdc.deploy(chain), SafeFactory.deploy(chain)
     safe = factory.create([keys["company"]], wei=100 * 10**18)
-    for holder in (safe.address, *(keys[name].address for name in (*CONTRIBUTORS, "stranger"))):
+    for holder in (safe.address, *(keys[name].address for name in (*DONORS, "stranger"))):
         usdc.mint(holder, 100_000 * 10**6)
     settings = {
         "ETH_RPC_URL": url,
-        "RFCOORD_COORDINATOR": Coordinator.deploy(chain, keys["organiser"]).address,
+        "RFCOORD_COORDINATOR": Coordinator.deploy(chain, keys["organiser"], shared=True).address,
         "RFCOORD_PASSWORD": PASSWORD,
         "RFCOORD_SECRETS": str(folder.resolve() / "secrets"),
         "RFCOORD_RECORDS": str(folder.resolve() / "records"),

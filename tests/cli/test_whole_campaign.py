@@ -88,10 +88,15 @@ def test_two_campaigns_from_an_empty_chain_and_their_statements(run, tmp_path, m
             assert int(receipt["invested"]) == -moved.get(safe.address, 0)
             return moved
 
+        # A mistaken round, which stays empty and needs nothing done.
+        mistake = run(organiser, "open", "--beneficiary", treasury, "--unit", "1", "--closes-in", "1d")["round"]
         gave = {ann.address: -6_500_490_000, stranger.address: -4_000_010_000, safe.address: -5_000_000_000}
         assert campaign("15000 USDC", "6500.49 USDC") == {**gave, treasury: 15_500_500_000}
         assert campaign("15000 USDC", "3000 USDC") == {}
-        assert [each["due"] for each in run(ann, "rounds")["rounds"]] == [None, None]
+        assert [each["due"] for each in run(ann, "rounds")["rounds"]] == [None] * 3
+        assert [event.name for event in Coordinator(chain).round(mistake).events()] == ["Opened"]
+        run(keeper, "sweep", "--to", treasury, "--yes")
+        assert chain.balance(treasury) > 99 * 10**18
 
 
 def test_through_a_misbehaving_node(run, on_anvil, anvil_url, usdc, safe, monkeypatch):
