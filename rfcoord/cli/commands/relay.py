@@ -19,6 +19,10 @@ _File = tuple[str, SignedCommitment]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.description = (
+        "Submit commitments that others have signed, in batches. A bad one is skipped, with its cause. Exits with 1 "
+        "only if none is in its round afterwards."
+    )
     add = parser.add_argument
     add("files", metavar="FILE", nargs="+", help="a signed commitment, as `commit --sign` writes it")
     add("--signature", metavar="HEX", help="a wallet's signature, for a file that `commit --sign --unsigned` wrote")
