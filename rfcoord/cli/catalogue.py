@@ -38,7 +38,7 @@ TASKS = {
             "--beneficiary $BENEFICIARY --unit 0.01 --closes-in 7d --account organiser",
             '--beneficiary $BENEFICIARY --token USDC --unit 1 --goal "15000 USDC" --closes-at 2027-03-01',
         ),
-        _command("serve", "serve the contributors' web page", "--demo", "--coordinator $COORDINATOR --port 8000"),
+        _command("serve", "serve the donors' web page", "--demo", "--coordinator $COORDINATOR --port 8000"),
         _command(
             "keep",
             "relay, settle and pay out rounds, until stopped",
