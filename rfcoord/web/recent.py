@@ -22,7 +22,7 @@ class Read(StrEnum):
     """How much a request needs the node's latest answer."""
 
     NOW = "now"
-    """A page whose person has just acted, or come back to it. The node is always asked."""
+    """A page whose person has just acted, or may have, in her wallet. The node is always asked."""
     USUAL = "usual"
     """A visitor who arrives, or a program. The node is asked, unless the site is too busy for that."""
     POLL = "poll"

@@ -27,7 +27,7 @@ export const refresh = () => load("now");
 /** Read the page again, from the snapshot that the server keeps for all. It costs the node nothing. */
 export const poll = () => load("poll");
 
-/** @param {"now" | "poll"} read See `Read` in rfcoord/web/recent.py. */
+/** @param {"now" | "usual" | "poll"} read See `Read` in rfcoord/web/recent.py. */
 async function load(read) {
   if (!served.size) return;
   // A poll is answered at once, so it could overtake a refresh and have it thrown away.
@@ -39,7 +39,7 @@ async function load(read) {
   const address = account();
   if (address && ($("#editor") || !url.searchParams.has("account"))) url.searchParams.set("account", address);
   if ($("#why")?.open) url.searchParams.set("explain", "true");
-  const counts = Number(read === "now");
+  const counts = Number(read !== "poll");
   refreshing += counts;
   try {
     const text = await ask(url).finally(() => (refreshing -= counts));
@@ -75,7 +75,8 @@ function swap(page) {
 export async function stayCurrent() {
   localiseTimes();
   onAccount(refresh);
-  document.addEventListener("visibilitychange", () => document.hidden || refresh());
+  // Someone with a wallet may have done something in it meanwhile. Anyone else comes back as a new visitor would.
+  document.addEventListener("visibilitychange", () => document.hidden || load(account() ? "now" : "usual"));
   // A page that reads many rounds is read again only when its person changes or comes back.
   while ($("[data-polled]")) {
     await pause($("[data-soon]") ? PAUSE / 4 : PAUSE);
