@@ -21,7 +21,6 @@ extra_css: [site.css]
 
 plugins:
   - search
-  - literate-nav
   - mkdocstrings:
       handlers:
         python:
@@ -51,11 +50,48 @@ markdown_extensions:
       # The anchors that GitHub makes, so that a link works in both places.
       slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } }
 
-# A new page in one of these folders is listed without being named here.
 nav:
   - Home: index.md
-  - Tutorials: [tutorials/*.md]
-  - How to: [how-to/*.md]
-  - Explanation: [explanation/*.md, figures.md]
-  - Reference: [reference/*.md]
-  - For developers: [code.md, CONTRIBUTING.md, SECURITY.md]
+  - Tutorials:
+      - For a donor: tutorials/donor.md
+      - For an organiser: tutorials/organiser.md
+      - For a contract engineer: tutorials/engineer.md
+      - For a researcher: tutorials/researcher.md
+  - How to:
+      - how-to/host.md
+      - how-to/page.md
+      - how-to/keeper.md
+      - how-to/commands.md
+      - how-to/rosters.md
+      - how-to/keys.md
+      - how-to/integrate.md
+      - how-to/spreadsheets.md
+      - how-to/explain.md
+      - how-to/games.md
+      - how-to/experiment.md
+  - Explanation:
+      - explanation/mechanism.md
+      - explanation/pledges.md
+      - explanation/security.md
+      - explanation/proofs.md
+      - explanation/nodes.md
+      - explanation/paper.md
+      - explanation/simulation.md
+  - Reference:
+      - reference/scenarios.md
+      - reference/formats.md
+      - reference/codes.md
+      - figures.md
+      # scripts/site/pages.py makes the rest.
+      - reference/command-line.md
+      - reference/results.md
+      - reference/routes.md
+      - reference/contract.md
+      - reference/hazards.md
+      - reference/proof-bounds.md
+      - Python:
+          - reference/rfcoord.md
+          - reference/rfcoord.chain.md
+          - reference/rfcoord.games.md
+          - reference/rfcoord.evolution.md
+  - For contributors: [code.md, CONTRIBUTING.md, SECURITY.md]

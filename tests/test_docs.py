@@ -11,11 +11,11 @@ import re
 import shutil
 import subprocess
 import sys
-from fnmatch import fnmatch
 
 import pytest
 
 from scripts.anvil import find_anvil
+from scripts.site import codes
 from tests.pages import blocks, check_console
 from tests.support import ROOT, missing_tool
 
@@ -83,6 +83,16 @@ def test_a_page_that_is_tested_elsewhere_is_named_there(page):
         assert PAGES[page].name in (ROOT / test).read_text()
 
 
+def test_the_list_of_codes_is_up_to_date():
+    assert codes.PAGE.read_text() == codes.page(), "run python -m scripts.site.codes"
+
+
+def test_each_code_is_listed_once():
+    listed = re.findall(r"^\| `(\w+)` \|", codes.PAGE.read_text(), re.MULTILINE)
+    assert len(listed) == len(set(listed))
+    assert {"bad_input", "wrong_phase", "token_paused", "node_silent", "keeper_absent", "false_usdc"} < set(listed)
+
+
 def test_the_site_lists_every_page():
-    listed = re.findall(r"[\w/*-]+\.md", (ROOT / "mkdocs.yml").read_text())
-    assert [page for page in PAGES if not any(fnmatch(page, pattern) for pattern in listed)] == ["README.md"]
+    listed = re.findall(r"[\w/.-]+\.md", (ROOT / "mkdocs.yml").read_text())
+    assert [page for page in PAGES if page not in listed] == ["README.md"]

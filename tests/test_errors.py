@@ -1,8 +1,6 @@
 """Every error has a code, and each front end passes it on."""
 
-import importlib
 import json
-import pkgutil
 import re
 from collections import Counter
 
@@ -12,21 +10,15 @@ import rfcoord
 from rfcoord.chain import Reverted
 from rfcoord.chain.contract.reverts import SENTENCES
 from rfcoord.chain.errors import InsufficientFunds, snake_case
-from rfcoord.core.errors import InputError, RfcoordError, located
+from rfcoord.core.errors import InputError, located
+from scripts.site.codes import error_classes
 from tests.nodes import open_round
 
 NO_ROUND = "0x" + "ab" * 32
 
 
-def _kinds(kind=RfcoordError):
-    return {kind}.union(*(_kinds(each) for each in kind.__subclasses__() if each.__module__.startswith("rfcoord.")))
-
-
 def test_each_kind_of_error_has_a_code_of_its_own_and_says_what_it_means():
-    for module in pkgutil.walk_packages(rfcoord.__path__, "rfcoord."):
-        if not re.search(r"__main__|\.project\b", module.name):
-            importlib.import_module(module.name)
-    kinds = [kind for kind in _kinds() if not kind.__name__.startswith("_")]
+    kinds = error_classes()
     codes = Counter([kind.code for kind in kinds] + [snake_case(name) for name in SENTENCES.keys() - {"UnknownRound"}])
     assert len(kinds) > 20
     assert [code for code, count in codes.items() if count > 1 or not re.fullmatch("[a-z0-9_]+", code)] == []

@@ -13,10 +13,12 @@ Schema = dict[str, Any]
 def served_document() -> Schema:
     """The document of the demo's server, which has every route."""
     command = [sys.executable, "-m", "rfcoord", "serve", "--demo", "--port", "0", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
-            url = json.loads(server.stdout.readline())["url"].rstrip("/")
+            if not (started := server.stdout.readline()):
+                raise SystemExit(f"the demo did not start: {server.communicate()[1]}")
+            url = json.loads(started)["url"].rstrip("/")
             with build_opener(ProxyHandler({})).open(f"{url}/api/openapi.json", timeout=60) as reply:
                 document: Schema = json.load(reply)
         finally:

@@ -20,7 +20,7 @@ _PUSH_GAS = 100_000 + 2_300 + 21_000
 _AMPLE_GAS = 10_000_000
 _LARGE_GOAL = 1_000 * 10**18
 
-_SENTENCES = {
+SENTENCES = {
     "beneficiary_refuses": (
         "the beneficiary, {beneficiary}, is a contract that refused a trial payment in {coin}. Unless it can call "
         "the coordinator's withdrawTotal, all that is invested will be locked for ever"
@@ -46,7 +46,7 @@ class Hazard:
     values: Mapping[str, Any]
 
     def __str__(self) -> str:
-        return _SENTENCES[self.code].format(**self.values)
+        return SENTENCES[self.code].format(**self.values)
 
 
 def logged(hazards: Iterable[Hazard]) -> None:

@@ -12,6 +12,12 @@ _MAX_AGE = 120
 """A monitor that asks each minute then costs the node fewer requests than it makes."""
 
 
+class NodeSilent(RfcoordError):
+    """The server's node is not answering."""
+
+    code = "node_silent"
+
+
 class Problem(Document):
     """Something that the operator should see to."""
 
@@ -41,7 +47,7 @@ def routes(rounds: Rounds) -> APIRouter:
         try:
             head.get(Read.USUAL)
         except RfcoordError:
-            problems.append(Problem(code="node_silent", message="the node is not answering"))
+            problems.append(Problem(code=NodeSilent.code, message="the node is not answering"))
         response.status_code = 503 if problems else 200
         return Health(problems=problems)
 
