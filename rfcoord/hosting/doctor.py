@@ -80,7 +80,7 @@ def _in_the_queue(config: Config, coordinator: Coordinator, states: list[RoundSt
     with closing(Queue(config.queue, coordinator, read_only=True)) as queue:
         queue.check()
         yield _check("queue", round_checks.check_queue, queue, states)
-        yield _check("keeper", round_checks.check_keeper, queue)
+        yield _check("keeper", round_checks.check_keeper, queue, states)
 
 
 def _check_notify(config: Config, *, send: bool) -> str:

@@ -93,15 +93,16 @@ def check_queue(queue: Queue, states: Sequence[RoundState]) -> str:
     return f"it is whole, with {counted(sum(queue.waiting(id).count for id in ids), 'pledge')} waiting"
 
 
-def check_keeper(queue: Queue) -> str:
+def check_keeper(queue: Queue, states: Sequence[RoundState]) -> str:
     status = keeper_status(queue)
     if status.seen_at is None:
         raise RfcoordError(f"it has never been at work; {_KEEPERS_LOG}")
     seen = f"was last seen {duration(int(time.time()) - status.seen_at)} ago"
     if not status.present:
         raise RfcoordError(f"it {seen}; {_KEEPERS_LOG}")
-    if not (status.can_settle and status.room):
+    relays = any(state.phase is Phase.COMMIT and state.terms.asset.token for state in states)
+    if not status.can_settle or (relays and not status.room):
         work = "relay more pledges" if status.can_settle else "settle"
         advice = f"send it gas money, or raise its --budget, and give it {duration(policy.EVERY)} to see that"
         raise RfcoordError(f"it says that it can't afford to {work}; {advice}")
-    return f"it {seen}, and can afford to relay {counted(status.room, 'more pledge')}"
+    return f"it {seen}" + (f", and can afford to relay {counted(status.room or 0, 'more pledge')}" if relays else "")

@@ -46,6 +46,11 @@ class Visitor:
         command = [tool("curl"), "--silent", "--fail", "--noproxy", "*", "--cacert", self.root, *routes, *options, url]
         return subprocess.run(command, capture_output=True, text=True, timeout=300).stdout
 
+    def is_offered_relay(self, round):
+        """Whether a keeper has seen the round, and has said that it has the gas."""
+        offer = json.loads(self.get(f"https://{DOMAIN}/api/rounds/{round.id}/relay") or "{}")
+        return offer.get("accepts") and offer["keeper_seen_at"]
+
     def pledge(self, round, key, amount):
         signed = round.sign(key, gift(amount), deposit=amount + 5)
         reply = self.get(f"https://{DOMAIN}/api/rounds/{round.id}/relay/commitments", "--json", signed.to_json())
@@ -125,7 +130,8 @@ def test_a_campaign_from_one_command_to_its_payout(machine, ports, authority, we
     checks = json.loads(machine.run(f"{doctor} --json").stdout)["checks"]
     assert "gas" in [each["name"] for each in checks if not each["ok"]]
     chain.fund({hosted["keeper"]: int(hosted["needs"])})
-    _soon(lambda: visitor.get(f"https://{DOMAIN}/health"))
+    _soon(lambda: visitor.is_offered_relay(round))
+    assert json.loads(visitor.get(f"https://{DOMAIN}/health")) == {"problems": []}
     print(machine.output(f"{doctor} --test-notify"))
     assert any("test" in text.lower() for text in webhook.bodies)
 

@@ -156,7 +156,7 @@ def test_the_queue(campaign, server, on_anvil, usdc, monkeypatch):
     assert not missing.exists()
 
 
-def test_the_keeper(campaign, on_anvil, tmp_path):
+def test_the_keeper(campaign, on_anvil, usdc, tmp_path):
     now = int(time.time())
     well = Heartbeat(campaign.keeper, seen_at=now, until=now + 300, room=5, can_settle=True, block=0)
     with closing(Queue(tmp_path / "queue", on_anvil)) as queue:
@@ -168,6 +168,8 @@ def test_the_keeper(campaign, on_anvil, tmp_path):
         assert list(campaign.faults(queue=queue.path)) == ["keeper"]
         assert "last seen 1 day ago" in faults_after(seen_at=now - DAY, until=now - DAY)["keeper"]
         assert "can't afford to settle" in faults_after(can_settle=False)["keeper"]
+        assert faults_after(room=0) == {}
+        campaign.open(token=usdc.address)
         assert "can't afford to relay" in faults_after(room=0)["keeper"]
         assert faults_after() == {}
 

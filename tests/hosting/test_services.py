@@ -19,7 +19,7 @@ from tests.signers import DOLLAR, holder
 
 
 def test_each_command_of_the_page_parses():
-    lines = re.findall(r"(?:sudo|&&) rfcoord ([^`\n]*)", PAGE)
+    lines = re.findall(r"(?:sudo|URL) rfcoord ([^`\n]*)", PAGE)
     assert {parse(shlex.split(line)).words[0] for line in lines} == {"host", "doctor", "deploy", "statement", "sweep"}
 
 
@@ -59,6 +59,9 @@ def test_a_campaign_from_before_its_round_to_its_payout(server, start, on_anvil,
         eventually(lambda: requests.get(f"{proxy.url}/health", timeout=60).ok)
         assert requests.get(f"{proxy.url}/open", timeout=60).ok
         round = on_anvil.open(server.organiser, beneficiary=beneficiary, token=usdc.address, unit="1")
+        eventually(
+            lambda: requests.get(f"{proxy.url}/api/rounds/{round.id}/relay", timeout=60).json()["keeper_seen_at"]
+        )
         doctor = cli("doctor", "--config", layout.config, "--json")
         assert (doctor.returncode, json.loads(doctor.stdout)["ok"]) == (0, True), doctor.stdout
 
@@ -85,4 +88,6 @@ def test_a_campaign_from_before_its_round_to_its_payout(server, start, on_anvil,
         eventually(lambda: round.state().commitments)
         close(round)
         assert eventually(lambda: usdc.balance(beneficiary)) == 10 * DOLLAR
-        eventually(lambda: webhook.bodies)
+        eventually(lambda: any("paid out" in text for text in webhook.bodies))
+        checks = json.loads(cli("doctor", "--config", layout.config, "--json").stdout)["checks"]
+        assert [each["name"] for each in checks if not each["ok"]] == ["clock"]  # the chain's was moved on
