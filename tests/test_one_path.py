@@ -12,9 +12,10 @@ from rfcoord.chain import Call, Chain, Coordinator
 from rfcoord.chain.actions.development import send
 from rfcoord.chain.contract.abi import from_hex
 from rfcoord.chain.node.accounts import prepare
+from rfcoord.chain.rounds.tokens import token_balance
 from rfcoord.web.app import create_app
 from tests import proxy as faults
-from tests.nodes import new_address, open_round
+from tests.nodes import deploy_token, new_address, open_round
 
 GIFT = Reaction([(0, 3)])
 
@@ -155,8 +156,8 @@ def test_each_refusal_on_all_three(world, hazard, commit, cli, monkeypatch):
 
 
 @pytest.mark.parametrize("commit", [python, command_line, page])
-def test_a_permit_spares_the_approval_on_all_three(world, usdc, commit, cli, monkeypatch):
-    usdc.mint(world.key.address, 10**6)
-    world.round = open_round(world.coordinator, token=usdc.address)
+def test_a_permit_spares_the_approval_on_all_three(world, commit, cli, monkeypatch):
+    token = deploy_token(world.chain, world.key, "PermitToken", holders=[world.key.address], each=10**6)
+    world.round = open_round(world.coordinator, token=token)
     assert commit(world, cli, monkeypatch) is None
-    assert (len(world.front.sent()), usdc.balance(world.key.address)) == (1, 997_000)
+    assert (len(world.front.sent()), token_balance(world.chain, token, world.key.address)) == (1, 997_000)

@@ -319,12 +319,12 @@ def test_a_sealed_pledge_is_one_pledge_after_a_reload_and_on_another_device(
     usdc.mint(wallet.address, 200 * USDC)
     laptop = wallet.install(new_tab(locale="en-GB"))
     page.route("**/relay/commitments", bad_gateway, times=1)
-    for tab, badge in (page, "Signed"), (page, "Waiting"):
-        tab.goto(relay.site.link(round))
-        give(tab, "50")
-        save_secret(tab, tmp_path)
-        sign(tab)
-        badges(tab, badge)
+    for badge in "Signed", "Waiting":
+        page.goto(relay.site.link(round))
+        give(page, "50")
+        save_secret(page, tmp_path)
+        sign(page)
+        badges(page, badge)
     assert wallet.signed[0] == wallet.signed[1]
 
     connect(laptop, relay.site.link(round))
@@ -336,6 +336,12 @@ def test_a_sealed_pledge_is_one_pledge_after_a_reload_and_on_another_device(
     said(laptop, "Your pledge is in, and sealed")
     relay.keep()
     assert usdc.balance(wallet.address) == 149 * USDC
+
+    # A second one on purpose gets a secret of its own.
+    refresh(page)
+    press(page, "Pledge again")
+    review(page)
+    assert save_secret(page, tmp_path).stem != round.state().commitments[0].content.hex()
 
 
 def test_what_a_released_browser_remembered_still_opens(round, relay, page, wallet, ends_with):

@@ -129,3 +129,16 @@ def test_a_sealed_pledge_stays_in_the_browser_until_the_relay_reveals_it(relay, 
     relay.keep()
     expect(page.locator("#yours .said")).to_have_text("Give 37 USDC if the total reaches 987,654,358 USDC.")
     assert (round.state().commitments[0].reaction, wallet.asked) == (Reaction([(987_654_321, 37)]), [])
+
+
+def test_a_reveal_is_not_left_to_a_site_with_no_keeper(relay, usdc, page, wallet, tmp_path):
+    round = relay.open(reveal_window=timedelta(days=2), bond=1)
+    usdc.mint(wallet.address, 100 * USDC)
+    round.commit(wallet.key, Reaction([(0, 9)]), secrets=tmp_path / "secrets")
+    close(round)
+    connect(page, relay.site.link(round))
+    page.locator("#secret-file").set_input_files(next((tmp_path / "secrets").iterdir()))
+    press(page, "Reveal")
+    said(page, "nothing is sending reveals in just now")
+    press(page, "Reveal it myself, for a fee")
+    said(page, "is revealed")

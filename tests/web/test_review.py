@@ -7,6 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from rfcoord import Reaction
+from rfcoord.chain import Call
+from rfcoord.chain.actions import development
+from rfcoord.chain.contract.abi import from_hex
 from rfcoord.chain.contract.money import ETH, Amount, Asset
 from rfcoord.keeper import policy
 from rfcoord.web.actions.shortage import shortage
@@ -127,7 +130,7 @@ def test_an_open_review_follows_the_figure_the_relay_and_the_close(relay, usdc, 
     expect(figures(page).nth(1)).to_have_text("0 USDC")
     for selector in "#own-money", "#route", "#sign":
         expect(page.locator(selector)).to_be_in_viewport(ratio=1)
-    route, bar = (page.locator(f"#commit-dialog {part}").bounding_box() for part in ("#route", ".closing"))
+    route, bar = (page.locator(f"#commit-dialog {part}").bounding_box() for part in ("[data-route=relay]", ".closing"))
     assert route["y"] + route["height"] <= bar["y"]
 
     usdc.mint((giver := round.chain.funded_account()).address, 780 * USDC)
@@ -204,7 +207,7 @@ def test_an_account_whose_delegate_refuses_its_signature_is_offered_a_transactio
 
 
 class NewWallet(Wallet):
-    """A smart wallet that is not deployed, and has no ETH."""
+    """A smart wallet that is not deployed. A bundler carries its calls."""
 
     def __init__(self, page, chain):
         super().__init__(page, chain)
@@ -217,17 +220,50 @@ class NewWallet(Wallet):
     def _sign(self, data):
         return self.contract.sign_typed_data(data)
 
+    def _send(self, transaction):
+        if transaction["to"] == self.address:
+            return self.contract.deploy()
+        return development.send(
+            self.chain, self.key, Call(transaction["to"], from_hex(transaction["data"]))
+        ).transaction
 
-def test_a_smart_wallet_that_is_not_deployed_pledges_with_one_signature(relay, usdc, page):
+
+@pytest.mark.parametrize("herself", [False, True])
+def test_a_smart_wallet_that_is_not_deployed_pledges_with_one_signature(relay, usdc, page, herself):
     round, wallet = relay.open(), NewWallet(page, usdc.chain)
     usdc.mint(wallet.address, 100 * USDC)
     connect(page, relay.site.link(round))
     give(page, "50")
     sign(page)
     badges(page, "Waiting")
-    relay.keep()
+    if herself:
+        press(page, "Send it myself, for a fee")
+    else:
+        relay.keep()
     said(page, "Your pledge is counted")
-    assert (usdc.balance(wallet.address), len(wallet.signed), wallet.asked) == (50 * USDC, 1, [])
+    assert (usdc.balance(wallet.address), len(wallet.signed), len(wallet.asked)) == (50 * USDC, 1, 2 * herself)
+
+
+def test_a_signature_that_turns_bad_while_it_waits_is_not_forgotten_beside_a_transaction(
+    relay, usdc, page, wallet, refused
+):
+    refused.add(409)
+    usdc.mint(wallet.address, 100 * USDC)
+    connect(page, relay.site.link(relay.open()))
+    give(page, "50")
+    sign(page)
+    badges(page, "Waiting")
+    delegate(usdc, wallet.key)
+    relay.keep()
+    expect(page.locator("#yours")).to_contain_text("The token no longer accepts this signature")
+    review(page)
+    expect(page.locator("#repeat")).to_be_hidden()
+    press(page, "Send it myself, and pay the fee")
+    sign(page)
+    said(page, "You can pledge by transaction instead")
+    sign(page)
+    said(page, "To make a second pledge, tick the box")
+    assert wallet.asked == []
 
 
 @pytest.mark.parametrize("token", ["usdc", "permit_only"])

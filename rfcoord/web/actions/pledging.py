@@ -20,7 +20,7 @@ from rfcoord.core.errors import InputError
 from rfcoord.core.limits import MAX_AMOUNT, whole
 from rfcoord.web.actions.attempts import Attempts
 from rfcoord.web.actions.reviewing import domain_of, review
-from rfcoord.web.actions.transactions import Step, next_step
+from rfcoord.web.actions.transactions import Step, next_step, setup_step
 from rfcoord.web.api.schemas import AnyReaction, Hash, Hex, Sender, Whole, to_reaction
 from rfcoord.web.cache import Rounds
 from rfcoord.web.pages.visitor import signed_by
@@ -72,7 +72,6 @@ class _Authorization(Sender):
 def routes(rounds: Rounds) -> APIRouter:
     router = APIRouter(prefix="/_page/rounds/{id}", include_in_schema=False)
     attempts = Attempts()
-    factories = rounds.intake.factories if rounds.intake else ()
 
     @router.post("/review")
     def review_pledge(id: str, request: _Review) -> dict[str, Any]:
@@ -121,16 +120,19 @@ def routes(rounds: Rounds) -> APIRouter:
     def send_signed(id: str, request: _Signed) -> Step | None:
         """The next call by which a person's own wallet submits what she signed, or None once it is counted."""
         round, signed = rounds[id].round, SignedCommitment.from_json(request.signed)
-        plan = plan_relay(round, request.account, [signed], factories=factories)
-        (verdict,) = simulate(round, [signed], round.chain.head().number, factories)
+        plan = plan_relay(round, request.account, [signed])
+        if setup := setup_step(round.chain, request.account, signed.signature):
+            return setup
+        (verdict,) = simulate(round, [signed], round.chain.head().number)
         if verdict.cause and not verdict.made:
             raise WouldBeSkipped(verdict.cause)
-        return next_step(plan, "Set your wallet up" if verdict.deployment else "Send your signed pledge in")
+        return next_step(plan, "Send your signed pledge in")
 
     @router.post("/revoke")
     def revoke(id: str, request: _Revocation) -> Step | None:
-        plan = plan_revoke(rounds[id].round, request.account, SignedCommitment.from_json(request.signed), factories)
-        return next_step(plan.with_signature(request.signature), "Cancel the pledge")
+        round, signature = rounds[id].round, from_hex(request.signature)
+        plan = plan_revoke(round, request.account, SignedCommitment.from_json(request.signed)).with_signature(signature)
+        return setup_step(round.chain, request.account, signature) or next_step(plan, "Cancel the pledge")
 
     return router
 

@@ -48,10 +48,12 @@ def review(cached: CachedRound, plan: CommitPlan) -> dict[str, Any]:
     usable = [each for each in signed.unmade if each.is_usable]
     if any(each.is_on_its_way and _may_be_same(each.commitment, plan, state) for each in usable):
         raise AlreadySigned
-    twins = (each.commitment for each in usable if each.commitment.content == plan.content)
-    authorization = fresh and next((each for each in twins if each.deposit == plan.deposit), fresh)
+    # One that the relay dropped is still this pledge, whatever salt it was signed with.
+    twins = (each.commitment for each in usable if _is_same(each.commitment, plan))
+    authorization = fresh and next(twins, fresh)
+    with suppress(errors.InsufficientFunds):  # the next check says that more exactly
+        plan.check()
     _check_money(cached, plan, state)
-    plan.check()
     permit = None if authorization else plan.permit()
     allowing = approvals(plan.chain, state.terms.asset, player, round.coordinator, plan.escrow)
     return {
@@ -82,9 +84,13 @@ def domain_of(cached: CachedRound) -> dict[str, Any]:
     return cached.remembered("", "domain", None, lambda: signing_domain(cached.round))
 
 
+def _is_same(pledge: Commitment | SignedCommitment, plan: CommitPlan) -> bool:
+    return (pledge.deposit, pledge.content) == (plan.deposit, plan.content)
+
+
 def _may_be_same(signed: SignedCommitment, plan: CommitPlan, state: RoundState) -> bool:
     """On another device the same sealed pledge has another seal, so only its deposit can tell."""
-    return signed.deposit == plan.deposit and (state.terms.sealed or signed.content == plan.content)
+    return signed.deposit == plan.deposit if state.terms.sealed else _is_same(signed, plan)
 
 
 def _check_money(cached: CachedRound, plan: CommitPlan, state: RoundState) -> None:
@@ -125,5 +131,5 @@ def _other(pledge: Commitment | SignedCommitment, plan: CommitPlan) -> dict[str,
         "id": pledge.id if isinstance(pledge, SignedCommitment) else None,
         "deposit": str(pledge.deposit),
         "counted": isinstance(pledge, Commitment),
-        "same": (pledge.deposit, pledge.content) == (plan.deposit, plan.content),
+        "same": _is_same(pledge, plan),
     }

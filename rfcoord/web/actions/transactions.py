@@ -12,6 +12,8 @@ from rfcoord.chain.frontend import to_hex
 
 TransactionStatus = Literal["waiting", "unseen", "mined", "failed", "gone"]
 
+_KEY_SIGNATURE_BYTES = 65
+
 
 @dataclass(frozen=True, slots=True)
 class Step:
@@ -46,6 +48,14 @@ def next_step(plan: Plan, label: str = "", mark: object = "") -> Step | None:
         mark=str(mark),
         resume=plan.resume_at if isinstance(plan, PayoutPlan) else 0,
     )
+
+
+def setup_step(chain: Chain, account: str, signature: bytes) -> Step | None:
+    """An empty call, if the signature is that of a smart wallet which is not deployed. Its first call deploys it."""
+    if len(signature) <= _KEY_SIGNATURE_BYTES or chain.code(account):
+        return None
+    transaction = {"from": account, "to": account, "data": "0x", "value": "0x0", "chainId": hex(chain.id)}
+    return Step(transaction, label="Set your wallet up", nonce=chain.nonce(account), mark="", resume=0)
 
 
 def transaction_status(chain: Chain, sender: str, nonce: int, digest: str | None) -> TransactionStatus:

@@ -50,14 +50,9 @@ async function reveal(secret, relayed) {
   if (relayed) {
     await post(`api/rounds/${round.id}/relay/reveals`, JSON.parse(secret.text));
     await refresh();
-    tell("good", words.revealHanded);
-  } else if (
-    await act(
-      "reveal",
-      (data) => [revealCall(parseSecret(secret.text), data)],
-      { secret: secret.text },
-    )
-  ) {
+    if ("kept" in $("#you").dataset) tell("good", words.revealHanded);
+    else tell("bad", words.revealUnkept);
+  } else if (await act("reveal", (data) => [revealCall(parseSecret(secret.text), data)], { secret: secret.text })) {
     tell("good", round.bond === "0" ? words.revealed : words.revealedWithBond);
   }
 }

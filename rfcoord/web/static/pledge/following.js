@@ -93,7 +93,10 @@ export function report(pledge, state, remark = "") {
   /** @type {Record<State, ["good" | "bad", string]>} */
   const news = {
     signed: ["bad", words.unconfirmed],
-    waiting: "kept" in $("#you").dataset ? ["good", words.waiting] : ["bad", words.waitingUnkept],
+    waiting:
+      "kept" in $("#you").dataset
+        ? ["good", round.sealed ? words.waitingSealed : words.waiting]
+        : ["bad", words.waitingUnkept],
     delayed: ["bad", words.delayed],
     counted: ["good", COUNTED],
     dropped: ["bad", words.dropped],
@@ -141,6 +144,7 @@ function card(id, { deposit, content, salt, released = false }) {
   Object.assign(made.dataset, { id, deposit, content, salt });
   $(".said", made).replaceChildren(...withAddresses(`${text}.`, { short: true }));
   for (const part of $$("[data-released]", made)) part.hidden = part.dataset.released !== String(released);
+  $("[data-beside]", made).hidden = $("#you").dataset.pledges === "0" && $("#you").dataset.signed === "0";
   $("[data-signed-action=handIn]", made).hidden = !("relays" in $("#you").dataset);
   return made;
 }

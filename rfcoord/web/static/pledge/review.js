@@ -58,7 +58,7 @@ async function startReview() {
 
   const { reaction, deposit } = chosen;
   const encoded = encodeReaction(reaction, { ...round, deposit });
-  const secret = round.sealed ? secretFor(player, encoded, deposit) : null;
+  const secret = round.sealed ? await secretFor(player, encoded, deposit) : null;
   const content = secret ? { seal: secret.seal } : { reaction: asDocument(reaction) };
   const request = { account: player, ...content, deposit: `${deposit}`, browser: browserId() };
   const plan = await planOf(request).catch(refuse);
@@ -159,6 +159,7 @@ async function replan() {
   isStale = false;
   const fresh = await planOf(request);
   if (request !== review.request) return fresh;
+  if (review.secret && fresh.others.some(({ same, counted }) => same && counted)) throw new Error(words.sealUsed);
   const isNew = hasNewPledge(fresh, review.plan, route);
   const isLost = !routesOf(fresh).includes(route);
   review.plan = fresh;

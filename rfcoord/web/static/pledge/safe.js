@@ -52,8 +52,11 @@ function reset() {
  */
 function isAsAsked({ chainId, transactions }, pledge) {
   const expected = [...approvals(pledge), commitCall(pledge)].slice(-transactions.length);
-  return BigInt(chainId) === BigInt(site.chainId) && expected.length === transactions.length &&
-    expected.every((call, place) => isCall(call, transactions[place]));
+  return (
+    BigInt(chainId) === BigInt(site.chainId) &&
+    expected.length === transactions.length &&
+    expected.every((call, place) => isCall(call, transactions[place]))
+  );
 }
 
 async function check() {
@@ -61,7 +64,7 @@ async function check() {
   const account = checkedAddress(typed.trim(), SAFE.field, input).toLowerCase();
   const { reaction, deposit } = chosen;
   const encoded = encodeReaction(reaction, { ...round, deposit });
-  const secret = round.sealed ? secretFor(account, encoded, deposit) : null;
+  const secret = round.sealed ? await secretFor(account, encoded, deposit) : null;
   const content = secret ? { seal: secret.seal } : { reaction: asDocument(reaction) };
   const request = { account, ...content, deposit: `${deposit}` };
   /** @type {Batch | null} */

@@ -32,16 +32,19 @@ export const heldSecret = (seal) => recall(`secret.${seal}`);
 export const secretWords = (seal) =>
   heldSecret(seal) ? contentText(parseSecret(heldSecret(seal).text).reaction) : null;
 
+/** @type {(player: string) => Promise<string[]>} */
+const sealsOf = (player) => get(`${ACTIONS_PATH}/seals?account=${player}`);
+
 /**
- * The secret for a pledge. It is the same until the account has another pledge counted, also after a reload, so that
- * a second try needs no new file and is the same pledge.
- * @type {(player: string, reaction: string, deposit: bigint) => Kept}
+ * The secret for a pledge. It stays the same until that pledge is in the round, also after a reload, so that a second
+ * try needs no new file and is the same pledge. Two pledges never share one: a relay would reveal only the first.
+ * @type {(player: string, reaction: string, deposit: bigint) => Promise<Kept>}
  */
-export function secretFor(player, reaction, deposit) {
-  const key = `sealing.${round.id}.${player}`;
-  const about = [reaction, deposit, $("#you").dataset.pledges].join();
-  if (recall(key)?.about !== about) remember(key, { about, salt: randomSalt() });
-  return asKept({ ...placeOf(player), reaction, salt: recall(key).salt });
+export async function secretFor(player, reaction, deposit) {
+  const [key, about, used] = [`sealing.${round.id}.${player}`, `${reaction},${deposit}`, await sealsOf(player)];
+  const secret = () => asKept({ ...placeOf(player), reaction, salt: recall(key).salt });
+  if (recall(key)?.about !== about || used.includes(secret().seal)) remember(key, { about, salt: randomSalt() });
+  return secret();
 }
 
 /**
@@ -69,7 +72,7 @@ export async function restore(file) {
       throw new Error(words.otherRound(secret.round));
     }
     const kept = asKept(secret);
-    if (!(await get(`${ACTIONS_PATH}/seals?account=${kept.player}`)).includes(kept.seal)) {
+    if (!(await sealsOf(kept.player)).includes(kept.seal)) {
       throw new Error(words.opensNothing);
     }
     keep(kept);

@@ -16,7 +16,7 @@ import {
   cancelCalls,
   cancellationData,
   commitSignedCall,
-  deploymentCalls,
+  emptyCall,
   idOf,
   signedDocument,
 } from "../pure/requests.js";
@@ -124,10 +124,7 @@ async function sendIn(pledge, document) {
   try {
     await perform(
       () => post(`${ACTIONS_PATH}/signed`, { account: pledge.player, signed: JSON.stringify(document) }),
-      (_, transaction) => [
-        commitSignedCall(site.coordinator, round.id),
-        ...deploymentCalls(document.signature, transaction),
-      ],
+      () => [commitSignedCall(site.coordinator, round.id), emptyCall(pledge.player)],
       () => {
         note(pledge, { stage: before && before.stage !== "asked" ? before.stage : "signed", released: true });
         return announce(pledge.player, true);
@@ -177,7 +174,7 @@ const CARD_ACTIONS = {
       const [unsigned, signature] = [JSON.stringify(signedDocument(pledge, "0x")), await cancellation(pledge)];
       await perform(
         () => post(`${ACTIONS_PATH}/revoke`, { account: pledge.player, signed: unsigned, signature }),
-        (_, transaction) => [...cancelCalls(pledge), ...deploymentCalls(signature, transaction)],
+        () => [...cancelCalls(pledge), emptyCall(pledge.player)],
       );
     }),
 

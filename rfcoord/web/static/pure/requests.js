@@ -77,15 +77,10 @@ export const commitSignedCall = (coordinator, round) =>
   inRound(coordinator, "commitSigned(bytes32,(address,uint32,uint16,bytes32,bytes,bytes32[],bytes)[],uint32)", round);
 
 /**
- * A wallet that is not deployed names, in its signature, the factory's call that deploys it (ERC-6492). So the server's
- * `transaction` may be that call.
- * @type {(signature: string, transaction: {to: string, data: string}) => Call[]}
+ * A call that does nothing. A smart wallet deploys itself with its first.
+ * @type {(account: string) => Call}
  */
-export function deploymentCalls(signature, { to, data }) {
-  const isNamed =
-    signature.endsWith("6492".repeat(16)) && [to, data].every((hex) => signature.includes(hex.slice(2).toLowerCase()));
-  return isNamed ? [{ to, data }] : [];
-}
+export const emptyCall = (account) => ({ to: account, data: "0x" });
 
 /**
  * Cancelling an authorization, with a key's signature or a smart wallet's.

@@ -109,7 +109,7 @@ export async function reverted(again) {
  * Carry out the steps that `next(last)` gives, until it gives none. The wallet is never asked twice for the same one.
  * `asking` is called just before the wallet is.
  * @type {(next: (last: Step | null) => Promise<Step | null>,
- *   allowed: (data: string, transaction: Transaction) => Call[], asking?: () => unknown) => Promise<void>}
+ *   allowed: (data: string) => Call[], asking?: () => unknown) => Promise<void>}
  */
 export async function perform(next, allowed, asking) {
   const asked = new Set();
@@ -119,7 +119,7 @@ export async function perform(next, allowed, asking) {
   for (let step = await next(last); step; step = await next(last)) {
     if (asked.has(identity(step))) throw new Error(words.noEffect);
     asked.add(identity(step));
-    await checkStep(step, allowed(step.transaction.data, step.transaction));
+    await checkStep(step, allowed(step.transaction.data));
     await asking?.();
     await carryOut(step, () => next(last));
     last = step;

@@ -101,6 +101,7 @@ export const words = {
   longPledge: (fee) =>
     `This pledge is long to store, so the network's fee is high: up to about ${fee}. A simpler pledge costs less.`,
   sameCounted: "You have already made this same pledge, and it is counted.",
+  sealUsed: "This sealed pledge is already in the round. To make another, go back and start again.",
   othersCounted: (amount) => `You have already pledged up to ${amount} to this round.`,
   othersSigned: (amount) =>
     `You have signed for up to ${amount} that is not counted yet, but still can be. This pledge does not replace that.`,
@@ -122,6 +123,7 @@ export const words = {
   counted: "Your pledge is counted. Thank you.",
   countedSealed: "Your pledge is in, and sealed. Keep your secret, and come back to reveal: only then does it count.",
   waiting: "Your pledge is signed, and waiting to be counted. You can close this page.",
+  waitingSealed: "Your pledge is signed, and waiting to be sent in. Keep your secret, and come back to reveal.",
   waitingUnkept: "Your pledge is signed, but nothing is sending pledges in just now. Send it yourself, or check later.",
   delayed: "Your pledge is delayed, and not counted yet. It says why under “Your pledge”.",
   dropped: "Your pledge was dropped, and took no money.",
@@ -156,6 +158,8 @@ export const words = {
   restored: (address, pledge) => `The secret is restored. It opens a pledge of ${address}: ${pledge}.`,
   notRevealTime: "This is not the time to reveal, so your secret was not sent.",
   revealHanded: "This site has your reveal, and will send it in. See that it is counted before the time is up.",
+  revealUnkept:
+    "This site has your reveal, but nothing is sending reveals in just now. Reveal it yourself, to be sure.",
   revealed: "The pledge is revealed.",
   revealedWithBond: "The pledge is revealed. Its bond comes back with its refund.",
 
