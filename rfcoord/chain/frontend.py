@@ -34,8 +34,8 @@ from rfcoord.chain.formats import signed as signed_files
 from rfcoord.chain.formats.keystores import key_from_keystore, key_from_text
 from rfcoord.chain.formats.safe import safe_batch
 from rfcoord.chain.formats.signed import SignedCommitment, check_place, escrow_of
-from rfcoord.chain.node.chain import Chain, require_development
-from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, offered_fees
+from rfcoord.chain.node.chain import Chain, is_development, require_development
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, current_price, offered_fees
 from rfcoord.chain.node.networks import USDC
 from rfcoord.chain.node.recovery import cancel_unrecorded, follow_all
 from rfcoord.chain.node.replacing import Cancelled, is_nonce_held
@@ -50,6 +50,11 @@ from rfcoord.chain.rounds.tokens import approvals, balance_of, is_smart_wallet, 
 def clock_of(chain: Chain) -> Clock:
     """The clock that the chain was connected with."""
     return chain.node.clock
+
+
+def next_block(chain: Chain) -> tuple[str, int]:
+    """The hash of the latest block, and the time that the next would have, in one request."""
+    return chain.node.next_block()
 
 
 def stored_terms(round: Round) -> Terms:

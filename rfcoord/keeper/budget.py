@@ -9,7 +9,7 @@ from pathlib import Path
 
 from eth_account.signers.local import LocalAccount
 
-from rfcoord.chain import Asset, Chain, ChainError, Plan, Receipt, RoundState, frontend
+from rfcoord.chain import Asset, Chain, Plan, Receipt, RoundState, frontend
 from rfcoord.chain.frontend import Cancelled, errors
 from rfcoord.core.errors import InputError, RfcoordError, located
 from rfcoord.files.amounts import parse_in_asset
@@ -39,8 +39,8 @@ class Budget:
         self._passed_over: set[tuple[str, int]] = set()
 
     @property
-    def must_make_way(self) -> bool:
-        """Whether `make_way` is known to be needed before anything else is sent."""
+    def has_pending(self) -> bool:
+        """Whether `clear_pending` is known to be needed before anything else is sent."""
         return bool(self._busy()) or self.is_stuck or self._is_nonce_held
 
     @property
@@ -53,19 +53,22 @@ class Budget:
         """The block of the key's last transaction."""
         return max((each.block for each in self.ledgers.values()), default=0)
 
-    def available(self, round: str | None = None) -> int:
-        """The wei that may still be spent, on this round or on any unfinished one."""
+    def available(self, round: str) -> int:
+        """The wei that may still be spent on this round."""
         return self._within_limit(self._chain.balance(self.address), round)
 
     def funds(self, states: Collection[RoundState], *, reveals: bool) -> Funds:
         """What there is now, and what rounds in these `states` could yet cost, perhaps with their `reveals`."""
-        price = max(1, *frontend.offered_fees(self._chain).values())
+        fees, balance = frontend.offered_fees(self._chain), self._chain.balance(self.address)
+        price = max(1, *fees.values())
         return Funds(
             address=self.address,
             coin=self._chain.coin,
-            available=self.available(),
+            balance=balance,
+            available=self._within_limit(balance, None),
             spending=list(self._spending()),
             price=price,
+            current_price=max(1, frontend.current_price(fees)),
             states=states,
             settling=price * sum(map(policy.settling_gas, states)),
             finishing=price * sum(policy.finishing_gas(state, reveals=reveals) for state in states),
@@ -83,9 +86,9 @@ class Budget:
                 receipt = plan.send_next(
                     self._account, max_fee=max(1, most), patience=policy.PATIENCE, cancel_fee=cancel_fee
                 )
-        except errors.InDoubt:  # `make_way` counts it, and nothing else is sent before that
+        except errors.InDoubt:  # `clear_pending` counts it, and nothing else is sent before that
             raise
-        except ChainError as error:
+        except RfcoordError as error:
             self._is_nonce_held = frontend.is_nonce_held(error)
             self._count(round, Work.FAILING)
             raise
@@ -94,15 +97,17 @@ class Budget:
         self._count(round, work, receipt.fee if receipt else 0)
         return receipt
 
-    def make_way(self, round: str | None) -> bool:
+    def clear_pending(self, round: str | None, over: Collection[str]) -> bool:
         """See all that this key sent earlier mined or dead, and count its cost. True if there was any such.
 
-        What no ledger knows of is cancelled at the cost of this `round`. Raises `ChainError` while a transaction waits.
+        What no ledger knows of is cancelled at the cost of this `round`, and a settlement only if its round is `over`.
+        Raises `ChainError` while a transaction waits.
         """
         failure = None
         try:
             with self._noting_doubt():
-                has_waited = self._follow(next(iter(self._busy()), round or next(iter(self.ledgers))))
+                payer = next(iter(self._busy()), round or next(iter(self.ledgers)))
+                has_waited = self._follow(payer, is_over=payer in over)
         except Cancelled as error:
             self._emit(events.Problem(None, "cancelled", error))
             has_waited, failure = True, Work.FAILING
@@ -130,7 +135,7 @@ class Budget:
         """The rounds for which a transaction may be on its way."""
         return [round for round, each in self.ledgers.items() if each.balance is not None]
 
-    def _follow(self, round: str) -> bool:
+    def _follow(self, round: str, *, is_over: bool) -> bool:
         """Follow what is on record, and then whatever else waits, at the cost of this `round`."""
         ledger, balance = self.ledgers[round], self._chain.balance(self.address)
         available = self._within_limit(balance, round)
@@ -139,7 +144,7 @@ class Budget:
             self._chain,
             self._account,
             max_fee=max(1, cancel_fee if ledger.balance is None else available - ledger.reserve),
-            cancel_fee=0 if ledger.work is Work.SETTLING else cancel_fee,
+            cancel_fee=0 if ledger.work is Work.SETTLING and not is_over else cancel_fee,
             patience=patience,
         )
         if (nonce := self._waiting_nonce(self.address)) is not None:

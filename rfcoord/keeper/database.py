@@ -10,6 +10,7 @@ from threading import RLock
 from typing import Any, NamedTuple
 
 from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.keeper.carry_over import Copy, carry_over, transaction
 
 _APPLICATION = int.from_bytes(b"rfcq")
 _BUSY_SECONDS = 30
@@ -109,6 +110,7 @@ class Database:
         self._lock = RLock()
         self._connection: sqlite3.Connection | None = None
         self._stamp: _Stamp | None = None
+        self._copy: Copy | None = None
         self._is_closed = False
         with suppress(QueueError), self._translated("opened"):
             self._follow_path()
@@ -116,8 +118,9 @@ class Database:
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
-            if self._connection:
-                self._connection.close()
+            for each in (self._connection, self._copy):
+                if each:
+                    each.close()
 
     def rows(self, query: str, *values: object) -> list[Any]:
         with self._connected("read") as connection:
@@ -131,7 +134,7 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[None]:
         with self._connected("written") as connection:
-            with _transaction(connection):
+            with transaction(connection):
                 yield
             with suppress(InputError, sqlite3.Error):  # the file may have been replaced under this very write
                 self._follow_path()
@@ -164,7 +167,7 @@ class Database:
         try:
             new = self._prepared(new)
             if old and before and before.file != stamp.file and not self._read_only:
-                kept = f"with {_carry_over(old, new):,} of the old one's entries carried over"
+                kept = f"with {carry_over(old, new):,} of the old one's entries carried over"
                 _log.warning(f"Warning: {self._path} was replaced; the new queue is in use, {kept}.")
         except BaseException:
             new.close()
@@ -172,7 +175,18 @@ class Database:
         if old:
             old.close()
         self._connection, self._stamp = new, stamp
+        if not self._read_only:
+            self._reconcile(new)
         return new
+
+    def _reconcile(self, connection: sqlite3.Connection) -> None:
+        """A file that is written over in place leaves no old one to read, so the process keeps a temporary copy."""
+        with suppress(
+            sqlite3.DatabaseError, UnicodeDecodeError, MemoryError
+        ):  # the queue's own use will tell of damage
+            self._copy = self._copy or Copy(self._prepared(_sqlite("")))
+            if restored := self._copy.reconcile(connection):
+                _log.warning(f"Warning: {self._path} had lost {restored:,} of its entries, which are now put back.")
 
     def _connect(self) -> tuple[sqlite3.Connection, _Stamp]:
         """Open the file, or make one that a group may share if the umask allows: SQLite alone would not."""
@@ -198,7 +212,7 @@ class Database:
         if self._read_only:
             with closing(connection) as file:
                 file.backup(connection := _sqlite("file::memory:"))
-        with _transaction(connection):
+        with transaction(connection):
             version = self._version(connection)  # the other process may have come first
             for migration in _MIGRATIONS[version:]:
                 for statement in migration:
@@ -238,38 +252,3 @@ def _stamp(path: Path) -> _Stamp | None:
     except OSError:
         return None
     return _Stamp((status.st_dev, status.st_ino), (status.st_ctime_ns, status.st_size))
-
-
-@contextmanager
-def _transaction(connection: sqlite3.Connection) -> Iterator[None]:
-    with connection:
-        connection.execute("BEGIN IMMEDIATE")
-        yield
-
-
-def _carry_over(old: sqlite3.Connection, new: sqlite3.Connection) -> int:
-    """Copy the entries that `new` lacks, as far as `old` can be read: each was promised to a signer. Gives how many.
-
-    Both files have one name, and so one journal. `old` is read while nobody can have that open.
-    """
-    with _transaction(new):
-        names = [name for _, name, *_ in new.execute("PRAGMA table_info(entries)") if name != "number"]
-        rows = []
-        heartbeats = []
-        with suppress(sqlite3.DatabaseError):
-            heartbeats = old.execute("SELECT * FROM heartbeats").fetchall()
-        with suppress(sqlite3.DatabaseError):
-            for row in old.execute(f"SELECT {', '.join(names)} FROM entries ORDER BY number"):
-                rows.append(row)  # one by one, to keep those before a damaged page
-        new.executemany(
-            "REPLACE INTO heartbeats SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 "
-            "WHERE NOT EXISTS (SELECT 1 FROM heartbeats WHERE round = ?1 AND address = ?2 AND seen_at >= ?3)",
-            heartbeats,
-        )
-        copy = (
-            f"INSERT OR IGNORE INTO entries ({', '.join(names)}) VALUES ({', '.join('?' * len(names))}) "
-            f"ON CONFLICT (id) DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in names)} "
-            "WHERE excluded.received_at > received_at "
-            "OR status = 'waiting' AND revocation IS NULL AND excluded.revocation IS NOT NULL"
-        )
-        return max(0, new.executemany(copy, rows).rowcount)

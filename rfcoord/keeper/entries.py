@@ -1,6 +1,8 @@
 """The keeper's side of the queue: which entries are due, and writing down what the chain made of them."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -26,8 +28,8 @@ class Entries:
         self, chain: Chain, queue: Queue, states: Mapping[str, RoundState], emit: events.Emit, wait: float
     ) -> None:
         self.queue = queue
-        self.may_be_lagging = False
-        """Set when an entry fails one of its first tries, which a node that lags a few seconds would explain."""
+        self.may_pass_soon = False
+        """Set when an entry is delayed by what may last only seconds, as a node's lag does."""
         self._chain, self._clock, self._states, self._emit, self._wait = chain, clock_of(chain), states, emit, wait
         self._phases: dict[str, Phase] = {}
         self._unsaved: list[tuple[list[Resolution], Block]] = []
@@ -48,7 +50,7 @@ class Entries:
         self._catch_up()
         for id, state in self._states.items():
             if self._phases.get(id) is not state.phase:
-                self.hasten(id)
+                self.retry_now(id)
                 self._phases[id] = state.phase
         due = self._due()
         for round in {round for round, _ in due if round not in rounds}:
@@ -59,24 +61,28 @@ class Entries:
     def is_last_hour(self, state: RoundState) -> bool:
         return time_left(state, self._clock) <= policy.HURRY
 
-    def hasten(self, round: str) -> None:
+    def retry_now(self, round: str) -> None:
         """Have the round's delayed entries tried at once."""
         with suppress(QueueError):
-            self.queue.hasten(round, int(self._clock.time()))
+            self.queue.retry_now(round, int(self._clock.time()))
+
+    def rounds(self) -> set[str]:
+        """Those in which any entry waits or is delayed."""
+        with suppress(QueueError):
+            return {round for round, _ in self.queue.ready(math.inf)}
+        return set()
 
     def delayed(self) -> int:
         with suppress(QueueError):
             return sum(self.queue.waiting(round).delayed for round in self._states)
         return 0
 
-    def oldest(self, round: str, kind: Kind) -> Iterator[Entry]:
-        """Those that could be tried now, less those that only a full disk has kept waiting."""
-        now, after = self._clock.time(), 0
-        unsaved = (one for resolved, _ in self._unsaved for one in resolved)
+    def to_try(self, round: str, kind: Kind, count: int) -> list[Entry]:
+        """Up to `count` entries that could be tried now, with what a full disk has kept out of the queue's file."""
+        now, unsaved = self._clock.time(), [one for resolved, _ in self._unsaved for one in resolved]
         decided = {one.id for one in unsaved if one.status is not Status.WAITING or one.retry_at > now}
-        while page := self.queue.oldest(round, kind, now, after=after, count=policy.BATCH):
-            yield from (each for each in page if each.id not in decided)
-            after = page[-1].number
+        found, tries = self.queue.to_try(round, kind, now, count=count + len(decided)), Counter(it.id for it in unsaved)
+        return [replace(each, tries=each.tries + tries[each.id]) for each in found if each.id not in decided][:count]
 
     def resolve(self, entries: Sequence[Entry], resolved: Sequence[Resolution], block: Block) -> None:
         """Tell and record what `block` shows of some of these entries, which are of one round and kind."""
@@ -91,7 +97,7 @@ class Entries:
             if one.cause and one.cause.final:
                 self._emit(events.Dropped(round, entry, one.cause))
             elif one.cause:
-                self.may_be_lagging |= entry.tries + 1 < policy.TRIES and one.cause.code not in _OWN_CHOICES
+                self.may_pass_soon |= entry.tries + 1 < policy.TRIES and one.cause.code not in _OWN_CHOICES
                 if not entry.tries or not (entry.revocation or (entry.cause and entry.cause.code is one.cause.code)):
                     self._emit(events.Delayed(round, entry, one.cause))
         if found := sum(one.cause is None and one.transaction is None for one in resolved):
@@ -125,6 +131,12 @@ class Entries:
         with suppress(QueueError):
             self.queue.report(heartbeat, rounds)
             self._reported = heartbeat, rounds
+
+    def renew_report(self) -> None:
+        """Say again what was last said, for as long from now."""
+        if self._reported:
+            (last, rounds), now = self._reported, int(self._clock.time())
+            self.report(last._replace(seen_at=now, until=now + last.until - last.seen_at), rounds)
 
     def report_leaving(self) -> None:
         if self._reported:

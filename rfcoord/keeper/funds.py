@@ -27,7 +27,7 @@ class OverBudget(ChainError):
     """The keeper's work could cost more than its balance or its budget has left."""
 
     code = "over_budget"
-    _sentence = "{work} could cost {needs}, and the keeper can spare {has}; fund {address} or raise the budget{spent}"
+    _sentence = "{work} could cost {needs}, and the keeper can spare {has}; {remedy}{spent}"
 
 
 class LowFunds(ChainError):
@@ -36,23 +36,26 @@ class LowFunds(ChainError):
     code = "low_funds"
     _sentence = (
         "gas is running low: of the {has} left, {kept} is kept for settling and paying out, and the rest would relay "
-        "{room}; fund {address} or raise the budget{spent}"
+        "{room}; {remedy}{spent}"
     )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Funds:
-    """The key at `address` may yet spend `available` wei of its `coin`, after its `spending` on unfinished rounds.
+    """The key at `address` may yet spend `available` wei of its `balance`, after its `spending` on unfinished rounds.
 
     A transaction offers `price` wei for each unit of gas, which allows for the base fee to double. At that price the
-    rounds in `states` could cost `settling` wei to settle, and `finishing` wei more to reveal and pay out.
+    rounds in `states` could cost `settling` wei to settle, and `finishing` wei more to reveal and pay out. While the
+    base fee stays as it is, a unit of gas costs `current_price`.
     """
 
     address: str
     coin: Asset
+    balance: int
     available: int
     spending: Sequence[Spending]
     price: int
+    current_price: int
     states: Collection[RoundState]
     settling: int
     finishing: int
@@ -71,6 +74,17 @@ class Funds:
         sealed = any(state.terms.sealed for state in self.states if state.phase is Phase.COMMIT)
         return min(_MOST_ROOM, policy.room(self.spare // self.price, sealed=sealed))
 
+    def for_relaying(self, contents: Sequence[bytes], *, sealed: bool, is_last_hour: bool) -> int:
+        """The wei that a batch of commitments with these contents may offer.
+
+        Their signers have been told that they will count, so this is more than is `spare` for taking new ones. Settling
+        stays covered if the base fee doubles, and all else if it stays. In the last hour only settling does, since a
+        commitment expires and a payment does not.
+        """
+        most = self.beyond_settling - policy.settling_each(contents) * self.price
+        kept = self.settling + self.finishing + policy.upkeep_gas(contents, sealed=sealed) * self.price
+        return most if is_last_hour else min(most, self.available * self.price // self.current_price - kept)
+
     def afford(self, cost: int, spare: int, work: str) -> None:
         """Refuse `work` that could cost more wei than are `spare`."""
         if cost > spare:
@@ -78,7 +92,7 @@ class Funds:
 
     def shortage(self, cost: int, spare: int, work: str) -> OverBudget:
         needs, has = self._roughly(cost), self._roughly(spare)
-        return OverBudget(work=work, needs=needs, has=has, address=self.address, spent=self._spent())
+        return OverBudget(work=work, needs=needs, has=has, remedy=self._remedy(), spent=self._spent())
 
     def warning(self, *, relays: bool) -> events.Problem | None:
         """The worst shortage, if any. It is told from the first look on, while there is time to do something."""
@@ -93,11 +107,14 @@ class Funds:
         elif is_open and (not self.room or _LOW * self.spare <= self.available + sum(it.wei for it in self.spending)):
             has, kept = self._roughly(self.available), self._roughly(self.settling + self.finishing)
             room = f"about {counted(self.room, 'more commitment')}" if self.room else "nothing"
-            error = LowFunds(has=has, kept=kept, room=room, address=self.address, spent=self._spent())
+            error = LowFunds(has=has, kept=kept, room=room, remedy=self._remedy(), spent=self._spent())
             level = int(not self.room)
         else:
             return None
         return events.Problem(None, events.GAS, error, level=level)
+
+    def _remedy(self) -> str:
+        return "raise the budget" if self.available < self.balance else f"fund {self.address}"
 
     def _spent(self) -> str:
         most = sorted(self.spending, reverse=True)[:4]

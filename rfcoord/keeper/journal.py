@@ -28,6 +28,19 @@ class Journal:
         self._clock = clock
         self._mentioned: dict[Topic, tuple[float, int]] = {}
 
+    @property
+    def transactions(self) -> list[str]:
+        return [each.transaction for each in self.receipts]
+
+    @property
+    def gas(self) -> int:
+        return sum(each.gas for each in self.receipts)
+
+    @property
+    def fee(self) -> int:
+        """In wei."""
+        return sum(each.fee for each in self.receipts)
+
     def take(self, event: Event) -> None:
         match event:
             case Problem():

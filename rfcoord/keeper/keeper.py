@@ -9,18 +9,20 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from threading import Event, Thread
+from traceback import extract_tb
 from typing import TypeVar
 
 from eth_account.signers.local import LocalAccount
 
 from rfcoord.chain import Phase, Round, RoundState
-from rfcoord.chain.frontend import clock_of, errors, records
+from rfcoord.chain.frontend import clock_of, errors, is_development, records
 from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import events, locks, policy
 from rfcoord.keeper.budget import Budget
 from rfcoord.keeper.entries import Due, Entries
 from rfcoord.keeper.funds import Funds
 from rfcoord.keeper.journal import Journal
+from rfcoord.keeper.probe import Probe
 from rfcoord.keeper.queue import ANY_ROUND, Heartbeat, Kind, Queue
 from rfcoord.keeper.relayer import Relayer
 from rfcoord.keeper.revealer import Revealer
@@ -71,20 +73,30 @@ class Keeper:
             self._locks.append(Path(f"{self._entries.queue.path.resolve()}-lock"))
         self._problems: dict[events.Topic, events.Problem] = {}
         """Those of the latest step."""
-        self._resting: dict[events.Topic, tuple[float, int, RfcoordError]] = {}
+        self._paused: dict[events.Topic, tuple[float, int, RfcoordError]] = {}
+        """Work that must not be tried again at once: until when, after how many failures, and the last of them."""
         self._has_waited = False
         """For another keeper, since the last piece of work. A key that is always busy must not hold this one up."""
         self._present_for: float = policy.PRESENT_ONCE
+        self._probe: Probe | None = None
         self._stop = Event()
 
-    def run(self, every: float = policy.EVERY) -> None:
-        """Do each thing when it falls due, until stopped. Meanwhile, look at the chain `every` so many seconds."""
-        self._present_for, failures = max(policy.PRESENT, every + policy.PATIENCE), 0
+    def run(self, every: float | None = None) -> None:
+        """Do each thing when it falls due, until stopped. Meanwhile, look at the chain `every` so many seconds.
+
+        With no `every`, a development node is probed as well, so that a move of its clock is soon seen.
+        """
+        chain, failures = self._selection.coordinator.chain, 0
+        with suppress(RfcoordError):
+            self._probe = Probe(chain) if every is None and is_development(chain) else None
+        every = policy.EVERY if every is None else every
+        self._present_for = max(policy.PRESENT, every + policy.PATIENCE)
         try:
             while not self._stop.is_set():
                 self.tend()
                 failures = failures + 1 if any(each.undone for each in self._problems.values()) else 0
-                pause = policy.pause_after(failures, every) if failures else every
+                pause = policy.EVERY_IF_PROBING if self._needed_probe() and not self._problems else every
+                pause = policy.pause_after(failures, every) if failures else pause
                 self._wait(min(pause, self._watch.until_next_phase()))
         finally:
             if self._entries:
@@ -95,7 +107,7 @@ class Keeper:
         self._stop.set()
 
     @contextmanager
-    def in_background(self, every: float = policy.EVERY) -> Iterator[None]:
+    def in_background(self, every: float | None = None) -> Iterator[None]:
         """`run` in a thread, for as long as the block lasts."""
         thread = Thread(target=self.run, args=(every,), name="keeper", daemon=True)
         thread.start()
@@ -107,15 +119,15 @@ class Keeper:
 
     def finish(self) -> None:
         """Do what is due, and try all that is delayed. What fails afresh gets its first few tries: a node may lag."""
-        self._settler.hasten()
+        self._settler.retry_now()
         for tries in range(policy.TRIES):
             self._clock.sleep(policy.TRY_PAUSE if tries else 0)
             if self._entries:
-                self._entries.may_be_lagging = False
+                self._entries.may_pass_soon = False
                 for round in self._watch.states:
-                    self._entries.hasten(round)
+                    self._entries.retry_now(round)
             self.tend()
-            if not (self._entries and self._entries.may_be_lagging):
+            if not (self._entries and self._entries.may_pass_soon):
                 break
 
     def tend(self) -> None:
@@ -128,16 +140,26 @@ class Keeper:
                 self._problems.clear()
                 with locks.held(self._locks):
                     busy = self._step()
-        except RfcoordError as error:
-            self._emit(events.stopped_by(error))
+        except Exception as error:
+            self._emit(events.stopped_by(_explained(error)))
 
     def _wait(self, seconds: float) -> None:
-        """So long, or until something in the queue falls due."""
-        end = self._clock.monotonic() + seconds
+        """So long, or until something in the queue falls due, or the probe has news."""
+        end, probe = self._clock.monotonic() + seconds, self._needed_probe()
         while (left := end - self._clock.monotonic()) > 0 and not self._stop.is_set():
             self._clock.sleep(min(left, _POLL))
             if self._entries and self._entries.has_news():
                 return
+            if probe and probe.is_due:
+                if probe.has_news():
+                    return
+                if self._entries:
+                    self._entries.renew_report()
+
+    def _needed_probe(self) -> Probe | None:
+        """The probe, unless every round that this keeper will ever have is over."""
+        states = self._watch.states.values()
+        return self._probe if self._selection.creators or not (states and all(map(policy.is_over, states))) else None
 
     def _emit(self, event: events.Event) -> None:
         if isinstance(event, events.Problem):
@@ -147,6 +169,8 @@ class Keeper:
 
     def _step(self) -> bool:
         """Look at everything, and do the most pressing piece of work. False if there is none."""
+        if probe := self._needed_probe():
+            probe.note_look()
         rounds = {round.id: round for round in self._selection.rounds()}
         self._budget.ledgers.open(rounds)
         self._watch.keep_only(rounds)
@@ -157,12 +181,12 @@ class Keeper:
             funds = self._budget.funds((), reveals=False)
         self._report(rounds, funds, relays=due is not None)
         duties = list(self._duties(rounds, states, due or {}, funds)) if funds else []
-        if (duties or self._budget.must_make_way) and self._make_way(duties[0][0] if duties else None):
+        if (duties or self._budget.has_pending) and self._clear_pending(duties[0][0] if duties else None):
             return True
         spent, self._has_waited = self._budget.spent, False
         for duty in duties:
             # A failure that cost gas has left the funds out of date.
-            if self._attempt(*duty) or self._budget.spent > spent or self._budget.must_make_way:
+            if self._attempt(*duty) or self._budget.spent > spent or self._budget.has_pending:
                 return True
         self._conclude(rounds)
         return False
@@ -172,7 +196,7 @@ class Keeper:
         states = []
         for round in rounds:
             state = self._watch.states.get(round.id)
-            if not (state and self._watch.is_at_rest(round.id)) or self._settler.should_pay(state):
+            if not (state and self._watch.is_confirmed_over(round.id)) or self._settler.should_pay(state):
                 state = self._attempt(round.id, "read the round", partial(self._watch.read, round))
                 if state and state.block < self._budget.last_block:
                     raise errors.NodeBehind(block=self._budget.last_block)
@@ -186,13 +210,21 @@ class Keeper:
         needy = [state for state in states if state.id not in finished or self._settler.should_pay(state)]
         if not (needy or self._selection.creators):
             return None
-        funds = self._budget.funds(needy, reveals=self._entries is not None)
+        funds = self._budget.funds(self._worth_reserving(needy), reveals=self._entries is not None)
         if warning := funds.warning(relays=self._entries is not None):
             self._emit(warning)
         for state in needy if self._entries else ():
             if shortage := self._relayer.shortage(state, funds):
                 self._emit(events.Problem(state.id, "relay", shortage, undone=True))
         return funds
+
+    def _worth_reserving(self, states: list[RoundState]) -> list[RoundState]:
+        """An empty round may be a mistake, so money is set aside for one only while no other takes commitments."""
+        queued = self._entries.rounds() if self._entries else ()
+        used = [state for state in states if state.commitments or state.id in queued]
+        if any(state.phase is Phase.COMMIT for state in used):
+            return used
+        return used + [state for state in states if state not in used][-1:]
 
     def _report(self, rounds: Collection[str], funds: Funds | None, *, relays: bool) -> None:
         if self._entries:
@@ -210,17 +242,19 @@ class Keeper:
         for state in states:
             if (state.id, Kind.REVEAL) in due:
                 yield state.id, "reveal", partial(self._revealer.reveal, rounds[state.id], funds)
-            if (state.id, Kind.COMMITMENT) in due:
+            # An empty round's first entry may have come since the funds were shared out.
+            if (state.id, Kind.COMMITMENT) in due and (state in funds.states or state.phase is not Phase.COMMIT):
                 yield state.id, "relay", partial(self._relayer.relay, rounds[state.id], state, funds)
         for state in states:
             if self._settler.should_pay(state):
                 yield state.id, "pay out", partial(self._settler.pay, rounds[state.id], state, funds)
 
-    def _make_way(self, round: str | None) -> bool:
+    def _clear_pending(self, round: str | None) -> bool:
         """Wait for what is on its way, since it may do what this keeper would. True if there was any such."""
-        return self._budget.make_way(round) or bool(
-            self._attempt(None, "wait for other keepers", self._wait_for_others)
-        )
+        over = {id for id, state in self._watch.states.items() if policy.is_over(state)}
+        if self._budget.clear_pending(round, over):
+            return True
+        return bool(self._attempt(None, "wait for other keepers", self._wait_for_others))
 
     def _wait_for_others(self) -> bool:
         if self._entries is None or self._has_waited or (None, "read the queue") in self._problems:
@@ -230,22 +264,23 @@ class Keeper:
 
     def _attempt(self, round: str | None, duty: str, work: Callable[[], _Result]) -> _Result | None:
         """`work()`, or None if it fails: one round's trouble must not stop the keeper's other work."""
-        until, failures, cause = self._resting.get((round, duty), (0, 0, None))
+        until, failures, cause = self._paused.get((round, duty), (0, 0, None))
         if cause and self._clock.monotonic() < until:
             self._emit(events.Problem(round, duty, cause, undone=True))
             return None
         spent = self._budget.spent
         try:
             result = work()
-        except RfcoordError as error:
-            if isinstance(error, errors.Unreachable | errors.InDoubt):
-                raise
-            self._emit(events.Problem(round, duty, error, undone=True))
-            if self._budget.spent > spent:  # it passed its estimate and failed once sent, as it may again
-                rest = min(policy.REST * 2**failures, policy.LONGEST_PAUSE)
-                self._resting[round, duty] = self._clock.monotonic() + rest, failures + 1, error
+        except (errors.Unreachable, errors.InDoubt):
+            raise
+        except Exception as error:
+            self._emit(events.Problem(round, duty, cause := _explained(error), undone=True))
+            # What passed its estimate and failed once sent may do so again, and nobody knows what a bug may do.
+            if self._budget.spent > spent or cause is not error:
+                pause = min(policy.FAILURE_PAUSE * 2**failures, policy.LONGEST_PAUSE)
+                self._paused[round, duty] = self._clock.monotonic() + pause, failures + 1, cause
             return None
-        self._resting.pop((round, duty), None)
+        self._paused.pop((round, duty), None)
         return result
 
     def _conclude(self, rounds: dict[str, Round]) -> None:
@@ -256,3 +291,12 @@ class Keeper:
             self._emit(events.Seen(id, rounds[id], state, is_old=id in self._watch.old))
         delayed = self._entries.delayed() if self._entries else 0
         self._emit(events.Idle(None, frozenset(rounds), frozenset(self._problems), delayed))
+
+
+def _explained(error: Exception) -> RfcoordError:
+    """A keeper that died of a bug would die of it again at each start, perhaps before it came to settle."""
+    if isinstance(error, RfcoordError):
+        return error
+    place = extract_tb(error.__traceback__)[-1]  # its own words might quote the node's URL
+    at = f"{Path(place.filename).name}, line {place.lineno}"
+    return RfcoordError(f"an unexpected {type(error).__name__} at {at}, from a damaged file or a bug in rfcoord")

@@ -19,7 +19,7 @@ HUNG = 600
 def held(paths: Iterable[Path]) -> Iterator[None]:
     with ExitStack() as stack:
         for path in paths:
-            with suppress(OSError):  # a timeout, or a disk that is full
+            with suppress(OSError, NotImplementedError):  # a timeout, or a disk that is full or has no locks
                 # A file's time is the computer's own, whatever clock the keeper goes by.
                 age = Clock().time() - path.stat().st_mtime if path.exists() else 0
                 stack.enter_context(FileLock(path, timeout=min(max(0, HUNG - age), HUNG)))

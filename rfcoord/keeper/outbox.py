@@ -74,7 +74,7 @@ class Outbox:
     def changing(self) -> Iterator[Contents]:
         """The contents as the file has them now. What is changed in them is saved, or else kept in memory."""
         with self._lock, ExitStack() as stack:
-            with suppress(OSError):  # a timeout, or a disk that is full
+            with suppress(OSError, NotImplementedError):  # a timeout, or a disk that is full or has no locks
                 self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 stack.enter_context(FileLock(self._path.with_suffix(".lock"), timeout=1))
             before = None if self._is_unsaved or not self._load() else asdict(self.contents)

@@ -14,6 +14,8 @@ WAIT = 30
 """Seconds that an entry waits for others to share its transaction, unless the operator says otherwise."""
 EVERY = 180
 """Seconds between a keeper's looks at the chain while nothing is due, unless the operator says otherwise."""
+PROBE_EVERY, EVERY_IF_PROBING = 30, 900
+"""On a development node: seconds between single requests that show a moved clock, and between looks if none does."""
 CONFIRMED = 900
 """Seconds after which a block is taken to be safe from a reorg, so that what it showed is not read again."""
 PATIENCE = 120
@@ -37,8 +39,8 @@ LONGEST_PAUSE = 3600
 """Seconds between the tries of what has long been failing."""
 RECENT = 3600
 """A keeper that has not been seen for this many seconds is taken to be gone."""
-REST = 120
-"""Seconds before work is tried again whose transaction was mined and failed."""
+FAILURE_PAUSE = 120
+"""Seconds before work is tried again whose transaction was mined and failed, or that met an unexpected fault."""
 MAX_WAITING = 10
 """One signer's waiting commitments: moving their money once could spoil them all."""
 MAX_WASTED = 3
@@ -81,9 +83,10 @@ def retry_at(now: float, *, tries: int, delayed: int, left: float) -> int:
     return math.ceil(min(shared, now + max(2 * TRY_PAUSE, left * 3 / 4)))
 
 
-def long_bytes(content: bytes) -> int:
-    """What a commitment with this content counts towards `BATCH_LONG_BYTES`."""
-    return len(content) if len(content) > _LONG_REACTION else 0
+def fits_batch(contents: Iterable[bytes]) -> bool:
+    """Whether commitments with these contents keep to `BATCH_LONG_BYTES`."""
+    long = [len(each) for each in contents if len(each) > _LONG_REACTION]
+    return len(long) <= 1 or sum(long) <= BATCH_LONG_BYTES
 
 
 def least_deposit(min_deposit: int, content: bytes) -> int:

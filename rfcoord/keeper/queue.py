@@ -246,12 +246,12 @@ class Queue:
         rows = self._rows((str, Kind, int, int, int, int), query, at)
         return {(round, kind): Ready(*sums) for round, kind, *sums in rows}
 
-    def oldest(self, round: str, kind: Kind, at: float, *, after: int = 0, count: int) -> list[Entry]:
-        """Up to `count` entries that could be tried `at` this time, and whose number is above `after`."""
-        wanted = "status = 'waiting' AND round = ? AND kind = ? AND retry_at <= ? AND number > ?"
-        return self._select(f"{wanted} ORDER BY number LIMIT ?", round, kind, at, after, count, index="by_status")
+    def to_try(self, round: str, kind: Kind, at: float, *, count: int) -> list[Entry]:
+        """Up to `count` entries that could be tried `at` this time. Those that were delayed hold up no new one."""
+        wanted = "status = 'waiting' AND round = ? AND kind = ? AND retry_at <= ?"
+        return self._select(f"{wanted} ORDER BY retry_at, number LIMIT ?", round, kind, at, count, index="unresolved")
 
-    def hasten(self, round: str, now: int) -> None:
+    def retry_now(self, round: str, now: int) -> None:
         """Make the round's delayed entries due at this time."""
         wanted = "status = 'waiting' AND round = ? AND retry_at > ?"
         self._database.change(f"UPDATE entries SET retry_at = ? WHERE {wanted}", now, round, now)

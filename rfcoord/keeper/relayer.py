@@ -4,7 +4,6 @@ Nothing in the queue is trusted. Each entry is tried on the node again just befo
 """
 
 from collections.abc import Collection, Sequence
-from itertools import islice
 
 from rfcoord.chain import Block, Phase, Relayed, Round, RoundState, SignedCommitment, frontend
 from rfcoord.chain.frontend import DEPLOYMENT_GAS, Cancelled, Cause, CauseCode, Verdict, errors
@@ -30,23 +29,23 @@ class Relayer:
         self._revoker = Revoker(entries, budget, emit, factories)
         self._deployed_for: set[str] = set()
         """The entries whose wallet the keeper has paid to deploy, until their next outcome."""
-        self._short: dict[str, tuple[int, OverBudget]] = {}
-        """For each round with entries that are delayed for want of funds: the gas that would do, and the error."""
+        self._short: dict[str, tuple[int, bytes]] = {}
+        """For each round with entries that are delayed for want of funds: the cheapest one's gas and content."""
 
     def shortage(self, state: RoundState, funds: Funds) -> OverBudget | None:
         """Why the round's entries can't be afforded, while that lasts. Once it has passed, they are due."""
         if state.id not in self._short:
             return None
-        gas, error = self._short[state.id]
-        if state.phase is Phase.COMMIT and gas * funds.price > self._spare(state, funds):
-            return error
+        gas, content = self._short[state.id]
+        if state.phase is Phase.COMMIT and gas * funds.price > (most := self._most(state, funds, [content])):
+            return funds.shortage(gas * funds.price, most, "the next commitment")
         del self._short[state.id]
-        self._entries.hasten(state.id)
+        self._entries.retry_now(state.id)
         return None
 
     def relay(self, round: Round, state: RoundState, funds: Funds) -> bool:
-        """Deal with the oldest entries, in one batch at most. False if there were none."""
-        entries = list(islice(self._entries.oldest(round.id, Kind.COMMITMENT), policy.BATCH))
+        """Deal with the next entries, in one batch at most. False if there were none."""
+        entries = self._entries.to_try(round.id, Kind.COMMITMENT, policy.BATCH)
         if not entries:
             return False
         self._short.pop(round.id, None)
@@ -102,44 +101,37 @@ class Relayer:
         self._deployed_for.discard(entry.id)
         return Resolution(entry.id, cause=cause, wasted=wasted)
 
-    def _spare(self, state: RoundState, funds: Funds) -> int:
-        """A commitment that expires is lost, while a payment can be made at any time. So at the last it comes first."""
-        return funds.beyond_settling if self._entries.is_last_hour(state) else funds.spare
-
-    def _upkeep(self, state: RoundState, batch: _Batch) -> int:
-        """The gas that must be left over for these commitments, once they are in the round."""
-        contents = [each.content for each in batch.values()]
-        if self._entries.is_last_hour(state):
-            return policy.settling_each(contents)
-        return policy.upkeep_gas(contents, sealed=state.terms.sealed)
+    def _most(self, state: RoundState, funds: Funds, contents: Sequence[bytes]) -> int:
+        return funds.for_relaying(contents, sealed=state.terms.sealed, is_last_hour=self._entries.is_last_hour(state))
 
     def _send_affordable(
         self, round: Round, state: RoundState, funds: Funds, good: _Batch, deploying: set[Entry], head: Block
     ) -> None:
         """Send those that fit one batch and the funds. If none does, they are delayed."""
 
-        def gas_of(batch: _Batch) -> int:
-            relaying = policy.relaying_gas(each.content for each in batch.values())
-            return relaying + DEPLOYMENT_GAS * len(deploying & batch.keys()) + self._upkeep(state, batch)
+        def contents(batch: _Batch) -> list[bytes]:
+            return [each.content for each in batch.values()]
 
-        spare, batch, long_bytes = self._spare(state, funds), _Batch(), 0
+        def gas_of(batch: _Batch) -> int:
+            return policy.relaying_gas(contents(batch)) + DEPLOYMENT_GAS * len(deploying & batch.keys())
+
+        batch = _Batch()
         for entry, signed in good.items():
-            more = policy.long_bytes(signed.content)
-            fits = not (more and long_bytes) or long_bytes + more <= policy.BATCH_LONG_BYTES
-            if fits and gas_of({**batch, entry: signed}) * funds.price <= spare:
-                batch[entry], long_bytes = signed, long_bytes + more
+            longer = {**batch, entry: signed}
+            is_affordable = gas_of(longer) * funds.price <= self._most(state, funds, contents(longer))
+            if is_affordable and policy.fits_batch(contents(longer)):
+                batch = longer
         if not batch:
-            gas = min(gas_of({entry: signed}) for entry, signed in good.items())
-            next_one = "the next commitment, with its settling and refund,"
-            self._short[round.id] = gas, funds.shortage(gas * funds.price, spare, next_one)
+            self._short[round.id] = min((gas_of({entry: signed}), signed.content) for entry, signed in good.items())
             self._delay([*good], _SHORT, head)
             return
         work = Work.DEPLOYING if next(iter(batch)) in deploying else Work.RELAYING
         try:
-            self._send(round, batch, spare - self._upkeep(state, batch) * funds.price, work, head)
+            self._send(round, batch, self._most(state, funds, contents(batch)), work, head)
         except Cancelled as error:
             self._emit(events.Problem(None, "cancelled", error))
             self._delay([*batch], _SHORT, head)
+            self._entries.may_pass_soon = True  # at today's fees, in shorter batches
         except (errors.FeeTooHigh, errors.InsufficientFunds):  # these must not stand in the way of cheaper ones
             self._delay([*batch], _SHORT, head)
             raise

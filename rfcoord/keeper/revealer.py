@@ -18,7 +18,7 @@ class Revealer:
     def reveal(self, round: Round, funds: Funds) -> bool:
         """Deal with one secret, from what settling does not need. False if none waits."""
         entries = self._entries
-        entry = next(entries.oldest(round.id, Kind.REVEAL), None)
+        entry = next(iter(entries.to_try(round.id, Kind.REVEAL, 1)), None)
         if entry is None:
             return False
         head, receipt = entries.head_after([entry]), None

@@ -8,7 +8,7 @@ from rfcoord.core.errors import RfcoordError
 from rfcoord.keeper import events, policy
 from rfcoord.keeper.budget import Budget
 from rfcoord.keeper.entries import Entries
-from rfcoord.keeper.funds import Funds
+from rfcoord.keeper.funds import Funds, OverBudget
 from rfcoord.keeper.ledger import Work
 from rfcoord.keeper.queue import Entry, Resolution
 
@@ -27,8 +27,10 @@ class Revoker:
             cause = self._send(round, entry, signed, funds)
         except TooLateToRevoke as error:
             index = error.values["index"]
+        except (OverBudget, errors.FeeTooHigh, errors.InsufficientFunds):
+            cause = Cause.of(CauseCode.KEEPER_SHORT)
         except RfcoordError as error:
-            if isinstance(error, errors.Unreachable) or self._budget.must_make_way:
+            if isinstance(error, errors.Unreachable) or self._budget.has_pending:
                 raise
             cause = Cause.of(CauseCode.NODE_REFUSES, refusal=error)
         resolution = Resolution(entry.id, index, cause=cause, wasted=self._budget.spent > spent)

@@ -45,7 +45,7 @@ def sentence(event: Event) -> str:
             found = fault or f"{path}: the keeper's ledger is missing"
             return f"{found}; it is restored from a copy, so the {spent} spent still counts against the budget"
         case events.BudgetReset(path=path, fault=None):
-            return f"{path}: this key has sent transactions and has no ledger, {_RESET}"
+            return f"{path}: this key has sent transactions, and has neither this ledger nor a copy, {_RESET}"
         case events.BudgetReset(fault=fault):
             return f"{fault}; the ledger has no copy, {_RESET}"
         case events.Problem(topic=topic, error=error, undone=undone):

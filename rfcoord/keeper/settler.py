@@ -37,7 +37,7 @@ class Settler:
         self._budget, self._emit, self._clock = budget, emit, clock
         self._settling: dict[str, Plan] = {}
         self._paying: dict[str, _Pass] = {}
-        self._put_off: dict[str, tuple[int, float]] = {}
+        self._retries: dict[str, tuple[int, float]] = {}
         """For each round whose payments fail: how often that was found in a row, and when to find out again."""
 
     def settle(self, round: Round, state: RoundState, funds: Funds) -> bool:
@@ -61,20 +61,20 @@ class Settler:
 
     def should_pay(self, state: RoundState) -> bool:
         """Whether the round is in need of `pay` now."""
-        is_time = self._clock.monotonic() >= self._put_off.get(state.id, (0, 0))[1]
+        is_time = self._clock.monotonic() >= self._retries.get(state.id, (0, 0))[1]
         return state.id in self._paying or (state.phase.final and is_time and state.unpaid > 0)
 
-    def hasten(self) -> None:
+    def retry_now(self) -> None:
         """Find out at the next look whether the payments that failed still would."""
-        self._put_off.clear()
+        self._retries.clear()
 
     def pay(self, round: Round, state: RoundState, funds: Funds) -> bool:
         """Gas is spent only if the node shows that someone would be paid."""
         if round.id not in self._paying:
             if not (self._may_pay(state) and frontend.can_pay_any(round, state)):
-                tries = self._put_off.get(round.id, (0, 0))[0] + 1
-                self._put_off[round.id] = tries, self._clock.monotonic() + policy.pause_after(tries)
-                return False
+                tries = self._retries.get(round.id, (0, 0))[0] + 1
+                self._retries[round.id] = tries, self._clock.monotonic() + policy.pause_after(tries)
+                return self._note_unpayable(state)
             self._paying[round.id] = _Pass(round.plan_payout(self._budget.address))
         payout, most = self._paying[round.id], self._budget.available(round.id) - funds.settling
         receipt = self._budget.send_next(round.id, payout.plan, most, Work.PAYING)
@@ -91,7 +91,7 @@ class Settler:
 
     def still_owed(self, state: RoundState) -> StillOwed | None:
         """What the round owes that `pay` has found that it can't pay, if anything."""
-        if state.id not in self._put_off or not state.unpaid:
+        if state.id not in self._retries or not state.unpaid:
             return None
         count = bool(state.owed) + sum(bool(each.owed) for each in state.commitments)
         then = "the keeper has stopped trying" if self._has_given_up(state) else "the keeper will try again"
@@ -114,6 +114,14 @@ class Settler:
         if self._has_given_up(state):
             return False
         return state.timestamp >= ledger.paid_at + policy.PAYOUT_PAUSES[ledger.payouts - 1]
+
+    def _note_unpayable(self, state: RoundState) -> bool:
+        """If only refunds are left, which fail, the round is finished, whoever paid the rest. True if that is news."""
+        ledger = self._budget.ledgers[state.id]
+        if is_news := not state.owed and state.unpaid > ledger.unpaid:
+            ledger.unpaid = state.unpaid
+            self._budget.ledgers.save(state.id)
+        return is_news
 
     def _end(self, state: RoundState, payout: _Pass) -> None:
         ledger = self._budget.ledgers[state.id]

@@ -9,7 +9,7 @@ from rfcoord.keeper.queue import Kind, Queue, Waiting
 
 def waiting_for(queue: Queue, round: Round, state: RoundState) -> Waiting:
     """The signed commitments that may yet count, and that `state` does not show. Raises `QueueError`."""
-    entries = queue.oldest(round.id, Kind.COMMITMENT, math.inf, count=2**62) if state.phase is Phase.COMMIT else []
+    entries = queue.to_try(round.id, Kind.COMMITMENT, math.inf, count=2**62) if state.phase is Phase.COMMIT else []
     # While no keeper runs, the queue does not know what signers have submitted themselves.
     players = {each.player for each in state.commitments}
     doubtful = [SignedCommitment.from_json(each.document) for each in entries if each.player in players]

@@ -22,7 +22,7 @@ class Watch:
         for id in self.states.keys() - set(rounds):
             del self.states[id]
 
-    def is_at_rest(self, round: str) -> bool:
+    def is_confirmed_over(self, round: str) -> bool:
         """Whether the round is over, and has not changed for so long that no reorg will undo that."""
         if (state := self.states.get(round)) is None or not policy.is_over(state):
             return False

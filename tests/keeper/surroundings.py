@@ -8,6 +8,7 @@ from eth_utils import keccak
 from hexbytes import HexBytes
 
 from rfcoord.chain.frontend import Clock
+from rfcoord.keeper import policy
 from tests.proxy import BASE_BATCHES, answer, ask, no_pending, proxy, refusal, refuse, together
 
 
@@ -28,22 +29,28 @@ class ScriptedClock(Clock):
         self.passed += seconds
         self._on_sleep.get(get_ident(), int)()
 
-    def run(self, keeper, script):
-        """Run the keeper, and during its sleeps the `script`, a generator of the seconds to let pass, to its end."""
-        next_at = self.passed + next(script)
+    def run(self, keeper, script, every=policy.EVERY):
+        """Run the keeper, and during its sleeps the `script`, a generator of the seconds to let pass, to its end.
+
+        It goes `every` so often, as on a real chain, or for None as it sees fit.
+        """
+        next_at, failures = self.passed + next(script), []
 
         def on_sleep():
             nonlocal next_at
             del self._on_sleep[get_ident()]  # the script's own sleeps only move the time
-            while next_at <= self.passed:
-                if (seconds := next(script, None)) is None:
-                    keeper.stop()
-                    return
-                next_at += seconds
-            self._on_sleep[get_ident()] = on_sleep
+            try:
+                while next_at <= self.passed:
+                    next_at += next(script)
+                self._on_sleep[get_ident()] = on_sleep
+            except Exception as end:  # raised here, the keeper would outlast it
+                failures.append(end)
+                keeper.stop()
 
         self._on_sleep[get_ident()] = on_sleep
-        keeper.run()
+        keeper.run(every)
+        if not isinstance(failures[0], StopIteration):
+            raise failures[0]
 
 
 def mined_at_once(request, forward):

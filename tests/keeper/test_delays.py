@@ -7,9 +7,10 @@ import pytest
 from eth_account import Account
 from eth_utils import keccak
 
-from rfcoord import Reaction
+from rfcoord import Promise, Promises, Reaction
 from rfcoord.chain import frontend
 from rfcoord.keeper import policy
+from rfcoord.keeper.queue import QueueError
 from scripts.real_contracts import SmartWallets
 from tests.nodes import close, new_address
 from tests.proxy import proxy
@@ -49,6 +50,34 @@ def test_a_single_run_tries_what_is_delayed_and_says_what_still_is(campaign, usd
     usdc.mint(ann.address, 15 * DOLLAR)
     done = json.loads(keep_once(campaign, "--json").stdout)
     assert (done["relayed"], done["delayed"], campaign.states(entries)) == (1, 0, ["counted"])
+
+
+def test_a_new_pledge_goes_before_those_that_are_tried_again(campaign, usdc, monkeypatch):
+    monkeypatch.setattr(policy, "BATCH", 1)
+    ann = holder(usdc)
+    delayed = campaign.take(campaign.signed(ann))
+    empty(usdc, ann)
+    campaign.keeper().tend()
+    usdc.mint(ann.address, 15 * DOLLAR)
+    (new,) = campaign.queued(1)
+    campaign.keeper().tend()
+    assert campaign.players() == [new.player, delayed.player]
+
+
+def test_the_pause_between_tries_grows_on_a_full_disk_too(campaign, usdc, clock, node, monkeypatch):
+    ann, keeper = holder(usdc), campaign.keeper(node.url, clock=clock)
+    campaign.take(campaign.signed(ann))
+    empty(usdc, ann)
+
+    def slow_and_full(*_):
+        clock.sleep(10)
+        if clock.passed > 600:
+            keeper.stop()
+        raise QueueError("the disk is full")
+
+    monkeypatch.setattr(campaign.queue, "resolve", slow_and_full)
+    keeper.tend()
+    assert clock.passed < 600
 
 
 def test_what_is_still_delayed_at_the_deadline_is_dropped_at_once(campaign, usdc, clock, node):
@@ -150,7 +179,7 @@ def test_a_new_wallet_is_deployed_only_by_a_factory_that_the_keeper_knows(campai
     keep_once(campaign)
     assert campaign.states(entries) == ["counted", "delayed: unknown_factory"]
 
-    keep_once(campaign, "--wallet-factory", wallets.factory, "--budget", "0.004")
+    keep_once(campaign, "--wallet-factory", wallets.factory, "--budget", "0.002")
     assert (campaign.states(entries[1:]), campaign.chain.code(wallet.address)) == (["delayed: keeper_short"], b"")
     result = keep_once(campaign, "--wallet-factory", wallets.factory)
     assert f"deployed the wallet {wallet.address}" in result.stderr
@@ -170,6 +199,19 @@ def test_six_long_reactions_whose_signer_moves_the_money_waste_the_gas_of_one(ca
     print(f"Wasted: {gas:,} gas")
     assert 2_000_000 < gas < 2_500_000
     assert campaign.states(entries) == ["delayed: too_little_money"] * 6
+
+
+def test_the_longest_promises_go_alone_and_waste_the_most_of_all(campaigns, usdc):
+    ann, others = holder(usdc, 100_000), [new_address() for _ in range(4)]
+    campaign = campaigns(basis="named", roster=[ann.address, *others])
+    longest = Promises(Promise(n, n, n, dict.fromkeys(others, n)) for n in range(1, 257))
+    signed = campaign.round.sign(ann, longest)
+    campaign.take(signed)
+    with proxy(campaign.url, before_broadcast(lambda: turn_into_burners(usdc, [ann]))) as node:
+        campaign.keeper(node.url).tend()
+    (gas,) = _gas_used(campaign, node)
+    print(f"Wasted: {gas:,} gas")
+    assert (len(signed.content), 8_500_000 < gas < 8_700_000) == (10_240, True)
 
 
 def test_no_batch_wastes_more_than_its_limit_whatever_its_signers_burn(campaign, usdc):

@@ -255,7 +255,7 @@ def test_it_warns_while_there_is_time_that_it_could_not_settle(campaign, log):
     keeper.tend()
     (warning,) = log()
     assert warning.startswith(f"Warning: settling, before round {campaign.round.id[:10]} goes void at 20")
-    assert f"fund {campaign.account.address} or raise the budget" in warning
+    assert warning.endswith(f"; fund {campaign.account.address}.")
     assert keeper.journal.undone == {}
 
 

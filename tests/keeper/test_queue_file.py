@@ -47,22 +47,37 @@ def test_a_pledge_reaches_a_running_keeper_whatever_was_done_to_the_file(campaig
 
     def script():
         yield 1
+        entries.extend(campaign.queued(1))  # the backup lacks it
         if change == "overwritten by a backup":
+            yield 1
             shutil.copy(backup, campaign.path)
         else:
-            entries.extend(campaign.queued(1))  # the backup lacks it
             backup.replace(campaign.path) if change == "replaced by a backup" else campaign.path.unlink()
         # A server that was started anew has never seen the old file.
         with closing(Queue(campaign.path, campaign.coordinator)) as restarted:
             campaign.intake.queue = restarted
             entries.extend(campaign.queued(1))
-        yield 60
+        yield 90
         assert health.problems(campaign.queue) == []
 
     with closing(Queue(campaign.path, campaign.coordinator)) as own:
-        clock.run(campaign.keeper(node.url, clock=clock, queue=own), script())
+        clock.run(campaign.keeper(node.url, clock=clock, queue=own, wait=30), script())
     assert campaign.states(entries) == ["counted"] * len(entries)
     assert [each.code for each in health.problems(campaign.queue)] == ["keeper_absent"]
+
+
+def test_what_the_server_has_promised_outlasts_any_writing_over_its_file(campaign):
+    (first,) = campaign.queued(1)
+    backup = campaign.path.read_bytes()
+    with campaign.queue.writing():
+        campaign.queue.ask_revocation(first.id, "0x01")
+    campaign.path.write_bytes(backup)
+    assert campaign.queue.get(first.id).revocation == "0x01"
+
+    (second,) = campaign.queued(1)
+    campaign.path.write_bytes(b"\xff" * 8192)
+    campaign.path.unlink()
+    assert campaign.states([first, second]) == ["delayed: revoking", "waiting"]
 
 
 def test_a_damaged_file_is_left_alone_and_moving_it_away_needs_no_restart(campaign, tmp_path):
@@ -95,7 +110,7 @@ def test_damage_to_any_bytes_is_told_as_that_and_never_crashes_a_reader(campaign
                 queue.get(entry.id), queue.waiting(round), queue.last_mined(), health.keeper_status(queue, round)
                 for (id, kind), ready in queue.ready(2**40).items():
                     assert isinstance(ready.since, int)
-                    queue.oldest(id, kind, 2**40, count=9)
+                    queue.to_try(id, kind, 2**40, count=9)
         except RfcoordError:
             told += 1
     assert 0 < told < 300

@@ -25,7 +25,7 @@ def _new_block_at_every_look(campaign, clock):
 
     def fault(request, forward):
         nonlocal seen_at
-        if seen_at != clock.passed and request["params"][:1] == ["latest"]:
+        if seen_at != clock.passed and request["params"][:1] in (["latest"], ["pending"]):
             seen_at = clock.passed
             campaign.node("evm_mine")
         return mined_at_once(request, forward)
@@ -33,8 +33,8 @@ def _new_block_at_every_look(campaign, clock):
     return fault
 
 
-@pytest.mark.parametrize("node_like", [proxy, base_node], ids=["anvil", "base"])
-def test_a_campaign_lives_on_a_free_plan_and_a_pledge_is_still_quick(campaigns, clock, node_like):
+@pytest.mark.parametrize(("node_like", "every"), [(proxy, None), (base_node, policy.EVERY)], ids=["anvil", "base"])
+def test_a_campaign_lives_on_a_free_plan_and_a_pledge_is_still_quick(campaigns, clock, node_like, every):
     campaign = campaigns(goal=100)
     campaign.round.relay(campaign.organiser, [campaign.signed()])
     figures, ticking = {}, _new_block_at_every_look(campaign, clock)
@@ -92,7 +92,7 @@ def test_a_campaign_lives_on_a_free_plan_and_a_pledge_is_still_quick(campaigns, 
         with closing(Queue(campaign.path, served.coordinator)) as queue, requests.Session() as browser:
             app = create_app(served.coordinator, selection=served, intake=Intake(served, queue), clock=clock)
             with running(app) as site:
-                clock.run(Keeper(kept, campaign.account, queue=queue), script())
+                clock.run(Keeper(kept, campaign.account, queue=queue), script(), every)
     print(f"\nRequests a day by the server and by the keeper: {figures}")
     assert max(sum(figures["idle"]), sum(figures["after the payout"])) <= 5000
     assert sum(figures["with pages open"]) + 1000 * figures["for each new visitor"] <= 30_000
@@ -114,6 +114,19 @@ def test_a_keeper_wakes_for_the_deadline_and_asks_nothing_after_the_payout(campa
 
     clock.run(campaign.keeper(node.url, clock=clock), script())
     assert node.seen == []
+
+
+def test_on_a_development_node_it_soon_sees_that_the_clock_was_moved(campaign, clock, node):
+    def script():
+        yield 10
+        signed = campaign.signed()
+        campaign.round.relay(campaign.organiser, [signed])
+        yield 200
+        campaign.node("evm_increaseTime", campaign.round.terms.deadline - campaign.chain.now())  # it mines no block
+        yield 35
+        assert campaign.dollars([signed]) == [10, 90]
+
+    clock.run(campaign.keeper(node.url, clock=clock), script(), every=None)
 
 
 def test_on_a_chain_like_base_a_keeper_that_is_killed_as_it_sends_does_nothing_twice(campaign, start):

@@ -23,6 +23,14 @@ def test_an_empty_round_costs_nothing(campaign, keep_once):
         assert (result.returncode, result.stdout, result.stderr, campaign.sent()) == (0, "Nothing is due.\n", "", 0)
 
 
+def test_nothing_is_set_aside_for_an_empty_round_beside_one_in_use(campaigns):
+    meant, _ = campaigns(), campaigns()
+    entries = meant.queued(1)
+    meant.set_base_fee(7)
+    meant.keeper(budget=2_000_000 * GWEI).tend()
+    assert meant.states(entries) == ["counted"]
+
+
 def test_a_round_can_be_left_out(campaigns, keep_once):
     mistake, meant = campaigns(), campaigns()
     for each in (mistake, meant):
@@ -35,7 +43,8 @@ def test_a_round_can_be_left_out(campaigns, keep_once):
     assert [each.round.state().phase for each in (mistake, meant)] == [Phase.SETTLE, Phase.SETTLED]
 
 
-def test_the_budget_no_longer_counts_a_finished_campaign(campaigns, usdc):
+@pytest.mark.parametrize("paid_out_by", ["the keeper", "the organiser"])
+def test_the_budget_no_longer_counts_a_finished_campaign(campaigns, usdc, paid_out_by):
     first = campaigns(closes_in=timedelta(days=1))
     entries, before = first.queued(2), _balance(first)
     first.set_base_fee(100 * GWEI)
@@ -49,6 +58,8 @@ def test_the_budget_no_longer_counts_a_finished_campaign(campaigns, usdc):
     second.keeper(creators=[first.organiser.address], budget=spent).tend()
     assert second.states(entries) == ["delayed: keeper_short"]
     first.round.settle(first.organiser)
+    if paid_out_by == "the organiser":
+        first.round.payout(first.organiser)
     second.keeper(creators=[first.organiser.address], budget=spent + 5 * 10**15).tend()
     assert (second.states(entries), first.round.state().unpaid) == (["counted"], 5 * 10**6)
 

@@ -1,6 +1,8 @@
 """No transaction and no file stands between a funded round and its settlement."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 from itertools import count
 
 import pytest
@@ -34,25 +36,40 @@ def test_an_underpriced_batch_is_cancelled_and_the_round_is_settled_within_the_b
     with proxy(campaign.url, pool) as node:
         keeper = campaign.keeper(node.url, clock=clock, budget=BUDGET)
         keeper.finish()
-        clock.sleep(60)
-        keeper.tend()
         batch, cancellation, *_ = pool.offered
         assert (batch["gas"], cancellation["gas"], cancellation["nonce"]) == (policy.BATCH_GAS, 21_000, batch["nonce"])
-        assert set(campaign.states(entries)) == {"counted", "delayed: keeper_short"}
-        assert all(any(said in line for line in log()) for said in ("cancelled it", "can't relay", "running low"))
+        assert campaign.states(entries) == ["counted"] * 10
+        assert all(any(said in line for line in log()) for said in ("cancelled it", "raise the budget"))
         with pytest.raises(ChainError) as refusal:
             campaign.queued(1)
         assert refusal.value.code == "keeper_short"
 
-        # In the last hour, what would expire comes before what can be paid out later.
-        move_to(campaign.chain, campaign.round.terms.deadline - 3000)
-        pool.keep_price()
-        keeper.tend()
         close(campaign.round)
         pool.keep_price()
         keeper.tend()
     assert (campaign.dollars(entries), keeper.journal.undone) == ([100] + [90] * 10, {})
     assert _spent(campaign) < BUDGET
+
+
+def test_in_the_last_hour_what_would_expire_comes_before_what_can_be_paid_later(campaign):
+    entries = campaign.queued(1)
+    campaign.set_base_fee(7)
+    keeper = campaign.keeper(budget=1_500_000 * GWEI)
+    keeper.tend()
+    assert campaign.states(entries) == ["delayed: keeper_short"]
+    move_to(campaign.chain, campaign.round.terms.deadline - 3000)
+    keeper.tend()
+    assert campaign.states(entries) == ["counted"]
+
+
+def test_rather_than_let_a_round_go_void_it_offers_only_the_fee_that_it_can_afford(campaign):
+    _funded(campaign)
+    move_to(campaign.chain, campaign.round.terms.void_at - 3600)
+    plan = campaign.round.plan_settle(campaign.account.address)
+    budget = plan.quote(plan.calls()[0]).gas * 102 * GWEI
+    campaign.set_base_fee(100 * GWEI)
+    campaign.keeper(budget=budget).tend()
+    assert (campaign.round.state().phase, _spent(campaign) <= budget) == (Phase.SETTLED, True)
 
 
 @pytest.mark.parametrize("hidden", [False, True])
@@ -93,14 +110,19 @@ def test_a_batch_that_no_block_takes_at_any_fee_is_cancelled_once_it_is_overdue(
     assert (campaign.dollars(counted), pool.offered[-3]["gas"]) == ([10, 90], 21_000)
 
 
-def test_settling_itself_is_never_cancelled(campaign, clock):
-    _funded(campaign)
+def test_a_settlement_is_cancelled_only_once_its_round_has_no_need_of_it(campaign, clock):
+    counted, pool = _funded(campaign), GethPool(campaign, rises_to=GWEI)
     close(campaign.round)
-    with proxy(campaign.url, pool := GethPool(campaign, rises_to=40 * GWEI)) as node:
-        keeper = campaign.keeper(node.url, clock=clock, budget=BUDGET // 10)
-        for _ in range(2):
-            keeper.tend()
-    assert (len(pool.offered), campaign.sent()) == (1, 0)
+    pool.shuns = lambda transaction: transaction["data"] == pool.offered[0]["data"]
+    with proxy(campaign.url, pool) as node:
+        keeper = campaign.keeper(node.url, clock=clock)
+        keeper.tend()
+        move_to(campaign.chain, campaign.round.terms.deadline + 3600)
+        keeper.tend()
+        assert campaign.sent() == 0
+        campaign.round.settle(campaign.organiser)
+        keeper.tend()
+    assert (campaign.dollars(counted), keeper.journal.undone) == ([10, 90], {})
 
 
 def test_another_keeper_whose_key_is_always_busy_is_waited_for_only_once_at_a_time(campaign, clock, node):
@@ -133,11 +155,41 @@ def test_a_damaged_queue_stops_neither_settling_nor_paying_and_is_named(campaign
     assert (problem.code, str(campaign.path) in str(problem)) == ("queue_damaged", False)
 
 
+def test_a_fault_that_nobody_foresaw_stops_only_the_work_that_met_it(campaign, keep_once):
+    counted = _funded(campaign)
+    campaign.queued(1)
+    with closing(sqlite3.connect(campaign.path)) as database, database:
+        database.execute("UPDATE entries SET tries = -2000")
+    close(campaign.round)
+    result = keep_once(campaign)
+    assert (result.returncode, campaign.dollars(counted)) == (1, [10, 90])
+    assert "can't relay: an unexpected ZeroDivisionError" in result.stderr
+
+
+@pytest.mark.parametrize("deleted", ["*{}*", "keeper-*"])
+def test_the_ledger_of_one_round_among_others_is_not_lost_in_silence(campaigns, keep_once, deleted):
+    first, second = campaigns(), campaigns()
+    second.queued(1)
+    words = "--creator", first.organiser.address, "--budget", "1"
+    keep_once(second, *words)
+    for path in records.folder().glob(deleted.format(second.round.id)):
+        path.unlink()
+    assert "restored from a copy" in keep_once(second, *words).stderr
+
+    # The release before kept no copy.
+    for path in records.folder().glob("*-*"):
+        if path.name != f"keeper-{first.account.address}-{first.round.id}.json":
+            path.unlink()
+    assert "the budget counts from 0 again" in keep_once(second, *words).stderr
+    campaigns()
+    assert "Warning" not in keep_once(second, *words).stderr
+
+
 def test_a_ledger_that_is_damaged_or_deleted_is_restored_and_its_loss_is_told(campaign, keep_once):
     entries = campaign.queued(1)
     assert keep_once(campaign, "--budget", "1").stderr.count("Warning") == 0
     (path,) = records.folder().glob("keeper-*.json")
-    kept, copy = path.read_text(), path.with_suffix(".copy")
+    kept, (copy,) = path.read_text(), records.folder().glob("*.copy")
     for spoil in (path.unlink, lambda: path.write_text(kept[:40])):
         spoil()
         result = keep_once(campaign, "--budget", "1")
@@ -145,7 +197,7 @@ def test_a_ledger_that_is_damaged_or_deleted_is_restored_and_its_loss_is_told(ca
         assert path.read_text() == kept
 
     shutil.rmtree(records.folder())
-    assert "has sent transactions and has no ledger" in keep_once(campaign, "--budget", "1").stderr
+    assert "the budget counts from 0 again" in keep_once(campaign, "--budget", "1").stderr
     assert "Warning" not in keep_once(campaign, "--budget", "1").stderr
 
     close(campaign.round)

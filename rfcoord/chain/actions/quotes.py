@@ -17,7 +17,7 @@ from rfcoord.chain.errors import (
     TooMuchGas,
 )
 from rfcoord.chain.node.chain import Chain
-from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, Quote, data_fee, offered_fees
+from rfcoord.chain.node.fees import MAX_TRANSACTION_GAS, Quote, current_price, data_fee, offered_fees
 from rfcoord.chain.node.responses import Block
 
 # An older block can't be the cause of these errors, for a call that the latest block allows.
@@ -35,6 +35,8 @@ class Quoter:
         self._chain, self._sender = chain, sender
         self.has_key = False
         self.max_fee: int | None = None
+        self.lowers_offer = False
+        """Whether a call that would pass `max_fee` leaves less room for the base fee to rise, and is not refused."""
         self.halvings = self._size = self._largest = 0
         self._last: tuple[Call, Quote] | None = None
 
@@ -83,6 +85,8 @@ class Quoter:
         self._check_funds(balance, call.value, 21_000 * price + data_fee(chain, call, 21_000))
         gas = estimate(chain, self._sender, call)
         on_top = data_fee(chain, call, gas)
+        if self.lowers_offer and self.max_fee and current_price(fees) <= (self.max_fee - on_top) // gas < price:
+            fees["maxFeePerGas"] = price = (self.max_fee - on_top) // gas
         most = gas * price + on_top
         for limit in (None if chain.node.is_development else chain.max_fee, self.max_fee):
             if limit is not None and most > limit:

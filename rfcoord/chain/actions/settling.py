@@ -23,6 +23,7 @@ class SettlePlan(Plan):
     def __init__(self, reader: Reader, sender: str) -> None:
         super().__init__(reader.chain, sender, f"settle {reader.id}")
         self._reader = reader
+        self._quoter.lowers_offer = True  # a settlement that may have to wait is better than a void round
         self._planned: tuple[Summary, Planner] | None = None
 
     def _calls(self) -> Sequence[Call]:

@@ -209,15 +209,20 @@ class Chain:
         self.node.request("evm_mine")
 
 
-def require_development(chain: Chain) -> None:
-    """Refuse, having only read, unless the node is anvil or Hardhat with a chain id of its own."""
+def is_development(chain: Chain) -> bool:
+    """Whether the node is anvil or Hardhat, with a chain id of its own."""
     node = chain.node
-    if not node.is_development:
+    if not node.is_development and chain.id not in networks.PUBLIC:
         with suppress(Refused):
             client = str(node.request("web3_clientVersion")).lower()
-            known = client.startswith(("anvil", "hardhat")) and chain.id not in networks.PUBLIC
-            node.is_development = known and bool(node.request("hardhat_metadata"))
-    if not node.is_development:
+            return client.startswith(("anvil", "hardhat")) and bool(node.request("hardhat_metadata"))
+    return node.is_development
+
+
+def require_development(chain: Chain) -> None:
+    """Refuse, having only read, unless it `is_development`. From then on, its money is taken to be made up."""
+    chain.node.is_development = is_development(chain)
+    if not chain.node.is_development:
         raise ChainError(
             "this makes up money and moves the clock, so it needs a development node (anvil or Hardhat, "
             "and not under a public chain's id); this node is not one, and nothing was sent"

@@ -36,12 +36,12 @@ class FallbackProvider:
 
     def __init__(self, urls: Sequence[str], timeout: float, retries: RetryPolicy) -> None:
         # With another node at hand, none is worth waiting for. The policy's pauses come when all have failed.
-        hasty = replace(retries, pauses=retries.pauses[:1], longest_retry_after=1)
+        quick = replace(retries, pauses=retries.pauses[:1], longest_retry_after=1)
         self._retries, self._clock = retries, retries.clock
         self._choices: list[_Choice] = []
         for number, url in enumerate(urls):
             with located(name := f"fallback node {number}" if number else "the first node"):
-                self._choices.append(_Choice(name, RemoteProvider(url, timeout, hasty)))
+                self._choices.append(_Choice(name, RemoteProvider(url, timeout, quick)))
         self._chain_id: int | None = None
 
     def request(self, method: str, *params: object, insist: bool = True) -> Any:

@@ -43,6 +43,11 @@ def offered_fees(chain: Chain) -> dict[str, int]:
     return {"maxFeePerGas": 2 * base_fee + tip, "maxPriorityFeePerGas": tip}
 
 
+def current_price(fees: Mapping[str, int]) -> int:
+    """What a unit of gas costs with these `offered_fees` while the base fee stays as it is, in wei."""
+    return sum(fees.values()) // len(fees)  # the tip, and twice the base fee with the tip, or else the one price
+
+
 def data_fee(chain: Chain, call: Call, gas: int) -> int:
     """What an OP Stack chain charges on top of `gas`, in wei: its operator's fee, and the fee for posting the data.
 

@@ -111,6 +111,14 @@ class Node:
             return max(head.timestamp, int(self.optional("eth_getBlockByNumber", "pending", False)["timestamp"], 16))
         return head.timestamp
 
+    def next_block(self) -> tuple[str, int]:
+        """The hash of the latest block, and the time that the next would have, in one request."""
+        with suppress(LookupError, TypeError, ValueError):  # not every node knows a pending block
+            pending = self.optional("eth_getBlockByNumber", "pending", False)
+            return pending["parentHash"], int(pending["timestamp"], 16)
+        head = self.head()
+        return head.hash, head.timestamp
+
     def receipt(self, digest: str) -> Mined | None:
         mined = mined_from(digest, self.request("eth_getTransactionReceipt", digest))
         if mined and mined.block >= self._last_mined:

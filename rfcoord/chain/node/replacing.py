@@ -20,7 +20,7 @@ class Cancelled(ChainError):
     _sentence = "a transaction was not being mined at a fee that could be afforded, so {transaction} cancelled it"
 
 
-def is_nonce_held(error: ChainError) -> bool:
+def is_nonce_held(error: Exception) -> bool:
     """Whether the node refused a transaction since another with its nonce waits, which it may show in no other way."""
     return isinstance(error, Refused) and "replacement" in error.reason
 

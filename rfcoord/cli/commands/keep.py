@@ -48,7 +48,7 @@ def run(args: Namespace) -> int:
         raise InputError("--once looks only once, so it takes no --every")
     # The next run of --once may be too late, so it leaves nothing to wait unless it is told to.
     wait = (0 if args.once else policy.WAIT) if args.wait is None else whole(args.wait, "--wait", 86_400)
-    every = policy.EVERY if args.every is None else whole(args.every, "--every", policy.CUTOFF // 2, least=1)
+    every = None if args.every is None else whole(args.every, "--every", policy.CUTOFF // 2, least=1)
     factories, listening, account = wallet_factories(args), receivers(args.notify), account_of(args)
     with contextlib.ExitStack() as stack:
         listeners, queue = [], None
@@ -81,7 +81,7 @@ def run(args: Namespace) -> int:
     return _report(args, keeper, coin)
 
 
-def _run_until_stopped(keeper: Keeper, every: int) -> None:
+def _run_until_stopped(keeper: Keeper, every: int | None) -> None:
     """Ctrl-C and a service manager's signal are how a keeper is meant to end. Any moment will do."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt):
@@ -89,17 +89,15 @@ def _run_until_stopped(keeper: Keeper, every: int) -> None:
 
 
 def _report(args: Namespace, keeper: Keeper, coin: Asset) -> int:
-    receipts, undone = keeper.journal.receipts, list(keeper.journal.undone.values())
-    fee = sum(each.fee for each in receipts)
+    journal = keeper.journal
+    receipts, fee, undone = journal.receipts, journal.fee, list(journal.undone.values())
     if args.json:
-        counts = {name: int(keeper.journal.counts[name]) for name in _COUNTS}
+        counts = {name: int(journal.counts[name]) for name in _COUNTS}
         say_json({**counts, **sent_document(receipts), "fee": str(fee), "undone": undone})
     else:
-        spent = f"Sent {counted(len(receipts), 'transaction')}, for {coin.format(fee)}." if receipts else ""
-        left = f"Left {counted(len(undone), 'thing')} undone." if undone else "Nothing is due."
-        if delayed := keeper.journal.counts["delayed"]:
-            left = (
-                f"{left if undone else ''} Still delayed: {counted(delayed, 'commitment')}, for the next run.".strip()
-            )
-        say(f"{spent} {left}".strip() if args.once else f"Stopped. {spent}".strip())
+        said = [f"Sent {counted(len(receipts), 'transaction')}, for {coin.format(fee)}."] * bool(receipts)
+        left = [f"Left {counted(len(undone), 'thing')} undone."] * bool(undone)
+        if delayed := journal.counts["delayed"]:
+            left.append(f"Still delayed: {counted(delayed, 'commitment')}, for the next run.")
+        say(" ".join([*said, *(left or ["Nothing is due."])] if args.once else ["Stopped.", *said]))
     return 1 if args.once and undone else 0
