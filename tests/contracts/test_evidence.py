@@ -8,6 +8,7 @@ import pytest
 from scripts.checks import check_coverage, plant_faults
 from scripts.checks.forge import find_forge, project_copy
 from scripts.checks.plant_faults import Fault, TrialError
+from scripts.site import evidence
 from tests.support import ROOT, missing_tool
 
 CONTRACTS = ROOT / "contracts"
@@ -100,12 +101,12 @@ def test_every_error_is_expected_by_a_test():
     assert declared <= set(re.findall(r"\.(\w+)\.selector", tests))
 
 
-def test_the_security_page_names_real_tests_and_every_hazard():
-    page = SECURITY.read_text()
-    tests = "".join(path.read_text() for path in TESTS.rglob("*.sol"))
-    functions = set(re.findall(r"`((?:test|testFuzz|invariant)_\w+)`", page))
-    assert functions
-    assert functions <= set(re.findall(r"function (\w+)\(", tests))
-    linked = {(SECURITY.parent / link).resolve() for link in re.findall(r"((?:\.\./)+tests/[\w/.]+)", page)}
+def test_the_security_page_links_to_real_tests():
+    linked = {SECURITY.parent / link for link in re.findall(r"((?:\.\./)+tests/[\w/.]+)", SECURITY.read_text())}
+    assert SECURITY.parent / "../../tests/contracts/hazards" in linked
     assert [path for path in linked if not path.exists()] == []
-    assert set((TESTS / "hazards").resolve().iterdir()) <= linked
+
+
+def test_the_reference_describes_every_hazard_and_every_proofs_bounds():
+    described = set(re.findall(r"\]\(\.\./\.\./(tests/.*?)\)", evidence.hazards() + evidence.proof_bounds()))
+    assert {ROOT / path for path in described} == {*(TESTS / "hazards").iterdir(), *ROOT.glob("tests/proofs/*.sol")}

@@ -108,11 +108,12 @@ def test_a_weakest_link_table_is_compared_with_the_minimum():
     assert evolve(Settings(game="weakest-link", **SMALL)).predicted == tuple(range(21))
 
 
-@pytest.mark.parametrize(("repair", "name"), [("sort", "simulation.csv"), ("neutral", "simulation-neutral.csv")])
-@pytest.mark.parametrize(("pools", "column"), [("evolved", "median"), ("control", "control_median")])
-def test_the_docs_report_the_published_numbers(repair, name, pools, column):
-    with (ROOT / "docs" / "images" / name).open() as file:
-        medians = [float(row[column]) for row in csv.DictReader(file)]
-    matches = sum(medians[reading] == reading // 3 for reading in range(45, 61))
-    row = f"| `{repair}` | {pools} | {matches} of the 16 | {', '.join(f'{median:g}' for median in medians[::15])} |"
-    assert row in (ROOT / "docs" / "explanation" / "simulation.md").read_text(encoding="utf-8")
+def test_the_docs_report_the_published_numbers():
+    matches = []
+    for name in "simulation.csv", "simulation-neutral.csv":
+        with (ROOT / "docs" / "images" / name).open() as file:
+            rows = list(csv.DictReader(file))
+        for column in "median", "control_median":
+            matches.append(sum(float(rows[reading][column]) == reading // 3 for reading in range(45, 61)))
+    row = f"the median is as predicted | {' | '.join(map(str, matches))} | 16 |"
+    assert row in (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
