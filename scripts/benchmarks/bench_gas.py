@@ -3,9 +3,11 @@
 Every outcome is checked against a solver. It exits 1 if one is wrong, or if a target is missed.
 
 The tables show the rounds of the first seed, and the baselines are compiled with the coordinator's settings. Each part
-is rounded up, so parts can add up to a little more than the whole. The sections `versions`, `times` and `huge`, and the
-table of refunds that burn their gas, are only printed. For `huge`, anvil runs as a fork of an empty node and with
-`--prune-history`, since it would otherwise hash and copy its whole state for each block.
+is rounded up, so parts can add up to a little more than the whole. The sections `versions`, `unhinted`, `crowds`,
+`times` and `huge` are only printed.
+
+For `huge`, anvil runs as a fork of an empty node and with `--prune-history`, since it would otherwise hash and copy
+its whole state for each block.
 
 The targets are in gas/sections.py. The four workloads in ETH are held to them over five seeds at 1,000 players and two
 at 10,000, and to at most 1% more gas than on version 1 of the coordinator.

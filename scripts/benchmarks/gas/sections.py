@@ -178,7 +178,7 @@ def unhinted(report: Report, seed: int) -> None:
             bill = _measure(f"{name}, {players:,}, no hints", seed, play)
             cells.append(f"{bill.each(bill.settle):,} ({len(bill.settle):,})")
         rows.append([name, *cells])
-    report.table("unhinted", ["Settle, per player (calls)", "10 players", "100 players", "1,000 players"], rows)
+    report.show(["Settle, per player (calls)", "10 players", "100 players", "1,000 players"], rows)
 
 
 def crowds(report: Report, seed: int) -> None:
@@ -214,7 +214,7 @@ def crowds(report: Report, seed: int) -> None:
         report.check(f"{name}: the largest transaction", max(bill.settle + bill.payout), MAX_TRANSACTION_GAS)
     columns = ["Ratio", "Calls", "Largest call"]
     rows = (_against_crowd(name, bill, bill.settle) for name, bill in bills.items())
-    report.table("crowds", ["Round", "Commitments", "Crowd's gas", "Settler's gas", *columns], rows)
+    report.show(["Round", "Commitments", "Crowd's gas", "Settler's gas", *columns], rows)
     row = _against_crowd("Every refund burns its gas", burnt, burnt.payout)
     report.show(["Round", "Commitments", "Crowd's gas", "Payout's gas", *columns], [row])
 
