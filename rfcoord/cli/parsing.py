@@ -10,6 +10,7 @@ from typing import NoReturn
 from rfcoord import __version__
 from rfcoord.cli.catalogue import COMMANDS, TASKS, Command
 from rfcoord.cli.json_keys import JSON_KEYS
+from rfcoord.cli.outputs import check_outputs
 from rfcoord.cli.privacy import SECRET_FLAGS, concealed
 from rfcoord.cli.render.output import printable, say_json_error
 from rfcoord.core.errors import InputError
@@ -46,6 +47,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         shown = " ".join(flag if re.fullmatch(r"-\w|--[\w.-]+", flag) else "…" for flag in flags)
         never = "a key or a password is never taken from an argument; " if SECRET_FLAGS.intersection(flags) else ""
         raise InputError(f"unrecognized arguments: {shown}; {never}see `rfcoord {words[0]} --help`")
+    check_outputs(args)
     return args
 
 

@@ -209,7 +209,7 @@ def test_a_scheduler_gives_the_same_document(cli):
         ("--save-pool pool.toml", "must end in .csv"),
         ("--csv missing/numbers.csv", "missing/numbers.csv: can't be written"),
         ("--csv .", "it is a folder"),
-        ("--csv same.csv --save-pool ./same.csv", "two outputs have this name"),
+        ("--csv same.csv --save-pool ./same.csv", "--save-pool would overwrite --csv"),
         ("--checkpoint taken", "taken: can't be used as a checkpoint folder: it is a file"),
     ],
 )

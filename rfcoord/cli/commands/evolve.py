@@ -166,11 +166,7 @@ def _check_outputs(args: Namespace, settings: "Settings") -> None:
     for path, what, suffix in ((args.save_pool, "pool", ".csv"), (args.save_round, "round", ".toml")):
         if path and path.suffix.lower() != suffix:
             raise InputError(f"{path}: the name of a saved {what} must end in {suffix}")
-    taken = {os.path.realpath(args.checkpoint)} if args.checkpoint else set()
     for path in filter(None, (args.plot, args.csv, args.save_pool, args.save_round)):
-        if (real := os.path.realpath(path)) in taken:
-            raise InputError(f"{path}: two outputs have this name")
-        taken.add(real)
         check_writable(path)
 
 

@@ -29,7 +29,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from heapq import nlargest
-from os.path import realpath
 from typing import Any
 
 from rfcoord.cli.render.explanation import explanation_document, say_explanation, say_goal, shortfall_text, step_text
@@ -77,12 +76,9 @@ def check_report_options(args: Namespace, scenarios: Sequence[Scenario]) -> None
         _game(args.payoffs)
     if args.plot is not None:
         figure_format(args.plot)
-    taken = {realpath(args.file): "the file that is read"} if getattr(args, "file", None) else {}
-    for option, path in ("--plot", args.plot), ("--csv", args.csv):
+    for path in args.plot, args.csv:
         if path is not None:
             check_writable(path)
-            if (other := taken.setdefault(realpath(path), option)) != option:
-                raise InputError(f"{path}: {option} would overwrite {other}; choose another name")
 
 
 def report(
