@@ -72,7 +72,8 @@ def test_who_gave_what_as_a_sheet(cli, campaign_of, settings, tmp_path):
     ("words", "message"),
     [
         (["--goal", "1.2 ETH"], "the goal: '1.2 ETH' is not a whole number of units of 0.5 ETH; the nearest are 1 ETH"),
-        (["--goal", "5 USDC"], "the goal: '5 USDC' is not a whole number of units, nor an amount in ETH"),
+        (["--goal", "5 USDC"], "the goal is in USDC, but the round is in ETH, since no token is named"),
+        (["--goal", "5 units"], "the goal: '5 units' is not a whole number of units, nor an amount in ETH"),
         (["--goal", 2**64], "the goal is 18,446,744,073,709,551,616, above the limit"),
         (["--title", "é" * 61], "the title takes 122 bytes in UTF-8, above the limit of 120"),
         (["--title", "a\udcff"], "the title is not valid text at character 2"),

@@ -1,5 +1,6 @@
 """An organiser's choices, checked and made into a round's terms before anything is sent."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -70,6 +71,7 @@ def checked_terms(
     with term("seats" if basis in (Basis.AVERAGE, Basis.MINIMUM) else "roster"):
         seats = _checked_seats(basis, seats, len(members))
     with term("unit"):
+        _check_token_is_named(asset, unit, "the unit")
         parts = parse_unit(unit, asset.decimals, asset.symbol)
     if deadline is None:
         deadline = now + _seconds(closes_in, "the time until the round closes")
@@ -77,6 +79,7 @@ def checked_terms(
     def units(name: str, amount: int | str, what: str, most: int) -> int:
         with term(name):
             if isinstance(amount, str):
+                _check_token_is_named(asset, amount, what)
                 with located(what):
                     amount = parse_amount(amount, as_decimal(parts, asset.decimals), asset.symbol)
             return whole(amount, what, most)
@@ -102,6 +105,13 @@ def checked_terms(
         title=checked_text(title, "the title", MAX_TITLE_BYTES),
         description=checked_text(description, "the description", MAX_DESCRIPTION_BYTES),
     )
+
+
+def _check_token_is_named(asset: Asset, amount: Decimal | str, what: str) -> None:
+    """Someone who writes "15000 USDC" for a round in ETH has forgotten the token, and not mistyped the amount."""
+    found = re.fullmatch(r"[0-9][0-9., ]{0,40}([A-Z]{3,6}|usd[a-z]?)", str(amount).strip())
+    if found and asset.token is None and found[1] != asset.symbol:
+        raise InputError(f"{what} is in {found[1]}, but the round is in {asset.symbol}, since no token is named")
 
 
 def checked_text(text: str, what: str, most: int) -> str:
