@@ -4,6 +4,7 @@ import os
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from rfcoord.reports import wording
 
 _KEEPER_AWAY = 900
 """Seconds after which a relay's keeper seems to have stopped, if the relay is too old to say."""
+_NO_KEEPER = "Warning: the relay has not seen its keeper lately, so check that this gets mined."
 
 
 def add_signing_options(parser: ArgumentParser) -> None:
@@ -53,6 +55,7 @@ def commit_by_signature(
     relay, record = None if args.relay is None else Relay.at(args.relay, round.id), _record_of(round, plan)
     if relay and record.is_file():
         note("An earlier run signed this and did not finish, so that is handed in again, and nothing new is signed.")
+        warn_if_no_keeper(relay)
         return _deliver(args, round, signed_files.load(record), relay, record)
 
     signing = signing_of(round, plan, repeatable=relay is not None)
@@ -162,6 +165,8 @@ def reveal_by_relay(args: Namespace) -> int:
     else:
         for line in map(entry_sentence, entries) if paths else ["Nothing was sent: it is already revealed."]:
             say(line)
+    if any(each["status"] == "waiting" for each in entries):
+        warn_if_no_keeper(relay)
     if failures:
         raise InputError("; ".join(failures))
     return 0
@@ -223,9 +228,18 @@ def _check_relay(relay: Relay, round: Round, plan: CommitPlan) -> list[str]:
             f"Warning: {plan.sender} has {counted(waiting, 'commitment')} waiting at the relay. "
             "Unless this is the very same, it adds another, with a deposit of its own."
         )
-    if not offer.get("keeper_present", (offer["keeper_seen_at"] or 0) > time.time() - _KEEPER_AWAY):
-        cautions.append("Warning: the relay has not seen its keeper lately, so check that this gets mined.")
-    return cautions
+    return cautions if _has_keeper(offer) else [*cautions, _NO_KEEPER]
+
+
+def warn_if_no_keeper(*relays: Relay) -> None:
+    """For relays that have just taken something. One that then does not answer has still taken it."""
+    with suppress(RfcoordError):
+        if not all(_has_keeper(relay.offer()) for relay in relays):
+            note(_NO_KEEPER)
+
+
+def _has_keeper(offer: dict[str, Any]) -> bool:
+    return bool(offer.get("keeper_present", (offer["keeper_seen_at"] or 0) > time.time() - _KEEPER_AWAY))
 
 
 def _warnings(round: Round, plan: CommitPlan) -> list[str]:

@@ -155,6 +155,16 @@ def test_the_relay_revokes_for_a_signer_with_no_gas(run, round, usdc, relay):
     assert (usdc.balance(bob.address), round.chain.balance(bob.address)) == (100 * DOLLAR, 0)
 
 
+def test_whatever_is_handed_to_a_relay_with_no_keeper_is_warned_of(run, round, usdc, relay):
+    bob, warning = holder(usdc), "has not seen its keeper"
+    for name, cap in ("first", 40), ("second", 50):
+        run(bob, "commit", round.id, "--match", cap, "--sign", name, "--yes")
+    assert warning in run(None, "relay", "first", "--relay", relay.url).stderr
+    assert warning in run(bob, "revoke", "first", "--relay", relay.url).stderr
+    relay.keeper.tend()
+    assert warning not in run(None, "relay", "second", "--relay", relay.url).stderr
+
+
 def test_status_shows_what_waits_apart_from_what_is_counted(run, round, usdc, relay, tmp_path):
     def waiting():
         return json.loads(run(None, "status", round.id, "--queue", "queue", "--json").stdout)["waiting"]

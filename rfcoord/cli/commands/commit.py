@@ -51,7 +51,7 @@ def run(args: Namespace) -> int:
 
 def _note_promise(round: Round, plan: CommitPlan) -> None:
     assert plan.reaction is not None
-    say_terms(round.terms, [("Chain", str(round.chain.id))], note)
+    say_terms(round.terms, [("Chain", round.chain.name)], note)
     note()
     note(wording.promise_sentence(round.terms, plan.reaction, plan.deposit))
     note_caveats(round.terms)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rfcoord.chain import Chain
 from rfcoord.cli.host_options import SHOWN_FILES, add_setting_options, settings_from
-from rfcoord.cli.render.output import note, read_line, say, say_json
+from rfcoord.cli.render.output import is_attended, note, read_line, say, say_json
 from rfcoord.core.errors import InputError, RfcoordError
 from rfcoord.extras import require
 from rfcoord.hosting import campaign, preflight, system
@@ -87,7 +87,7 @@ def _make(args: Namespace, changes: list[Change]) -> list[str]:
     note("This will:" if changes else "Nothing has to change.")
     for change in changes:
         note(f"  {change.summary}")
-    if changes and not (args.yes or args.json) and sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+    if changes and is_attended(args):
         print("Go ahead? [y/N] ", end="", file=sys.stderr, flush=True)
         if (read_line() or "").strip().lower() not in ("y", "yes"):
             raise RfcoordError("nothing was changed, since the answer was not yes")

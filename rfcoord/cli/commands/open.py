@@ -1,7 +1,6 @@
 """`rfcoord open`: fix a round's terms."""
 
 import re
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from rfcoord.chain import Call, OpenPlan, Receipt
 from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, checked_text, parse_address
 from rfcoord.cli.connection import coordinator_of
-from rfcoord.cli.render.output import confirm, note, say, say_json
+from rfcoord.cli.render.output import confirm, is_attended, note, say, say_json
 from rfcoord.cli.render.rounds import note_caveats, note_hazards, say_terms
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of
 from rfcoord.core.errors import InputError, located
@@ -88,7 +87,7 @@ def run(args: Namespace) -> int:
 
     def ask(_: Sequence[Call]) -> None:
         nonlocal reviewed
-        if reviewed := _is_attended(args):
+        if reviewed := is_attended(args):
             _review(plan)
             confirm("These terms can never be changed. Open the round?")
         else:
@@ -107,11 +106,6 @@ def run(args: Namespace) -> int:
         note(f"Donors need the round's id, and that it is on {plan.chain.name}, at coordinator {coordinator.address}.")
 
     return carry_out(args, sender, plan, report, confirm=ask, preview=preview)
-
-
-def _is_attended(args: Namespace) -> bool:
-    """Whether there is a person to ask. `ROUND=$(rfcoord open ...)` in a script has a terminal for stdin alone."""
-    return not (args.yes or args.json) and all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
 def _review(plan: OpenPlan, *first: tuple[str, str]) -> None:

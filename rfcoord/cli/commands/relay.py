@@ -1,6 +1,5 @@
 """`rfcoord relay FILE…`: submit signed commitments."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from typing import Any
@@ -9,9 +8,9 @@ from rfcoord.chain import Receipt, Relayed, RelayPlan, SignedCommitment
 from rfcoord.chain.frontend import plan_relay, signed_files, warn_of_repeats
 from rfcoord.cli.relay_options import add_factory_option, wallet_factories
 from rfcoord.cli.relays import Relay
-from rfcoord.cli.render.output import confirm, note, say, say_json
+from rfcoord.cli.render.output import confirm, is_attended, note, say, say_json
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
-from rfcoord.cli.signing import entry_sentence, rounds_of
+from rfcoord.cli.signing import entry_sentence, rounds_of, warn_if_no_keeper
 from rfcoord.core.errors import InputError, RfcoordError, located
 from rfcoord.core.words import counted
 
@@ -74,8 +73,7 @@ def _plans(args: Namespace, sender: str, files: list[_File]) -> list[tuple[Relay
 
 
 def _ask(args: Namespace) -> None:
-    """Only a person at a terminal is asked, so that no script is stopped."""
-    if not (args.yes or args.json) and all(each and each.isatty() for each in (sys.stdin, sys.stdout)):
+    if is_attended(args):
         confirm("Relay all the same?")
 
 
@@ -119,16 +117,19 @@ def _hand_in(args: Namespace, files: list[_File]) -> int:
     }
     if sum(_warn_of_repeats(*each) for each in batches.items()):
         _ask(args)
-    entries, skipped = [], []
+    entries, skipped, waiting_at = [], [], set()
     for (path, signed), relay in zip(files, relays, strict=True):
         try:
             entries.append({"file": path} | relay.submit("commitments", signed.to_json()))
             line = f"{path}: {entry_sentence(entries[-1])}"
+            if entries[-1]["status"] == "waiting":
+                waiting_at.add(relay)
         except RfcoordError as error:
             skipped.append(_row(path, Relayed(signed, cause=str(error), code=error.values.get("reason") or error.code)))
             line = f"Skipped {path}: {error}."
         if not args.json:
             say(line)
+    warn_if_no_keeper(*waiting_at)
     if args.json:
         say_json({"entries": entries, "skipped": skipped})
     return 0 if entries else 1

@@ -10,7 +10,7 @@ from rfcoord.cli.relay_options import add_factory_option, wallet_factories
 from rfcoord.cli.relays import Relay
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
-from rfcoord.cli.signing import rounds_of
+from rfcoord.cli.signing import rounds_of, warn_if_no_keeper
 from rfcoord.core.errors import InputError
 
 
@@ -60,6 +60,8 @@ def _hand_in(args: Namespace, round: Round, signed: SignedCommitment) -> int:
     if signature is None:
         signature = to_hex(round.plan_revoke(signed.player, signed).sign(account_of(args)))
     entry = relay.revoke(signed.id, signature)
+    if entry["status"] == "waiting":
+        warn_if_no_keeper(relay)
     if args.json:
         say_json(_document(signed, str(entry.get("state"))) | {"entry": entry})
     elif entry["status"] == "waiting":

@@ -78,4 +78,6 @@ def _unfinished(args: Namespace, address: str) -> list[RoundState]:
 def _need(state: RoundState) -> str:
     if state.unpaid:
         return f"it owes {state.terms.asset.format(state.unpaid)}"
+    if not state.commitments:
+        return f"it is empty, but takes commitments until {moment(state.terms.deadline)}"
     return f"unless someone settles it by {moment(state.terms.void_at)}, it goes void"

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
@@ -39,6 +40,11 @@ def read_line() -> str | None:
     except (OSError, ValueError):
         return None
     return line.rstrip("\r\n") if line else None
+
+
+def is_attended(args: Namespace) -> bool:
+    """Whether there is a person to ask. `ROUND=$(rfcoord open ...)` in a script has a terminal for stdin alone."""
+    return not (args.yes or args.json) and all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
 def confirm(question: str) -> None:
