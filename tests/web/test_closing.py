@@ -10,7 +10,8 @@ from playwright.sync_api import expect
 from rfcoord import Reaction
 from rfcoord.chain import Phase
 from rfcoord.chain.formats.safe import checksum
-from tests.nodes import close, commit_all, new_address, open_round
+from rfcoord.keeper import Selection
+from tests.nodes import close, deploy, new_address, open_round, send
 from tests.signers import DOLLAR
 from tests.web.wallet import choose, connect, press, review, said
 
@@ -31,23 +32,25 @@ def _start_file(page, link, safe):
     press(page, "Check the Safe")
 
 
-def test_batches_that_look_alike_are_all_sent(on_anvil, site, page, wallet):
-    """Small blocks do to 150 pledges what ordinary ones do to 10,000."""
-    chain, round = on_anvil.chain, open_round(on_anvil)
-    commit_all(round, [Reaction([(0, 40)])] * 150)
+def test_ten_thousand_pledges_are_settled_and_their_refunds_listed(on_anvil, site, serve, page, wallet):
+    chain, beneficiary = on_anvil.chain, on_anvil.chain.funded_account()
+    round = open_round(on_anvil, beneficiary=beneficiary.address)
+    repeater = deploy(chain, wallet.key, "tests/contracts/mocks/Repeater.sol", "Repeater")
+    call = round.plan_commit(wallet.address, Reaction([(0, 1)]), deposit=2).call
+    repeat = ("repeat", ["address", "bytes", "uint256"], call.to, call.data, 200)
+    for _ in range(50):
+        send(chain, wallet.key, repeater, *repeat, value=200 * call.value)
     close(round)
-    usual = chain.head().gas_limit
-    chain.node.request("evm_setBlockGasLimit", hex(330_000))
-    try:
-        chain.advance(timedelta(seconds=1))
-        connect(page, site.link(round))
-        press(page, "Work out the result")
-        said(page, "The result is in")
-    finally:
-        chain.node.request("evm_setBlockGasLimit", hex(usual))
-        chain.advance(timedelta(seconds=1))
-    assert round.state().phase is Phase.SETTLED
+    connect(page, site.link(round))
+    press(page, "Work out the result")
+    expect(page.locator(".notice .note")).to_contain_text("The result is in", timeout=120_000)
+    assert (round.state().phase, round.state().total) == (Phase.SETTLED, 10_000)
     assert wallet.asked[0]["data"] == wallet.asked[1]["data"]
+
+    round.withdraw(beneficiary)
+    assert "Refunds may still be owed" in site.get("/rounds?read=now").text
+    own_site = serve(on_anvil, selection=Selection(on_anvil, [round.id]))
+    assert "10 ETH is yet to be paid out" in own_site.get("/rounds").text
 
 
 def test_a_good_payout_is_good_though_the_page_cannot_refresh(on_anvil, site, page, wallet, refused):

@@ -22,7 +22,7 @@ from rfcoord.web.recent import Read
 
 _ROUNDS_A_PAGE = 12
 _SEARCHED_A_PAGE = 50
-# Anyone can open a round and fill it, so the list does not wait to read a large one.
+# Anyone can open a round and fill it, so the list waits to read a large one only if the operator chose it.
 _SOLVED_IN_LIST = 1_000
 
 _Page = Annotated[int | None, Query(ge=1, lt=2**53)]
@@ -98,5 +98,5 @@ def routes(rounds: Rounds, renderer: Renderer, home: str | None, openapi: Callab
 
 def _card(cached: CachedRound, moment: Moment, read: Read) -> tuple[Listing, Figures | None]:
     listing = cached.listing(moment)
-    solved = listing.readable and listing.commitments <= _SOLVED_IN_LIST
+    solved = listing.readable and (cached.served or listing.commitments <= _SOLVED_IN_LIST)
     return listing, cached.figures(read) if solved else None
