@@ -233,6 +233,8 @@ def test_cancelling_with_no_eth_and_then_pledging_the_same(relay, usdc, page, wa
     sign_for(page, "50")
     press(page, "Cancel it")
     badges(page, "Being cancelled")
+    said(page, "can't cancel it on the chain just now")
+    expect(page.locator("#yours .warning")).to_contain_text("Cancel it yourself")
     relay.keep()
     said(page, "Your pledge is cancelled, and took no money")
     assert usdc.balance(wallet.address) == 200 * USDC

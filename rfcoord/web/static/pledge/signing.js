@@ -166,7 +166,8 @@ const CARD_ACTIONS = {
     // To the relay it is delayed, until the cancellation is on the chain.
     note(pledge, { stage: "delayed" });
     await refresh();
-    tell("good", words.cancelling);
+    if ("kept" in $("#you").dataset) tell("good", words.cancelling);
+    else tell("bad", words.cancellingUnkept);
   },
 
   cancelMyself: (pledge) =>

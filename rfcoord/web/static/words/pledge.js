@@ -136,6 +136,7 @@ export const words = {
   discarded: "The site does not have that pledge, and this browser has forgotten it.",
   cannotTell: "The site can't say now whether it has that pledge, so this browser keeps it. Try again in a minute.",
   cancelling: "This site will not send that pledge in, and is cancelling it on the chain for you.",
+  cancellingUnkept: "This site will not send that pledge in, but can't cancel it on the chain just now.",
   otherAccount: (address) => `This pledge is that of ${address}. Switch your wallet to that account.`,
   sealedUpTo: (amount) => `A sealed pledge of up to ${amount}`,
 
