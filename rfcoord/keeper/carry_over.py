@@ -13,6 +13,7 @@ class Copy:
     def __init__(self, copy: sqlite3.Connection) -> None:
         self._copy = copy
         self._newest: tuple[int, str] | None = None
+        """The number and the id of the last entry that the queue was seen to have."""
         self._revoking: list[str] = []
 
     def close(self) -> None:
@@ -20,9 +21,9 @@ class Copy:
 
     def reconcile(self, queue: sqlite3.Connection) -> int:
         """Put back in `queue` what it has lost, and copy what it has gained. Gives how many entries were put back."""
-        has_lost = self._has_lost(queue)
-        restored = carry_over(self._copy, queue) if has_lost else 0
-        after, names = self._newest[0] if self._newest and not has_lost else 0, _columns(queue)
+        restored, names = carry_over(self._copy, queue) if self._has_lost(queue) else 0, _columns(queue)
+        # If the newest entry has another number now, so may any, and all are copied afresh.
+        after = self._newest[0] if self._newest and _has(queue, "number = ? AND id = ?", *self._newest) else 0
         select = f"SELECT {', '.join(names)} FROM entries"
         with queue, transaction(self._copy):
             queue.execute("BEGIN")
@@ -38,13 +39,9 @@ class Copy:
 
     def _has_lost(self, queue: sqlite3.Connection) -> bool:
         """A file from an earlier time lacks the newest entry, or a revocation."""
-        if (
-            self._newest
-            and not queue.execute("SELECT 1 FROM entries WHERE number = ? AND id = ?", self._newest).fetchall()
-        ):
+        if self._newest and not _has(queue, "id = ?", self._newest[1]):
             return True
-        unrevoked = "SELECT 1 FROM entries WHERE id = ? AND revocation IS NULL"
-        return any(queue.execute(unrevoked, (id,)).fetchall() for id in self._revoking)
+        return any(_has(queue, "id = ? AND revocation IS NULL", id) for id in self._revoking)
 
 
 @contextmanager
@@ -78,6 +75,10 @@ def carry_over(old: sqlite3.Connection, new: sqlite3.Connection) -> int:
             "OR status = 'waiting' AND revocation IS NULL AND excluded.revocation IS NOT NULL"
         )
         return max(0, new.executemany(copy, rows).rowcount)
+
+
+def _has(queue: sqlite3.Connection, condition: str, *values: object) -> bool:
+    return bool(queue.execute(f"SELECT 1 FROM entries WHERE {condition}", values).fetchall())
 
 
 def _columns(queue: sqlite3.Connection) -> list[str]:

@@ -248,8 +248,9 @@ class Queue:
 
     def to_try(self, round: str, kind: Kind, at: float, *, count: int) -> list[Entry]:
         """Up to `count` entries that could be tried `at` this time. Those that were delayed hold up no new one."""
-        wanted = "status = 'waiting' AND round = ? AND kind = ? AND retry_at <= ?"
-        return self._select(f"{wanted} ORDER BY retry_at, number LIMIT ?", round, kind, at, count, index="unresolved")
+        order = "ORDER BY retry_at, number"
+        first = f"SELECT number {_UNRESOLVED} AND round = ? AND kind = ? AND retry_at <= ? {order} LIMIT ?"
+        return self._select(f"number IN ({first}) {order}", round, kind, at, count)  # the index alone finds them
 
     def retry_now(self, round: str, now: int) -> None:
         """Make the round's delayed entries due at this time."""
@@ -294,9 +295,8 @@ class Queue:
             for round in rounds:
                 self._database.change("REPLACE INTO heartbeats VALUES (?, ?, ?, ?, ?, ?, ?)", round, *heartbeat)
 
-    def _select(self, condition: str, *values: object, index: str = "") -> list[Entry]:
-        table = f"entries INDEXED BY {index}" if index else "entries"
-        query = f"SELECT {', '.join(name for name, _ in _COLUMNS.values())} FROM {table} WHERE {condition}"
+    def _select(self, condition: str, *values: object) -> list[Entry]:
+        query = f"SELECT {', '.join(name for name, _ in _COLUMNS.values())} FROM entries WHERE {condition}"
         rows = self._rows([convert for _, convert in _COLUMNS.values()], query, *values)
         return [_entry(**dict(zip(_COLUMNS, row, strict=True))) for row in rows]
 
