@@ -29,7 +29,7 @@ def run(args: Namespace) -> int:
         say_json({"rounds": [document for document, _ in found]})
     elif found:
         own = ["your deposit", "owed to you"] if player else []
-        say_table(["round", "phase", "commitments", "closes", "due", *own, "title"], [row for _, row in found])
+        say_table(["round", "phase", "commitments", "closes", *own, "due", "title"], [row for _, row in found])
     else:
         say("There are no such rounds." if creator or player else "This coordinator has no rounds yet.")
     return 0
@@ -42,13 +42,13 @@ def _entry(round: Round, listed: Listing, player: str | None) -> tuple[dict[str,
     row = [*document.values(), wording.moment(terms.deadline)]
     action, by = _due(round, listed)
     document["due"] = action and {"action": action, "by": by}
-    row.append(f"{action} before {wording.moment(by)}" if by else action or "")
+    due = f"{action} before {wording.moment(by)}" if by else action or ""
     if player:
         own = round.snapshot(logs=False).commitments_of(player)
         deposit, owed = sum(each.deposit for each in own), sum(each.owed for each in own)
         document |= {"indexes": [each.index for each in own], "deposit": deposit, "owed": str(owed)}
         row += [wording.money(terms, deposit), terms.asset.format(owed)]
-    return {**document, "terms": terms_document(terms)}, [*row, for_terminal(terms.title)]
+    return {**document, "terms": terms_document(terms)}, [*row, due, for_terminal(terms.title)]
 
 
 def _due(round: Round, listed: Listing) -> tuple[str | None, int | None]:
