@@ -34,6 +34,11 @@ def add_signing_options(parser: ArgumentParser) -> None:
     add("--relay", metavar="URL", help="hand a signed commitment to this server, whose keeper pays the gas")
 
 
+def check_relay_alone(args: Namespace) -> None:
+    if args.unsigned or args.safe is not None:
+        raise InputError("--relay has the server's keeper do the sending, so it takes neither --unsigned nor --safe")
+
+
 def rounds_of(args: Namespace, files: Sequence[tuple[str, SignedCommitment]]) -> dict[str, Round]:
     """The rounds that these files were signed for, by id. A file for another chain or coordinator is refused."""
     if args.coordinator is None and not os.environ.get("RFCOORD_COORDINATOR"):
@@ -139,8 +144,7 @@ def _document(args: Namespace, round: Round, made: CommitPlan | SignedCommitment
 
 
 def reveal_by_relay(args: Namespace) -> int:
-    if args.unsigned or args.safe is not None:
-        raise InputError("--relay has the server's keeper send the reveal, so it takes neither --unsigned nor --safe")
+    check_relay_alone(args)
     source = secrets.folder_of(args.secrets)
     player, round = None if source.is_file() else sender_of(args).address, round_of(args)
     relay = Relay.at(args.relay, round.id)

@@ -26,6 +26,11 @@ def plain(text: str) -> str:
     return text if any(category(char)[0] not in "ZCM" and char not in _EMPTY_GLYPHS for char in text) else ""
 
 
+def one_line(text: str) -> str:
+    """`plain`, with each run of spaces and line ends as one space: for a title or a name."""
+    return " ".join(plain(text).split())
+
+
 def for_terminal(text: str) -> str:
     """`plain`, without the marks, joiners and special spaces that the command line would spell out as escapes."""
     return "".join(" " if category(char) == "Zs" else char for char in plain(text) if category(char) != "Cf")

@@ -8,8 +8,8 @@ from typing import Any
 from rfcoord.chain import Phase, RoundState, Terms
 from rfcoord.chain.frontend import Row, Statement, as_decimal
 from rfcoord.core.fast import solve
+from rfcoord.core.words import one_line
 from rfcoord.files.results import csv_bytes
-from rfcoord.reports import wording
 from rfcoord.reports.pledges import pledge_text
 
 _HEADER = ("index", "player", "deposit", "invested", "refund", "owed", "asset", "phase", "reaction", "counts")
@@ -58,7 +58,7 @@ def commitments_csv(state: RoundState) -> bytes:
 def statement_csv(statement: Statement, names: Mapping[str, str]) -> bytes:
     """A row for each movement of money. The totals are running ones, so the last row has those of the whole."""
     state, asset, rows = statement.state, statement.state.terms.asset, []
-    title = " ".join(wording.plain(state.terms.title).split())
+    title = one_line(state.terms.title)
     totals = {"pledge": 0, "payment": 0, "refund": 0}
     for row in statement.rows:
         totals[row.kind] += row.amount

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from rfcoord.chain.frontend import parse_address
 from rfcoord.core.errors import InputError, located
+from rfcoord.core.words import one_line
 from rfcoord.files.cells import fault, grid_of, read_page
 from rfcoord.files.pages import Row, fold
-from rfcoord.reports.wording import plain
 
 MAX_NAME = 100
 _MAX_BYTES = 2**22
@@ -63,7 +63,7 @@ def _entry(cells: list[str], titles: list[str]) -> tuple[str, str]:
     texts = [text for text in ([rest[titles.index("name")]] if "name" in titles else rest) if text.strip()]
     if len(texts) > 1:
         raise InputError("several cells could be the name; add a header that calls its column `name`")
-    name = " ".join(plain("".join(texts)).split())
+    name = one_line("".join(texts))
     if cause := fault(name):
         raise InputError(cause)
     if len(name) > MAX_NAME:

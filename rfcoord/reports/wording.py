@@ -6,7 +6,6 @@ from rfcoord.chain import Phase, RoundState, Terms
 from rfcoord.core.reactions import Promise, Promises, Reaction
 from rfcoord.core.scenario import Basis, Rounding
 from rfcoord.core.words import counted
-from rfcoord.core.words import plain as plain
 
 _SPELT_OUT = 6
 _ROUNDED = {Rounding.DOWN: "rounded down", Rounding.NEAREST: "rounded to the nearest unit", Rounding.UP: "rounded up"}

@@ -10,7 +10,7 @@ from rfcoord.cli.relay_options import add_factory_option, wallet_factories
 from rfcoord.cli.relays import Relay
 from rfcoord.cli.render.output import confirm, is_attended, note, say, say_json
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
-from rfcoord.cli.signing import entry_sentence, rounds_of, warn_if_no_keeper
+from rfcoord.cli.signing import check_relay_alone, entry_sentence, rounds_of, warn_if_no_keeper
 from rfcoord.core.errors import InputError, RfcoordError, located
 from rfcoord.core.words import counted
 
@@ -109,8 +109,7 @@ def _row(path: str, result: Relayed) -> dict[str, Any]:
 
 
 def _hand_in(args: Namespace, files: list[_File]) -> int:
-    if args.unsigned or args.safe is not None:
-        raise InputError("--relay has the server's keeper send them, so it takes neither --unsigned nor --safe")
+    check_relay_alone(args)
     relays = [Relay.at(args.relay, signed.round) for _, signed in files]
     batches = {
         relay: [signed for (_, signed), at in zip(files, relays, strict=True) if at == relay] for relay in set(relays)

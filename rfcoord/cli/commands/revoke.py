@@ -10,8 +10,7 @@ from rfcoord.cli.relay_options import add_factory_option, wallet_factories
 from rfcoord.cli.relays import Relay
 from rfcoord.cli.render.output import note, say, say_json
 from rfcoord.cli.sending import add_sending_options, carry_out, sender_of, sent_document
-from rfcoord.cli.signing import rounds_of, warn_if_no_keeper
-from rfcoord.core.errors import InputError
+from rfcoord.cli.signing import check_relay_alone, rounds_of, warn_if_no_keeper
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -54,8 +53,7 @@ def _ask_wallet(args: Namespace, plan: RevokePlan, signed: SignedCommitment) -> 
 
 
 def _hand_in(args: Namespace, round: Round, signed: SignedCommitment) -> int:
-    if args.unsigned or args.safe is not None:
-        raise InputError("--relay has the server's keeper send it, so it takes neither --unsigned nor --safe")
+    check_relay_alone(args)
     relay, signature = Relay.at(args.relay, round.id), args.signature
     if signature is None:
         signature = to_hex(round.plan_revoke(signed.player, signed).sign(account_of(args)))

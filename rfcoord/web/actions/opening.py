@@ -10,7 +10,7 @@ from pydantic import Field
 from rfcoord.chain import Asset, OpenPlan, Reverted, UnknownRound
 from rfcoord.chain.frontend import MAX_DESCRIPTION_BYTES, MAX_TITLE_BYTES, OpeningPending, errors, from_hex
 from rfcoord.core.errors import InputError
-from rfcoord.core.words import plain
+from rfcoord.core.words import one_line
 from rfcoord.reports.pledges import WORDS
 from rfcoord.web.actions.transactions import Step, next_step
 from rfcoord.web.api import schemas
@@ -56,7 +56,7 @@ def routes(rounds: Rounds, renderer: Renderer) -> APIRouter:
     def shown(title: str, description: str) -> dict[str, str]:
         """As the round's page will have them."""
         story = story_html(description, links=rounds.selection is not None, heading="h3")
-        return {"title": " ".join(plain(title).split()), "story": story}
+        return {"title": one_line(title), "story": story}
 
     @router.get("/open")
     def show_form(request: Request) -> Response:

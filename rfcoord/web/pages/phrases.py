@@ -3,6 +3,7 @@
 from markupsafe import Markup
 
 from rfcoord.chain import Phase, RoundState, Terms, Verification
+from rfcoord.core.words import one_line
 from rfcoord.reports import wording
 from rfcoord.web.pages.stories import story_text
 
@@ -15,7 +16,7 @@ _FIRST_LINES, _LINE = 4, 42
 
 
 def title(terms: Terms, id: str) -> str:
-    return " ".join(wording.plain(terms.title).split()) or f"Round {id[2:8]}"
+    return one_line(terms.title) or f"Round {id[2:8]}"
 
 
 def is_long(terms: Terms) -> bool:

@@ -14,7 +14,7 @@ from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 from markupsafe import Markup
 
-from rfcoord.reports import wording
+from rfcoord.core.words import plain
 
 _BlockRule = Callable[[StateBlock, int, int, bool], bool]
 
@@ -99,7 +99,7 @@ def story_text(text: str) -> str:
 
 
 def _parsed(text: str) -> list[Token]:
-    return _MARKDOWN.parse(wording.plain(text))
+    return _MARKDOWN.parse(plain(text))
 
 
 def _words(tokens: Sequence[Token]) -> str:
