@@ -21,6 +21,12 @@ _PAGE, _PAGES = 100, 200
 _ENTRY = {"id": str, "kind": str, "status": str, "index": int | None}
 
 
+class RelaySilent(RfcoordError):
+    """The relay gave no answer. Handing the same thing in again adds nothing twice."""
+
+    code = "relay_unreachable"
+
+
 class Declined(RfcoordError):
     """The relay looked at what it was given, and will not take it. Its value `reason` is the relay's own code."""
 
@@ -94,7 +100,7 @@ class Relay:
                     doubt = "; it may have taken this, so run the same command again, which adds nothing twice" * bool(
                         body
                     )
-                    raise RfcoordError(f"the relay {cause}{doubt}") from None
+                    raise RelaySilent(f"the relay {cause}{doubt}") from None
                 time.sleep(pause)
         try:
             document = reply.json()

@@ -7,7 +7,7 @@ from pathlib import Path
 from rfcoord.chain import Phase, Round, RoundState
 from rfcoord.chain.frontend import Clock
 from rfcoord.core.errors import RfcoordError
-from rfcoord.core.words import counted, plain
+from rfcoord.core.words import counted, one_line
 from rfcoord.keeper import events
 from rfcoord.keeper.delivery import Deliverer
 from rfcoord.keeper.events import Event, Idle, Problem, Seen, Topic
@@ -166,6 +166,6 @@ def _title_of(problem: Problem) -> str:
 def _name_of(round: Round) -> str:
     """A title is a stranger's text, so it goes only in a body, which Apprise escapes."""
     with suppress(RfcoordError):
-        if title := " ".join(plain(round.terms.title).split()):
+        if title := one_line(round.terms.title):
             return f'"{title}" (round {round.id[:10]})'
     return f"Round {round.id[:10]}"

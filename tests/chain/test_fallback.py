@@ -83,6 +83,17 @@ def test_a_node_of_another_chain_is_told_of_at_once_and_never_used(nodes, caplog
     assert len(second.seen) == 1
 
 
+def test_a_fallback_that_stood_in_from_the_start_is_found_out_when_the_first_returns(nodes):
+    first, second, chain = nodes
+    first.fault, second.fault = DEAD, faults.edited("eth_chainId", lambda _: "0x1")
+    assert chain.id == 1
+    first.fault = faults.faultless
+    chain.node.clock.sleep(301)
+    for _ in range(2):
+        with pytest.raises(InputError, match=r"^the first node is on chain 31337, and the fallback .* on chain 1;"):
+            chain.head()
+
+
 def test_a_node_that_has_stopped_following_the_chain(nodes, on_anvil):
     first, _, chain = nodes
     stuck = chain.head().number

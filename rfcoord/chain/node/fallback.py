@@ -14,7 +14,7 @@ from rfcoord.chain.errors import ChainError, QuotaSpent, Refused, Unreachable
 from rfcoord.chain.node.provider import RemoteProvider, Tolerated
 from rfcoord.chain.node.responses import block_from
 from rfcoord.chain.node.retries import RetryPolicy
-from rfcoord.core.errors import located
+from rfcoord.core.errors import InputError, located
 
 _Value = TypeVar("_Value")
 _log = logging.getLogger("rfcoord")
@@ -102,9 +102,14 @@ class FallbackProvider:
         if choice.chain_id is None:
             choice.chain_id = int(choice.provider.request("eth_chainId"), 16)
             self._chain_id = self._chain_id or choice.chain_id
-            if choice.chain_id != self._chain_id:
+            if choice.chain_id != self._chain_id and choice is not self._choices[0]:
                 wrong = f"is on chain {choice.chain_id}, not {self._chain_id}"
                 _log.warning(f"Warning: {choice.name} {wrong}, so it will not be used.")
+        if choice.chain_id != self._chain_id and choice is self._choices[0]:  # it was silent when the chain was chosen
+            raise InputError(
+                f"the first node is on chain {choice.chain_id}, and the fallback that stood in for it on chain "
+                f"{self._chain_id}; correct the fallback's URL, and start again"
+            )
         if choice.chain_id != self._chain_id:
             raise Unreachable(f"no node of chain {self._chain_id} answers")
 

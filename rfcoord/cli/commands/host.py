@@ -7,8 +7,8 @@ from pathlib import Path
 
 from rfcoord.chain import Chain
 from rfcoord.cli.host_options import SHOWN_FILES, add_setting_options, settings_from
-from rfcoord.cli.render.output import is_attended, note, read_line, say, say_json
-from rfcoord.core.errors import InputError, RfcoordError
+from rfcoord.cli.render.output import NotConfirmed, is_attended, note, read_line, say, say_json
+from rfcoord.core.errors import InputError
 from rfcoord.extras import require
 from rfcoord.hosting import campaign, preflight, system
 from rfcoord.hosting.caddy import ADMIN_OPTION
@@ -90,7 +90,7 @@ def _make(args: Namespace, changes: list[Change]) -> list[str]:
     if changes and is_attended(args):
         print("Go ahead? [y/N] ", end="", file=sys.stderr, flush=True)
         if (read_line() or "").strip().lower() not in ("y", "yes"):
-            raise RfcoordError("nothing was changed, since the answer was not yes")
+            raise NotConfirmed("nothing was changed, since the answer was not yes")
     for change in changes:
         change.apply()
     return [change.summary for change in changes]

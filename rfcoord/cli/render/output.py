@@ -10,6 +10,12 @@ from typing import TextIO
 from rfcoord.core.errors import RfcoordError
 
 
+class NotConfirmed(RfcoordError):
+    """The command asked before it acted, and the answer was not yes."""
+
+    code = "not_confirmed"
+
+
 def printable(text: object) -> str:
     """`text` on one line, with control characters spelt out so that a name can't steer the terminal."""
     text = str(text)
@@ -48,14 +54,14 @@ def is_attended(args: Namespace) -> bool:
 
 
 def confirm(question: str) -> None:
-    """Ask `question` before something is sent. Raises `RfcoordError` unless the answer is yes."""
+    """Ask `question` before something is sent. Raises `NotConfirmed` unless the answer is yes."""
     print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
     answer = read_line()
     if answer is None or not sys.stdin.isatty():
         note()
     if answer is None or answer.strip().lower() not in ("y", "yes"):
         cause = "standard input is closed or empty, so no answer came" if answer is None else "the answer was not yes"
-        raise RfcoordError(f"nothing was sent, since {cause} (--yes skips the question)")
+        raise NotConfirmed(f"nothing was sent, since {cause} (--yes skips the question)")
 
 
 def say_json(document: object) -> None:
