@@ -144,8 +144,9 @@ def test_a_killed_study_resumes(cli, cache, stop):
             time.sleep(0.005)
         process.send_signal(getattr(signal, stop))
         stdout, stderr = process.communicate()
-    assert not stdout
+    assert bool(stdout) == (stop == "SIGINT")
     if stop == "SIGINT":
+        assert json.loads(stdout)["error"]["code"] == "interrupted"
         assert process.returncode == 130
         assert "the same settings resume" in stderr
 

@@ -44,7 +44,7 @@ def test_people_get_a_table(cli):
 )
 def test_bad_input_is_exit_2_and_one_line(cli, words, message):
     result = cli("solve", *words, "--json")
-    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert (result.returncode, list(json.loads(result.stdout)), result.stderr.count("\n")) == (2, ["error"], 1)
     assert message in result.stderr
 
 

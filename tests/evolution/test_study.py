@@ -52,7 +52,7 @@ def test_a_run_evolves_as_it_would_on_the_textbook_loop(game):
 
 def test_one_seed_gives_the_same_tables_however_the_work_is_split(monkeypatch):
     alone = evolve(Settings(**SMALL), workers=1).tables
-    monkeypatch.setattr(run, "_STRIDE_SEATS", 1)
+    monkeypatch.setattr(run, "_CHUNK_SEATS", 1)
     assert np.array_equal(evolve(Settings(**SMALL), workers=3).tables, alone)
     other_seed = evolve(Settings(**SMALL, seed=1)).tables
     assert len({pool.tobytes() for pool in [*alone, *other_seed]}) == 10

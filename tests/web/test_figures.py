@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from playwright.sync_api import expect
 
 from rfcoord import Player, Promise, Promises, Reaction, Scenario
+from rfcoord.chain.frontend import checksummed
 from rfcoord.core.forecast import Forecast
 from rfcoord.core.reference import solve_reference
 from rfcoord.web.pages import round as round_page
-from tests.nodes import close, commit_all, new_address, open_round
+from tests.nodes import close, commit_all, open_round
 from tests.strategies import scenarios
 from tests.web.serving import words
 from tests.web.wallet import choose, connect, review
@@ -70,7 +71,8 @@ def test_a_large_round_shows_the_gift_that_meets_the_goal_unasked(on_anvil, site
 
 def test_a_named_rounds_gift_is_from_any_who_could_give_it(on_anvil, site):
     ann, bob = (on_anvil.chain.funded_account() for _ in range(2))
-    members = [ann.address, bob.address, new_address(), new_address()]
+    # The page names them in the roster's order, which is that of their addresses.
+    members = [ann.address, bob.address, *(checksummed(f"0x{'f' * 39}{last}") for last in (1, 2))]
     round = open_round(on_anvil, basis="named", roster=members)
     round.commit(ann, Promises([Promise(9, total=5)]))
     round.commit(bob, Promises([Promise(1)]))

@@ -280,6 +280,7 @@ def test_a_second_browser_is_warned_of_a_pledge_in_a_wallets_queue(on_anvil, sit
     sign(page)
     said(page, "Your wallet has it.")
     sign(other)
+    expect(other.locator(".notice .note.bad")).to_be_visible()
     expect(other.locator("#repeat")).to_contain_text("was started in another browser", use_inner_text=True)
     sign(other)
     said(other, "To make a second pledge, tick the box.")

@@ -23,9 +23,13 @@ def test_settling_and_paying_in_batches_that_the_node_allows(on_anvil, anvil_url
     key, *_ = commit_all(round, [Reaction([(n + 1, 1), (n + 2, 2), (n + 3, 3), top]) for n, top in enumerate(tops)])
     close(round)
 
+    def next_step(action, details):
+        reply = site.post(f"/_page/rounds/{round.id}/{action}", {"account": key.address, **details}).json()
+        return reply["step"] if action == "payout" else reply
+
     def perform(action, details):
         count, step = 0, {}
-        while step := site.post(f"/_page/rounds/{round.id}/{action}", {"account": key.address, **details(step)}).json():
+        while step := next_step(action, details(step)):
             call = Call(step["transaction"]["to"], from_hex(step["transaction"]["data"]))
             count += bool(development.send(on_anvil.chain, key, call))
         return count

@@ -115,7 +115,7 @@ class Chain:
     @cached_property
     def id(self) -> int:
         """The chain's id, as in EIP-155."""
-        return self.node.chain_id
+        return int(self.node.request("eth_chainId"), 16)
 
     @property
     def name(self) -> str:

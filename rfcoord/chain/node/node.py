@@ -11,7 +11,6 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from rfcoord.chain.errors import ChainError, Refused, TimedOut, Unreachable
-from rfcoord.chain.node import networks
 from rfcoord.chain.node.provider import Provider, Tolerated
 from rfcoord.chain.node.responses import Block, Mined, block_from, mined_from
 from rfcoord.chain.node.retries import RetryPolicy
@@ -54,10 +53,6 @@ class Node:
         self, method: str, each: Sequence[Sequence[object]], tolerate: Tolerated = (), *, insist: bool = True
     ) -> list[Any]:
         return self.provider.request_all(method, each, tolerate, insist=insist)
-
-    @cached_property
-    def chain_id(self) -> int:
-        return int(self.request("eth_chainId"), 16)
 
     def optional(self, method: str, *params: object, needed: bool = False) -> Any:
         """The result of a request that not every node takes, or None. After two refusals it is seldom asked.
@@ -105,8 +100,6 @@ class Node:
 
     def time_after(self, head: Block) -> int:
         """The chain's clock. On an idle node, the last block alone would be behind."""
-        if self.chain_id in networks.PUBLIC:  # it is never idle
-            return head.timestamp
         with suppress(LookupError, TypeError, ValueError):  # not every node knows a pending block
             return max(head.timestamp, int(self.optional("eth_getBlockByNumber", "pending", False)["timestamp"], 16))
         return head.timestamp
