@@ -62,8 +62,9 @@ class RelayEntry(BaseModel):
     @classmethod
     def of(cls, entry: queue.Entry) -> Self:
         """Never the signature or the secret: whoever has those can submit them."""
-        cause = entry.cause
-        worded = {"deposit": str(entry.deposit), "cause": cause and str(cause), "cause_code": cause and cause.code}
+        # Older releases of pydantic take no enum for a literal.
+        worded: dict[str, object] = {name: str(getattr(entry, name)) for name in ("kind", "deposit", "status", "state")}
+        worded |= {"cause": entry.cause and str(entry.cause), "cause_code": entry.cause and entry.cause.code}
         return cls.model_validate({name: getattr(entry, name) for name in cls.model_fields.keys() - worded} | worded)
 
 
