@@ -2,28 +2,20 @@
 
 import json
 import re
-from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import Error, expect
+from playwright.sync_api import expect
 
-from scripts.screenshot import PHONE, chromium
+from scripts.screenshot import PHONE
+from tests.browsers import required_chromium
 from tests.experiment.lab import lab_in
-from tests.support import missing_tool
 
 PASSWORD = "only-for-this-test"
 
 
 @pytest.fixture
 def browser():
-    expect.set_options(timeout=30_000)
-    with ExitStack() as stack:
-        try:
-            found = stack.enter_context(chromium())
-        except Error as error:
-            if "Executable doesn't exist" not in str(error):
-                raise
-            missing_tool("chromium")
+    with required_chromium() as found:
         yield found
 
 

@@ -1,15 +1,12 @@
 from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import Error, expect
 
 from rfcoord.web.app import create_app
-from scripts.screenshot import PHONE, chromium
-from tests.support import missing_tool
+from scripts.screenshot import PHONE
+from tests.browsers import required_chromium
 from tests.web.serving import Relay, Site, running
 from tests.web.wallet import Wallet
-
-expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
@@ -29,13 +26,7 @@ def serve():
 # Playwright runs an event loop for as long as it lives, which must not be there for other folders' tests.
 @pytest.fixture(scope="module")
 def browser():
-    with ExitStack() as stack:
-        try:
-            found = stack.enter_context(chromium())
-        except Error as error:
-            if "Executable doesn't exist" not in str(error):
-                raise
-            missing_tool("chromium")
+    with required_chromium() as found:
         yield found
 
 

@@ -1,13 +1,12 @@
 """`rfcoord host DOMAIN`: set a campaign up on this server, change its settings, or take it down."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
 from rfcoord.chain import Chain
 from rfcoord.cli.host_options import SHOWN_FILES, add_setting_options, settings_from
-from rfcoord.cli.render.output import NotConfirmed, is_attended, note, read_line, say, say_json
+from rfcoord.cli.render.output import confirm, is_attended, note, say, say_json
 from rfcoord.core.errors import InputError
 from rfcoord.extras import require
 from rfcoord.hosting import campaign, preflight, system
@@ -88,9 +87,7 @@ def _make(args: Namespace, changes: list[Change]) -> list[str]:
     for change in changes:
         note(f"  {change.summary}")
     if changes and is_attended(args):
-        print("Go ahead? [y/N] ", end="", file=sys.stderr, flush=True)
-        if (read_line() or "").strip().lower() not in ("y", "yes"):
-            raise NotConfirmed("nothing was changed, since the answer was not yes")
+        confirm("Go ahead?", "nothing was changed")
     for change in changes:
         change.apply()
     return [change.summary for change in changes]

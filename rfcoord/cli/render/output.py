@@ -53,15 +53,15 @@ def is_attended(args: Namespace) -> bool:
     return not (args.yes or args.json) and all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
-def confirm(question: str) -> None:
-    """Ask `question` before something is sent. Raises `NotConfirmed` unless the answer is yes."""
+def confirm(question: str, undone: str = "nothing was sent") -> None:
+    """Ask `question` before acting. Unless the answer is yes, raises `NotConfirmed` with what was left `undone`."""
     print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
     answer = read_line()
     if answer is None or not sys.stdin.isatty():
         note()
     if answer is None or answer.strip().lower() not in ("y", "yes"):
         cause = "standard input is closed or empty, so no answer came" if answer is None else "the answer was not yes"
-        raise NotConfirmed(f"nothing was sent, since {cause} (--yes skips the question)")
+        raise NotConfirmed(f"{undone}, since {cause} (--yes skips the question)")
 
 
 def say_json(document: object) -> None:
